@@ -1,0 +1,6 @@
+"""Helpers for the navrisk notebooks on maritime navigational risk."""
+
+from navrisk._errors import InputError
+
+__all__ = ["InputError", "__version__"]
+__version__ = "0.1.0"

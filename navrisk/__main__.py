@@ -1,0 +1,5 @@
+import sys
+
+from navrisk.cli import main
+
+sys.exit(main())

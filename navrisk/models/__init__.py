@@ -1,0 +1,1 @@
+"""The maths: arrays in, arrays or frozen dataclasses out. No files and no plots."""

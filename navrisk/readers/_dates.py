@@ -1,0 +1,150 @@
+"""Dates and times as people write them, turned to UTC.
+
+General-purpose parsers guess the order of day and month cell by cell and fill in missing parts. Here
+each cell is rewritten to ISO 8601 under one order for the whole file, and pandas parses that.
+"""
+
+import datetime as dt
+import re
+import zoneinfo
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from navrisk._errors import InputError
+
+_MONTH_STEMS = (
+    "jan sty січ", "feb lut лют", "mar бер", "apr kwi кві", "may maj тра", "jun cze чер",
+    "jul lip лип", "aug sie сер", "sep wrz вер", "oct paź жов", "nov lis лис", "dec gru гру",
+)  # fmt: skip
+_MONTHS = {stem: number for number, stems in enumerate(_MONTH_STEMS, 1) for stem in stems.split()}
+# Abbreviations with one meaning. CST, BST and IST each have several, and are refused.
+_HOURS_EAST = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3,
+               "est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}  # fmt: skip
+_WORD = r"[^\W\d_]"
+_MOMENT = re.compile(
+    rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+    rf"(?:(?P<y>\d{{4}})(?P<m>\d\d)(?P<d>\d\d)|(?P<a>\d{{1,4}}|{_WORD}{{3,}})(?:st|nd|rd|th)?(?P<sep>[-/., ]+)"
+    rf"(?P<b>\d{{1,2}}|{_WORD}{{3,}})(?:st|nd|rd|th)?[-/., ]+(?P<c>\d{{4}}|\d\d?))(?: ?[rр]?\.)?"
+    r"(?:(?:t|,? +(?:at +)?)(?P<h>\d\d?)(?:[:.]?(?P<min>\d\d)(?:[:.]?(?P<s>\d\d)(?P<f>[.,]\d+)?)?|(?= ?[ap]m))"
+    r" ?(?:(?P<half>[ap])\.?m\.?)?)? *(?P<zone>[a-z+(-].*)?",
+    re.IGNORECASE,
+)
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d)?)?")
+_OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
+_NOT_A_DATE = "is not a date. Write it like 2025-04-03 14:30"
+
+
+@cache
+def zone(name: str) -> dt.tzinfo | None:
+    """A zone from its name (Europe/Warsaw), abbreviation (CET is UTC+1 all year) or offset (+02:00)."""
+    name = name.strip("() ")
+    if name.lower() in _HOURS_EAST:
+        return dt.timezone(dt.timedelta(hours=_HOURS_EAST[name.lower()]))
+    if (match := _OFFSET.fullmatch(name)) and int(match[2]) <= 14:
+        return dt.timezone(
+            int(f"{match[1]}1") * dt.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        )
+    known = {key.lower(): key for key in zoneinfo.available_timezones()} if "/" in name else {}
+    return zoneinfo.ZoneInfo(known[name.lower()]) if name.lower() in known else None
+
+
+def checked_zone(name: str) -> dt.tzinfo:
+    if (found := zone(name or "UTC")) is None:
+        raise InputError(f"timezone {name!r} is unknown. Write it like UTC, +02:00 or Europe/Warsaw.")
+    return found
+
+
+def _match(cell: str) -> re.Match[str] | None:
+    return _MOMENT.fullmatch(" ".join(cell.split()))
+
+
+def find_order(cells: Iterable[Any]) -> str:
+    """dmy or mdy where the file's own dates prove one and only one, else ''."""
+    proven = set()
+    for start in {cell[:6] + "2000" for cell in cells if isinstance(cell, str)}:
+        if match := re.match(r"(\d\d?)[-/. ](\d\d?)[-/. ]", start):
+            proven |= {"dmy"} if int(match[1]) > 12 else {"mdy"} if int(match[2]) > 12 else set()
+    return proven.pop() if len(proven) == 1 else "mixed" if proven else ""
+
+
+def _day(match: re.Match[str], order: str) -> dt.datetime:
+    a, b, c = match["a"], match["b"], match["c"]
+    if match["y"]:
+        year, month, day = match["y"], match["m"], match["d"]
+    elif len(a) == 4 and a.isdigit():
+        year, month, day = a, b, c
+    elif a.isalpha() or b.isalpha():
+        year, month, day = (c, a, b) if a.isalpha() else (c, b, a)
+    elif len(c) < 4 and match["sep"] == "-" and not order:
+        raise ValueError("has no four-digit year, so its order is open. Write the year in full")
+    elif order == "mixed":
+        raise ValueError(
+            "is in a file that has both day-first and month-first dates. Set date_order to dmy or mdy"
+        )
+    elif order or match["sep"].startswith(".") or int(a) == int(b):
+        year, month, day = (c, a, b) if order == "mdy" else (c, b, a)
+    else:
+        raise ValueError("could be day/month or month/day. Set date_order to dmy or mdy")
+    try:
+        full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+        return dt.datetime(full_year, int(month) if month.isdigit() else _MONTHS[month[:3].lower()], int(day))
+    except (ValueError, KeyError):
+        raise ValueError(
+            f"is no day of the calendar{f' in the order {order}' if order else ''}. Correct it"
+        ) from None
+
+
+def _to_iso(cell: Any, order: str) -> tuple[str, bool]:
+    """ISO text without a zone, and whether it is in UTC already."""
+    if isinstance(cell, str) and _PLAIN_ISO.fullmatch(cell):
+        return cell, False
+    if not isinstance(cell, str) or re.fullmatch(r"\d{5}([.,]\d+)?|\d{8}|\d{9,10}(\.\d+)?|\d{13}", cell):
+        number = float(str(cell).replace(",", "."))
+        if 2e4 <= number < 8e4:  # days, as spreadsheets count them
+            return (
+                dt.datetime(1899, 12, 30) + dt.timedelta(seconds=round(number * 86400))
+            ).isoformat(), False
+        if 1e8 <= number < 5e12:  # Unix time, in seconds or milliseconds
+            seconds = number if number < 5e9 else number / 1000
+            return (dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)).isoformat(), True
+    if not (match := _match(str(cell))):
+        raise ValueError(_NOT_A_DATE)
+    hour, minute, second = (int(match[part] or 0) for part in ("h", "min", "s"))
+    if minute > 59 or second > 60 or (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
+        raise ValueError("is no time of day. Correct it")
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].lower() == "p")
+    fraction = float((match["f"] or "0").replace(",", "."))
+    moment = _day(match, order) + dt.timedelta(hours=hour, minutes=minute, seconds=second + fraction)
+    if not match["zone"]:
+        return moment.isoformat(), False
+    if (stated := zone(match["zone"])) is None:
+        raise ValueError("has an unknown or ambiguous time zone. Write its offset, such as +02:00")
+    return (moment - (stated.utcoffset(moment) or dt.timedelta())).isoformat(), True
+
+
+def parse_times(cells: Sequence[Any], order: str, local: dt.tzinfo) -> tuple[np.ndarray, dict[int, str]]:
+    """UTC times, and by position what is wrong with each cell that has none."""
+    texts: list[str | None] = []
+    in_utc, faults = np.zeros(len(cells), bool), {}
+    for place, cell in enumerate(cells):
+        try:
+            text, in_utc[place] = _to_iso(cell, order)
+            texts.append(text)
+        except (ValueError, OverflowError) as error:
+            faults[place] = str(error) if isinstance(error, ValueError) else _NOT_A_DATE
+            texts.append(None)
+    written = pd.to_datetime(pd.Index(texts, dtype=object), format="ISO8601", errors="coerce").as_unit("us")
+    written = written.where((written.year >= 1900) & (written.year < 2200))
+    shifted = written.tz_localize(local, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
+    times = np.where(in_utc, written.to_numpy(), shifted.to_numpy())
+    for place in np.flatnonzero(np.isnat(times)):
+        changed = "falls in a change of the clocks, so it is not one moment. Add its offset, such as +02:00"
+        faults.setdefault(
+            int(place), "is no date from 1900 to 2199. Correct it" if pd.isna(written[place]) else changed
+        )
+    return times, faults

@@ -1,0 +1,53 @@
+"""What a notebook shows. Each output has a plain-text twin, which is what nbval compares."""
+
+import base64
+import html
+import io
+from collections.abc import Sequence
+
+from IPython.display import display
+from matplotlib.figure import Figure
+
+_DPI = 130
+_BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494"}
+
+
+def png(figure: Figure, dpi: int = _DPI) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi, metadata={"Software": None})
+    # The layout is settled now; saving the PDF need not work it out again.
+    figure.set_layout_engine(None)
+    return stream.getvalue()
+
+
+def pdf(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
+    return stream.getvalue()
+
+
+def show_image(image: bytes, width_in: float, alt: str) -> None:
+    bundle = {"image/png": base64.b64encode(image).decode(), "text/plain": f"Figure: {alt}"}
+    display(bundle, metadata={"image/png": {"alt": alt, "width": round(width_in * 90)}}, raw=True)
+
+
+def without_maths(markup: str) -> str:
+    """Keep MathJax from reading a user's dollar signs as TeX."""
+    markup = markup.replace("$", "<span>$</span>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+
+
+def show_html(markup: str, text: str, role: str = "") -> None:
+    bundle = {"text/html": without_maths(markup), "text/plain": text}
+    display(bundle, metadata={"navrisk": role} if role else {}, raw=True)
+
+
+def box(role: str, title: str, lines: Sequence[str]) -> str:
+    items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+    style = f"border-left:4px solid {_BORDERS[role]};padding:0 0.8em;margin:0.5em 0"
+    return f'<div style="{style}"><b>{html.escape(title)}</b><ul style="margin:0.2em 0">{items}</ul></div>'
+
+
+def show_box(role: str, title: str, lines: Sequence[str]) -> None:
+    if lines:
+        show_html(box(role, title, lines), "\n- ".join([title, *lines]), role)

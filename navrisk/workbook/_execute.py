@@ -1,0 +1,187 @@
+"""Running one notebook through papermill. A job goes in and bytes come out, so it can run anywhere."""
+
+import contextlib
+import json
+import logging
+import os
+import signal
+import sys
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from papermill.engines import papermill_engines
+from papermill.parameterize import parameterize_notebook
+
+from navrisk.workbook import _report
+from navrisk.workbook._catalog import Notebook
+from navrisk.workbook._folder import MANIFEST, to_json
+
+# Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
+_ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_kernels: "weakref.WeakSet[AsyncKernelManager]" = weakref.WeakSet()
+
+
+@dataclass(frozen=True)
+class Job:
+    notebook: Notebook
+    parameters: dict[str, Any]
+    cell_timeout: int
+    # For a worker without our disk: the bytes of each file, by its path in a scratch folder.
+    shipped: dict[str, bytes] | None = None
+    show_progress: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`exit_code` is 0, 1 when the notebook failed, or 2 when it refused its input.
+
+    `message` holds the findings, or what went wrong.
+    """
+
+    exit_code: int
+    message: str = ""
+    files: dict[str, bytes] = field(default_factory=dict)
+
+
+def shipped_name(parameter: str, path: str) -> str:
+    return f"inputs/{parameter}/{path.replace(chr(92), '/').rsplit('/', 1)[-1]}"
+
+
+def execute(job: Job) -> Outcome:
+    entry, copy = job.notebook.entry, job.notebook.copy
+    with tempfile.TemporaryDirectory(prefix="navrisk-", ignore_cleanup_errors=True) as temporary:
+        scratch, injected = Path(temporary), dict(job.parameters)
+        paths = {name: injected[name] for name in entry.files if injected.get(name)}
+        for name, content in (job.shipped or {}).items():
+            (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+            (scratch / name).write_bytes(content)
+        if job.shipped is not None:
+            injected |= {name: shipped_name(name, path) for name, path in paths.items()}
+        cwd = copy.parent if copy and job.shipped is None else scratch
+        out = scratch / "out"
+        notebook, code, message = run(
+            job.notebook.text, injected, cwd, job.cell_timeout, out, job.show_progress
+        )
+        executed = (nbformat.writes(notebook) + "\n").encode()
+        if code == 0 and not (out / "provenance.json").exists():
+            code, message = 1, "The notebook never called book.finish(), so it left no results."
+        if code:
+            return Outcome(code, message, {f"{entry.name}.failed.ipynb": executed} if code == 1 else {})
+        written = sorted(path for path in out.rglob("*") if path.is_file() and path.name != MANIFEST)
+        files = {path.relative_to(out).as_posix(): path.read_bytes() for path in written}
+    provenance = json.loads(files.pop("provenance.json"))
+    provenance["parameters"] |= paths
+    provenance["own_copy"] = str(copy) if copy else None
+    files[f"{entry.name}.ipynb"] = executed
+    files["report.html"] = _report.report(notebook, provenance)
+    return Outcome(0, _report.findings(notebook), files | {"provenance.json": to_json(provenance)})
+
+
+def run(
+    text: str,
+    parameters: dict[str, Any],
+    cwd: Path,
+    cell_timeout: int,
+    out: Path | None = None,
+    show_progress: bool = False,
+) -> tuple[Any, int, str]:
+    """The executed notebook without times and paths, the exit code, and what went wrong.
+
+    This drives papermill's engine rather than `execute_notebook`, which changes the whole process's
+    directory and treats braces in a path as a template.
+    """
+    notebook = nbformat.reads(text, as_version=4)
+    kept = {name: notebook.metadata[name] for name in ("kernelspec", "navrisk") if name in notebook.metadata}
+    notebook.metadata["papermill"] = {}
+    notebook.cells = [
+        cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", ())
+    ]
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+    if parameters:
+        logging.getLogger("papermill.translators").setLevel(logging.ERROR)
+        notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
+    code, message = 0, ""
+    try:
+        notebook = papermill_engines.execute_notebook_with_engine(
+            None,
+            notebook,
+            kernel_name="python3",
+            progress_bar=show_progress,
+            start_timeout=180,
+            execution_timeout=cell_timeout,
+            kernel_manager_class=_manager(_ONE_CORE | {"NAVRISK_OUT": str(out or "").replace("$", "$$")}),
+            resources={"metadata": {"path": str(cwd)}},
+            shutdown_kernel="immediate",
+        )
+    except (CellTimeoutError, TimeoutError):
+        code, message = 1, f"A cell ran longer than {cell_timeout} s. Allow more with --cell-timeout."
+    except (DeadKernelError, RuntimeError) as error:
+        code, message = 1, f"The kernel stopped, perhaps for lack of memory: {error}"
+    errors = [out for cell in notebook.cells for out in cell.get("outputs", ()) if out.output_type == "error"]
+    if errors and not code:
+        refused = errors[0].ename == "InputError"
+        code, message = (2, errors[0].evalue) if refused else (1, f"{errors[0].ename}: {errors[0].evalue}")
+    notebook.metadata = nbformat.from_dict(kept | {"language_info": {"name": "python"}})
+    for cell in notebook.cells:
+        cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})
+        if cell.cell_type == "code":
+            cell.outputs = [output for output in cell.outputs if not _is_progress_bar(output)]
+    return notebook, code, message
+
+
+def _is_progress_bar(output: Any) -> bool:
+    return output.get("name") == "stderr" and output.text.startswith("\r")
+
+
+def _manager(environment: dict[str, str]) -> type:
+    """A kernel manager pinned to this interpreter, whatever `python3` kernels the machine has."""
+    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+
+    class Pinned(AsyncKernelManager):
+        def __init__(self, **kwargs: Any) -> None:
+            super().__init__(**kwargs)
+            self._kernel_spec = KernelSpec(
+                argv=argv, env=environment, language="python", display_name="navrisk"
+            )
+            self.cache_ports = True
+            _kernels.add(self)
+
+    return Pinned
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def side_by_side(
+    work: Callable[[Any], Any], jobs: Sequence[Any], workers: int | None = None
+) -> Iterator[tuple[int, Any]]:
+    """Each job's place and result, as it finishes. Threads suffice: the work is done by the kernels."""
+    pool = ThreadPoolExecutor(workers or cores())
+    futures = {pool.submit(work, job): place for place, job in enumerate(jobs)}
+    try:
+        for future in as_completed(futures):
+            yield futures.pop(future), future.result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+        if any(future.running() for future in futures):
+            _stop_kernels()
+
+
+def _stop_kernels() -> None:
+    logging.disable(logging.CRITICAL)
+    for manager in list(_kernels):
+        if manager.provisioner is not None and getattr(manager.provisioner, "process", None):
+            with contextlib.suppress(OSError):
+                os.kill(manager.provisioner.process.pid, signal.SIGTERM)

@@ -1,0 +1,48 @@
+"""provenance.json: what a run was made from."""
+
+import platform
+import subprocess
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from navrisk import __version__
+from navrisk._paths import BUNDLE, data_used
+from navrisk.workbook._catalog import Entry
+from navrisk.workbook._folder import checksum
+
+FORMAT = 1
+_PACKAGES = ("numpy", "scipy", "pandas", "statsmodels", "matplotlib", "seaborn", "SALib", "pyproj", "relibmss",
+             "openpyxl", "charset-normalizer", "tzdata", "papermill", "ipykernel")  # fmt: skip
+
+
+def commit() -> str | None:
+    """The commit that a wheel was built from, or the checkout's. `-dirty` marks uncommitted changes."""
+    if (BUNDLE / "COMMIT").is_file():
+        return (BUNDLE / "COMMIT").read_text(encoding="ascii").strip()
+    if not (BUNDLE / ".git").exists():
+        return None
+    command = ["git", "--no-optional-locks", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+    try:
+        return subprocess.run(command, cwd=BUNDLE, capture_output=True, text=True, check=True).stdout.strip()
+    except (OSError, subprocess.CalledProcessError):
+        return None
+
+
+def record(entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes]) -> dict[str, Any]:
+    own = {name: Path(values[name]).resolve() for name in entry.files if values[name]}
+    return {
+        "format_version": FORMAT,
+        "notebook": entry.name,
+        "navrisk": {"version": __version__, "commit": commit()},
+        "python": platform.python_version(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "packages": {name: metadata.version(name) for name in _PACKAGES},
+        "parameters": {name: value for name, value in values.items() if name != "out_dir"}
+        | {name: str(path) for name, path in own.items()},
+        "seeds": {name: values[name] for name in ("seed",) if name in values},
+        "inputs": {name: checksum(path) for name, path in own.items()},
+        "data": {name: checksum(path) for name, path in sorted(data_used.items())},
+        "outputs": {name: checksum(files[name]) for name in sorted(files) if not name.startswith("figures/")},
+    }

@@ -1,0 +1,85 @@
+"""report.html and index.html: single files that need no network. Maths becomes MathML."""
+
+import base64
+import csv
+import io
+from collections import Counter
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from latex2mathml.converter import convert
+from markdown_it import MarkdownIt
+from markupsafe import Markup
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from navrisk import __version__
+from navrisk.workbook._catalog import entry
+
+_VERDICTS = ("reproduced", "rounding", "calibrated", "erratum", "unverifiable")
+_UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters"}
+
+
+def _mathml(tex: str, options: Mapping[str, Any]) -> str:
+    try:
+        return convert(tex, display="block" if options["display_mode"] else "inline")
+    except (
+        Exception
+    ):  # latex2mathml has no common base for its errors; a user's odd TeX must not fail the run
+        return str(Markup("<code>{}</code>").format(tex))
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    markdown = (
+        MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, renderer=_mathml)
+    )
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["markdown"] = lambda text: Markup(markdown.render(text))
+    environment.globals["version"] = __version__
+    return environment
+
+
+def _outputs(notebook: Any, role: str) -> list[Any]:
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
+    return [output for output in outputs if output.get("metadata", {}).get("navrisk") == role]
+
+
+def findings(notebook: Any) -> str:
+    return "\n".join(o.data["text/plain"] for role in ("answer", "warning") for o in _outputs(notebook, role))
+
+
+def report(notebook: Any, provenance: Mapping[str, Any]) -> bytes:
+    cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
+    roles = {role: _outputs(notebook, role) for role in ("parameters", "answer", "warning")}
+    template = _templates().get_template("report.html")
+    return template.render(
+        entry=entry(provenance["notebook"]), cells=cells, provenance=provenance, **roles
+    ).encode()
+
+
+def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
+    """index.html and ledger.csv for the papers that `folder` holds."""
+    ledgers = [(folder / paper / "tables" / "ledger.csv").read_text(encoding="utf-8") for paper in papers]
+    text = ledgers[0] + "".join(ledger.split("\n", 1)[1] for ledger in ledgers[1:])
+    rows = list(csv.DictReader(io.StringIO(text)))
+    for row in rows:
+        number = float(row["computed"] or "nan")
+        row["computed"] = "" if not row["computed"] else f"{number:.6g}"
+        if row["printed"] == "yes" and row["computed"]:
+            row["computed"] = "yes" if number else "no"
+    cards = [
+        {
+            "entry": entry(paper),
+            "counts": Counter(row["verdict"] for row in rows if row["paper"] == paper),
+            "thumbnail": base64.b64encode(
+                (folder / paper / "figures" / "your_case.png").read_bytes()
+            ).decode(),
+        }
+        for paper in papers
+    ]
+    page = _templates().get_template("index.html").render(cards=cards, rows=rows, verdicts=_VERDICTS)
+    return {"index.html": page.encode(), "ledger.csv": text.encode()}

@@ -1,0 +1,82 @@
+"""`navrisk run` and `navrisk reproduce`."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from tqdm import tqdm
+
+from navrisk._errors import InputError, suggest
+from navrisk.workbook import _catalog, _folder
+
+if TYPE_CHECKING:
+    from navrisk.workbook._execute import Outcome
+
+
+def check_folder(folder: Path, name: str) -> None:
+    """Refuse before the run, not after it, a folder that cannot take the results."""
+    _folder.check_free(folder, [f"{name}.ipynb", "report.html", "results.json", "provenance.json"])
+
+
+def store(outcome: "Outcome", folder: Path) -> str:
+    """Publish an outcome. A failure adds its notebook and leaves earlier results as they are."""
+    if outcome.files:
+        for path in _folder.publish(folder, outcome.files, keep_others=outcome.exit_code != 0):
+            tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
+    where = [f"\nThe failed notebook is {folder / name}." for name in outcome.files if outcome.exit_code]
+    return outcome.message + "".join(where)
+
+
+def progress(items: Iterable[Any], total: int, unit: str, done: int = 0) -> Any:
+    return tqdm(items, total=total, initial=done, unit=unit, file=sys.stderr, dynamic_ncols=True)
+
+
+def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout: int) -> int:
+    notebook = _catalog.load(name_or_path)
+    parameters = notebook.check(given)
+    folder = out or Path("runs", notebook.entry.name)
+    check_folder(folder, notebook.entry.name)
+    print(f"Running {notebook.entry.name} ...", file=sys.stderr)
+    from navrisk.workbook._execute import Job, execute, side_by_side
+
+    [(_, outcome)] = side_by_side(execute, [Job(notebook, parameters, cell_timeout, show_progress=True)])
+    message = store(outcome, folder)
+    if outcome.exit_code:
+        print(f"navrisk: {message}", file=sys.stderr)
+    else:
+        print(f"{message}\nReport: {folder / 'report.html'}")
+    return outcome.exit_code
+
+
+def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | None) -> int:
+    papers = _catalog.papers()
+    for name in names:
+        if name not in papers:
+            raise InputError(f"There is no paper {name!r}. {suggest(name, papers)}")
+    chosen = list(dict.fromkeys(names)) or papers
+    _folder.check_free(out, ["index.html", "ledger.csv"])
+    for name in chosen:
+        check_folder(out / name, name)
+    from navrisk.workbook import _report
+    from navrisk.workbook._execute import Job, execute, side_by_side
+
+    jobs = [Job(_catalog.load(name), {}, cell_timeout) for name in chosen]
+    failed = []
+    for place, outcome in progress(side_by_side(execute, jobs, workers), len(jobs), "paper"):
+        message = store(outcome, out / chosen[place])
+        tqdm.write(
+            f"{chosen[place]}: " + (f"FAILED. {message}" if outcome.exit_code else "done"), file=sys.stderr
+        )
+        failed += [chosen[place]] if outcome.exit_code else []
+    if failed:
+        print(
+            f"navrisk: {', '.join(failed)} failed; index.html and ledger.csv are not updated.",
+            file=sys.stderr,
+        )
+        return 1
+    needed = ("tables/ledger.csv", "figures/your_case.png")
+    present = [name for name in papers if all((out / name / file).is_file() for file in needed)]
+    _folder.publish(out, _report.index(out, present), keep_others=True)
+    print(f"Open {out / 'index.html'}")
+    return 0

@@ -1,0 +1,132 @@
+"""A table as rounded text, HTML, CSV, LaTeX or xlsx. Text stays text in each of them."""
+
+import datetime
+import html
+import io
+import math
+import re
+import zipfile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+\.?\d*(e[+-]?\d+)?")
+_GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "Δ": "Delta", "κ": "kappa", "λ": "lambda",
+          "μ": "mu", "ν": "nu", "σ": "sigma", "τ": "tau", "∞": "infty", "≤": "le", "≥": "ge", "±": "pm",
+          "×": "times", "≈": "approx", "→": "to"}  # fmt: skip
+_LATEX = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"$\\{name}$" for sign, name in _GREEK.items()}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "\n": " "}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "²": "$^2$", "′": "$'$", "°": r"$^\circ$"}
+    | {"–": "--", "−": "$-$"}
+)
+
+
+def cell_text(value: Any, digits: int = 4) -> str:
+    """A value for reading: `digits` significant figures, and more where it would pass for 1."""
+    if value is None or (np.isscalar(value) and pd.isna(value)) or value is pd.NaT or value is pd.NA:
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, datetime.datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if 1e-9 < 1 - value < 0.01:
+        digits = max(digits, 2 - math.floor(math.log10(1 - value)))
+    if 10**digits - 0.5 <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    # Dropping the last bits first makes a tie such as 0.12345 fall the same way on every processor.
+    return f"{float(f'{value:.11g}') + 0.0:.{digits}g}"
+
+
+def rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    return table.astype(object).map(cell_text, digits=digits).rename(columns=str)
+
+
+def to_text(shown: pd.DataFrame) -> str:
+    return "\n".join(" | ".join(row) for row in [list(shown.columns), *shown.to_numpy().tolist()])
+
+
+def to_html(shown: pd.DataFrame, numeric: list[bool], caption: str) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        styles = ["" if right else ' style="text-align:left"' for right in numeric]
+        parts = (
+            f"<{tag}{style}>{html.escape(cell)}</{tag}>" for cell, style in zip(cells, styles, strict=True)
+        )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    body = "\n".join(row(cells, "td") for cells in shown.to_numpy().tolist())
+    return (
+        f"<p><b>{html.escape(caption)}</b></p>\n"
+        f'<table style="margin-left:0">\n<thead>{row(list(shown.columns), "th")}</thead>\n'
+        f"<tbody>\n{body}\n</tbody></table>"
+    )
+
+
+def _inert(value: Any) -> Any:
+    formula = isinstance(value, str) and value.startswith(_FORMULA_START)
+    return f"'{value}" if formula and not _PLAIN_NUMBER.fullmatch(value) else value
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    """Unrounded UTF-8. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    safe = table.copy()
+    for name in table.columns:
+        if table[name].dtype.kind == "O":
+            safe[name] = pd.Series([_inert(value) for value in table[name]], table.index, dtype=object)
+    return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n").encode()
+
+
+def to_latex(shown: pd.DataFrame, numeric: list[bool]) -> bytes:
+    rows = [list(shown.columns), *shown.to_numpy().tolist()]
+    head, *body = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in rows)
+    widths = [max(len(row[i]) for row in rows) for i in range(len(numeric))]
+    columns = "".join(
+        "r" if right else "p{6cm}" if n > 40 else "l" for right, n in zip(numeric, widths, strict=True)
+    )
+    lines = [
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\hline",
+        head,
+        r"\hline",
+        *body,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return ("\n".join(lines) + "\n").encode()
+
+
+def to_xlsx(table: pd.DataFrame) -> bytes:
+    """A one-sheet workbook whose bytes depend on the table alone."""
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    book = Workbook()
+    sheet = book.active
+    for r, row in enumerate([list(table.columns), *table.astype(object).to_numpy().tolist()], 1):
+        for c, value in enumerate(row, 1):
+            text = isinstance(value, str)
+            cell = sheet.cell(r, c, ILLEGAL_CHARACTERS_RE.sub(" ", value) if text else value)
+            if text:
+                cell.data_type, cell.quotePrefix = "s", value.startswith(_FORMULA_START)
+    for cell, name in zip(sheet[1], table.columns, strict=True):
+        cell.font = Font(bold=True)
+        widest = max(len(str(value)) for value in (name, *table[name]))
+        sheet.column_dimensions[cell.column_letter].width = min(widest + 4, 50)
+    sheet.freeze_panes, sheet.auto_filter.ref = "A2", sheet.dimensions
+    dated, undated = io.BytesIO(), io.BytesIO()
+    book.save(dated)
+    with zipfile.ZipFile(dated) as source, zipfile.ZipFile(undated, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            if name == "docProps/core.xml":
+                content = re.sub(rb"<dcterms:(created|modified)\b.*?</dcterms:\1>", b"", content)
+            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return undated.getvalue()

@@ -82,8 +82,8 @@ def jam_table(cases: list[rudder.Jam]) -> pd.DataFrame:
             j.rudder_deg,
             float(j.danger_m),
             j.stop_m,
-            j.exceedance,
-            "anchors" if j.stops_short else "strikes",
+            round(j.exceedance, 4) if j.exceedance > 0.5 else j.exceedance,
+            "anchors" if j.stops_short else "strikes" if j.impact_kn >= 0.05 else "arrives at low speed",
             j.impact_kn,
         )
         for j in cases
@@ -116,7 +116,7 @@ def worked_risk(
 def sobol(seed: int) -> sensitivity.Sensitivity:
     """Sobol indices of the speed at the danger. The range of distances is ours; the others are the paper's."""
     lengths = inputs(_PAPER, "ships").length_m
-    ranges = {"length, m": (lengths.min(), lengths.max()), "rudder, 5° or 10°": (5, 10), "wind, m/s": (0, 10)}
+    ranges = {"length, m": (lengths.min(), lengths.max()), "rudder, degrees": (5, 10), "wind, m/s": (0, 10)}
 
     def knots(length: FloatArray, angle: FloatArray, wind: FloatArray, danger: FloatArray) -> FloatArray:
         return np.where(angle < 7.5, *(rudder.speed(danger, length, tested, wind) for tested in (5, 10)))
@@ -187,7 +187,7 @@ class Trials:
 def fit_own_trials(p: SimpleNamespace) -> Trials:
     """Eqs. 13-16 fitted to the `trials` file, one fit for each rudder angle and wind. Empty without one."""
     if not p.trials:
-        return Trials(pd.DataFrame(columns=["fit"]), pd.DataFrame(), {}, [])
+        return Trials(pd.DataFrame(), pd.DataFrame(), {}, [])
     table = read_table(p.trials, formats.TRIALS, Options.of(p))
     printed = _printed(_PAPER).set_index(["where", "quantity"]).printed
     points, rows, results, warnings = (

@@ -14,7 +14,7 @@ sns.set_theme(
 )
 _PALETTE = sns.color_palette("colorblind")
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, _, GREY, _, SKY = _PALETTE
-COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, SKY, GREY)
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, "0.15", SKY, BROWN)
 STYLES = ("-", "--", "-.", ":")
 LIMIT: dict[str, Any] = {"color": "0.15", "linestyle": ":", "linewidth": 1.4}
 

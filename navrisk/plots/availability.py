@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -70,7 +71,7 @@ def chain(stages: pd.DataFrame) -> Figure:
     places = [(i, 1) if i < 4 else (7 - i, 0) for i in range(len(stages))]
     for place, (stage, text, kept) in zip(places, stages.itertuples(index=False), strict=True):
         _box(axes, *place, textwrap.fill(f"{stage}. {text}", 19), kept == "yes")
-    for start, end in zip(places[:-1], places[1:], strict=True):
+    for start, end in pairwise(places):
         middle, step = np.add(start, end) / 2, np.subtract(end, start) * [0.09, 0.15]
         theme.arrow(axes, middle - step, middle + step)
     axes.set(
@@ -125,7 +126,7 @@ def transient(
     axes.axhline(limit, label="limit of A", **theme.LIMIT)
     if at is not None:
         axes.axvline(at, color=theme.GREY, label=f"t = {at:g} {unit}")
-    axes.set(xlabel=f"Time t since it was last restored ({unit})", ylabel="Probability", title=title)
+    axes.set(xlabel=f"Time t since the start ({unit})", ylabel="Probability", title=title)
     axes.ticklabel_format(axis="y", useOffset=False)
     theme.legend_beside(axes)
     return figure

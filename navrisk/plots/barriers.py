@@ -15,7 +15,10 @@ __all__ = ["course", "index_curves", "margins", "spread"]
 def _lines(axes: Any, histories: Mapping[str, History], quantity: str) -> None:
     for i, (name, history) in enumerate(histories.items()):
         style = theme.STYLES[i % 3]
-        axes.plot(history.minutes, getattr(history, quantity), style, label=name.replace("_", " "))
+        colour = theme.COLOURS[i % len(theme.COLOURS)]
+        axes.plot(
+            history.minutes, getattr(history, quantity), style, color=colour, label=name.replace("_", " ")
+        )
 
 
 def index_curves(histories: Mapping[str, History], threshold: float, title: str) -> Figure:
@@ -40,7 +43,8 @@ def margins(histories: Mapping[str, History]) -> Figure:
         _lines(axes, histories, quantity)
         axes.set(xlabel="Minutes", title=label)
     panels[1].axhline(0, **theme.LIMIT)
-    panels[2].set_ylim(0, 4)
+    panels[2].set_yscale("symlog", linthresh=1)
+    panels[2].set(ylim=(0, 30), yticks=[0, 0.5, 1, 3, 10, 30], yticklabels=["0", "0.5", "1", "3", "10", "30"])
     figure.suptitle("The calibrated scenarios of Fig. 2", x=0.01, ha="left")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     return figure

@@ -52,7 +52,7 @@ def anchoring(lengths_m: Sequence[float]) -> Figure:
 
 def plan(length_m: float, port_m: float, starboard_m: float, radius_m: float | None, title: str) -> Figure:
     """Figs. 1 and 5: a straight, or a bend to starboard, with where each jam ends. Tracks are sketches."""
-    figure, axes = theme.new_figure(height=4.4)
+    figure, axes = theme.new_figure(height=3.3)
     run = 2.5 * length_m
 
     def place(along: np.ndarray, to_starboard: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:

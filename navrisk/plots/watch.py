@@ -1,5 +1,6 @@
 """Figures of the watch as a queue."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def state_graph(idle_failures: bool) -> Figure:
     for place, name in ((free, "S0\nfree"), (busy, "S1\nbusy"), (failed, "S2\nfailed")):
         axes.plot(*place, "o", markersize=44, color="#dcebf5", markeredgecolor=theme.BLUE)
         axes.text(*place, name, ha="center", va="center")
-    moves = [(free, busy, "λ", (1, 1.37)), (busy, free, "μ", (1, 0.86)), (busy, failed, "ν", (1.68, 0.3))]
+    moves = [(free, busy, "λ", (1, 1.37)), (busy, free, "μ", (1, 0.93)), (busy, failed, "ν", (1.68, 0.3))]
     moves += [
         (failed, free, "γ", (0.32, 0.3)),
         *([(free, failed, "ν′", (0.66, 0.6))] if idle_failures else []),
@@ -67,7 +68,7 @@ def surface(case: Surface, title: str) -> Figure:
     figure = Figure(figsize=(9, 3.9))
     solid: Any = figure.add_axes((0.02, 0.04, 0.46, 0.9), projection="3d", computed_zorder=False)
     bands = contour_generator(service, repair, share, fill_type="OuterOffset")
-    for low, high in zip(levels[:-1], levels[1:], strict=True):
+    for low, high in pairwise(levels):
         for outline in bands.filled(low, high)[0]:
             x, y = np.asarray(outline).T
             lifted = np.column_stack([x, y, watch.served_share(case.rates.but(service=x, repair=y))])
@@ -75,6 +76,7 @@ def surface(case: Surface, title: str) -> Figure:
             solid.add_collection3d(band)
     solid.plot_wireframe(service, repair, share, rstride=12, cstride=10, color="k", linewidth=0.3, zorder=5)
     solid.set(xlabel="μ (per hour)", ylabel="γ (per hour)", zlabel="Q", zlim=levels[[0, -1]])
+    solid.locator_params(nbins=4)
     solid.view_init(24, -128)
     flat = figure.add_axes((0.56, 0.14, 0.33, 0.72))
     filled = flat.contourf(service, repair, share, levels, cmap=colours, norm=norm)
@@ -132,7 +134,7 @@ def misfit(case: Surface, fit: Fit, title: str) -> Figure:
         annot_kws={"size": 8},
         ax=errors,
     )
-    errors.set(xlabel=_SERVICE, ylabel=_REPAIR, title="Quadratic less exact")
+    errors.set(xlabel=_SERVICE, ylabel=_REPAIR, title="Quadratic minus exact")
     errors.tick_params(axis="y", rotation=0)
     return figure
 

@@ -77,7 +77,10 @@ class Book:
         rows: int = 45,
         xlsx: bool = False,
     ) -> None:
-        """Show the first `rows` rows, rounded, and keep all as CSV, LaTeX and, if asked, xlsx."""
+        """Show the first `rows` rows, rounded, and keep all as CSV, LaTeX and, if asked, xlsx.
+
+        An empty table shows nothing.
+        """
         table = table.reset_index() if any(table.index.names) else table
         numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
         shown = _tables.rounded(table.head(rows), digits)
@@ -89,9 +92,7 @@ class Book:
             _display.show_html(
                 _tables.to_html(shown, numeric, caption), f"{caption}\n{_tables.to_text(shown)}"
             )
-        else:
-            _display.show_box("note", caption, ["None."])
-        if self._out:
+        if self._out and len(table.columns):
             self._keep(f"tables/{name}.csv", _tables.to_csv(table))
             if len(table) <= _MOST_LATEX_ROWS:
                 self._keep(f"tables/{name}.tex", _tables.to_latex(_tables.rounded(table, digits), numeric))

@@ -12,6 +12,7 @@ JAM_SIDE_PROBABILITY = 0.67  # p_z, for a fairway limited on both sides
 _HOURS_A_YEAR = 8760
 _BASIC_LANE_BEAMS = 1.8
 _METRES_A_MILE = 1852
+_TWO_SIDED_95 = float(ndtri(0.975))
 # Eq. 10 squares a rate per hour. Its units work out only if the second generator fails within this time.
 _BLACKOUT_WINDOW_H = 1.0
 
@@ -45,7 +46,7 @@ def mtec_width(beam_m: Real, additions_beams: Real, bend_widening_m: Real, posit
 
 def mtec_extent(width_m: Real, position_error_m: Real) -> tuple[Real, Real]:
     """Our reading of an MTEC width as a mean and a deviation: only the position error (95 %) is random."""
-    return width_m / 2 - position_error_m, position_error_m / ndtri(0.975)
+    return width_m / 2 - position_error_m, position_error_m / _TWO_SIDED_95
 
 
 def rudder_accidents(exceeds: Real, rate_per_h: Real, exposure_h: Real, side: Real, crosswind: Real) -> Real:

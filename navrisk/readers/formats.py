@@ -47,7 +47,8 @@ _EVENTS = {
 FAILURE_RECORDS = Format(
     [
         Column("time", "running time; the header may be its unit: minutes, hours, kilohours, days or years",
-               aliases=("hours", "kilohours", "minutes", "days", "years", "time_h", "time_hours", "lifetime", "age")),
+               aliases=("hours", "kilohours", "minutes", "days", "years", "time_h", "time_hours", "time_kilohours",
+                        "time_minutes", "time_days", "time_years", "running_hours", "lifetime", "age")),
         Column("event", "lifetimes: failed or running. One machine's history: repair, and start and end of observation",
                "choice", optional=True, aliases=("status",), choices=_EVENTS),
         Column("count", "how many alike records the row stands for", "integer", optional=True, min=1, max=1e9),
@@ -170,20 +171,20 @@ ADDITIONS = Format(
 
 AIS = Format(
     [
-        Column("mmsi", "the ship's number"),
+        Column("mmsi", "the ship's number", blank=True),
         Column(
             "time",
             "BaseDateTime (NOAA) or # Timestamp (Danish)",
             "time",
             aliases=("BaseDateTime", "Timestamp"),
         ),
-        Column("lat", "LAT or Latitude", aliases=("latitude",)),
-        Column("lon", "LON or Longitude", aliases=("longitude",)),
+        Column("lat", "LAT or Latitude", aliases=("latitude",), min=None, blank=True),
+        Column("lon", "LON or Longitude", aliases=("longitude",), min=None, blank=True),
         Column("length", "in metres", optional=True, aliases=("length_m",)),
         Column("width", "in metres", optional=True, aliases=("width_m", "beam_m", "beam")),
         Column("type_of_mobile", "tells base stations and aids from ships", "text", optional=True),
     ],
-    most_rows=100_000_000,
+    most_rows=60_000_000,
 )
 
 SUBSYSTEMS = Format(

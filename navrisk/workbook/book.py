@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
+from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,6 +18,7 @@ from matplotlib.figure import Figure
 from navrisk._errors import InputError
 from navrisk._paths import data_used
 from navrisk.papers import Case
+from navrisk.studies import Study
 from navrisk.workbook import _catalog, _display, _folder, _provenance, _tables, claims
 from navrisk.workbook._parameters import check, last_parameter_cell
 from navrisk.workbook._rules import check_together
@@ -76,21 +78,26 @@ class Book:
         digits: int = 4,
         rows: int = 45,
         xlsx: bool = False,
+        show: Sequence[str] = ("*",),
     ) -> None:
         """Show the first `rows` rows, rounded, and keep all as CSV, LaTeX and, if asked, xlsx.
 
-        An empty table shows nothing.
+        `show` picks the columns to show, by name or pattern. An empty table shows nothing.
         """
         table = table.reset_index() if any(table.index.names) else table
         numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
-        shown = _tables.rounded(table.head(rows), digits)
+        picked = np.array(
+            [any(name == s or fnmatchcase(str(name), s) for s in show) for name in table.columns], bool
+        )
+        shown = _tables.rounded(table.head(rows).loc[:, picked], digits)
         if len(table) > rows:
             caption += (
                 f" (first {rows} of {len(table):,} rows; an output folder has all in tables/{name}.csv)"
             )
         if len(table):
             _display.show_html(
-                _tables.to_html(shown, numeric, caption), f"{caption}\n{_tables.to_text(shown)}"
+                _tables.to_html(shown, list(np.array(numeric)[picked]), caption),
+                f"{caption}\n{_tables.to_text(shown)}",
             )
         if self._out and len(table.columns):
             self._keep(f"tables/{name}.csv", _tables.to_csv(table))
@@ -160,6 +167,12 @@ class Book:
         self.table("your_case", pd.DataFrame({"result": list(case.results), "value": values}), "Your case")
         self.answer([case.verdict], "Your case")
         self.warn(case.warnings)
+
+    def conclude(self, study: Study) -> None:
+        """Show and record a study's answer and warnings."""
+        self.record(**study.results)
+        self.answer(study.answer)
+        self.warn(study.warnings)
 
     def explore(self, case: Callable[[SimpleNamespace], Case], *names: str) -> None:
         """Show controls for the named parameters; the figure and verdict of `case` follow them."""

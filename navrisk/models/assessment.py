@@ -1,0 +1,111 @@
+"""The fairway paper's procedure over tables of sections and ships."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from navrisk.models import fairway, mtec, rudder
+
+__all__ = ["CAUSES", "Setting", "assess"]
+
+CAUSES = ("weather", "rudder", "engine", "blackout")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What holds along the whole fairway. Rates are per hour; `severe_per_year` may be NaN for unknown."""
+
+    crosswind: float
+    sternwind: float
+    severe_per_year: float
+    steering_rate: float
+    engine_rate: float
+    generator_rate: float
+    jam_side: float
+    bend_form: str
+    additions: pd.DataFrame
+    conditions: mtec.Conditions
+    position_error_m: float
+
+
+def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    """One row for each section and ship: accidents a year by cause, and what lies behind them.
+
+    The tables have every column of `formats.SECTIONS` and `formats.SHIPS`.
+    """
+    return pd.concat(
+        [_section(section, ships, setting) for section in sections.itertuples()], ignore_index=True
+    )
+
+
+def _radius(section: Any) -> float | None:
+    return None if np.isnan(section.radius_m) else section.radius_m
+
+
+def _section(section: Any, ships: pd.DataFrame, s: Setting) -> pd.DataFrame:
+    hours, passages = (
+        fairway.passage_hours(section.length_m, section.speed_kn),
+        ships.passages_per_year.to_numpy(),
+    )
+    exposure, swept = hours * passages, _swept(section, ships, s)
+    jams = rudder.jams(
+        ships.length_m.to_numpy(),
+        section.port_m,
+        section.starboard_m,
+        _radius(section),
+        section.turn,
+        s.bend_form,
+    )
+    exceeds = np.max([jam.exceedance for jam in jams], axis=0)
+    needed = {
+        f"{side}_needed_m": np.max([j.stop_m for j in jams if j.side == side], axis=0)
+        for side in ("port", "starboard")
+    }
+    struck = fairway.rudder_accidents(exceeds, s.steering_rate, exposure, s.jam_side, s.crosswind)
+    columns = {
+        "section": section.section,
+        "ship": ships.ship.to_numpy(),
+        "weather": fairway.weather_accidents(swept["weather_exceedance"], s.severe_per_year, passages, hours),
+        "rudder": struck,
+        "engine": fairway.engine_accidents(section.engine_exceedance, s.engine_rate, exposure, s.sternwind),
+        "blackout": fairway.blackout_accidents(
+            section.blackout_exceedance, s.generator_rate, exposure, s.crosswind
+        ),
+        "blocking": s.steering_rate * exposure - struck,
+        "rudder_exceedance": exceeds,
+        "anchors": np.all([jam.stop_m <= jam.danger_m for jam in jams], axis=0),
+        "impact_kn": np.max(
+            [np.where(jam.stop_m <= jam.danger_m, 0, jam.reaching_kn) for jam in jams], axis=0
+        ),
+    }
+    return pd.DataFrame(columns | needed | swept)
+
+
+def _swept(section: Any, ships: pd.DataFrame, s: Setting) -> dict[str, Any]:
+    """The hull's reach to each side: measured for the section, or else for the ship, or else by MTEC."""
+    length, beam, offset = (ships[name].to_numpy() for name in ("length_m", "beam_m", "mean_offset_m"))
+    # A straight hull on an arc of radius r stands off it by L²/8r.
+    widening = (
+        np.nan_to_num(length**2 / (8 * section.radius_m))
+        if np.isnan(section.bend_widening_m)
+        else section.bend_widening_m
+    )
+    width = fairway.mtec_width(
+        beam, mtec.additions(s.additions, section.speed_kn, s.conditions)[0], widening, s.position_error_m
+    )
+    mean, spread = fairway.mtec_extent(width, s.position_error_m)
+    known = [np.full(len(ships), not np.isnan(section.mean_extent_m)), ~np.isnan(offset)]
+    port, starboard = (
+        np.select(known, [section.mean_extent_m, beam / 2 + sign * offset], mean) for sign in (-1, 1)
+    )
+    spread = np.select(known, [section.std_extent_m, ships.std_offset_m.to_numpy()], spread)
+    return {
+        "width_from": np.select(known, ["section's extent", "ship's offset"], "MTEC"),
+        "swept_width_m": port + starboard + 2 * fairway._TWO_SIDED_95 * spread,
+        "weather_exceedance": np.maximum(
+            fairway.exceedance(port, spread, section.port_m),
+            fairway.exceedance(starboard, spread, section.starboard_m),
+        ),
+    }

@@ -1,0 +1,151 @@
+"""Figures of a whole fairway."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from navrisk.models.assessment import CAUSES
+from navrisk.plots import _theme as theme
+
+__all__ = ["alternatives", "along", "plan"]
+
+_HATCHES = ("", "//", "..", "xx")
+_POINTS = 30
+
+
+def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
+    """The fairway to scale, with the emergency area that its most demanding ship needs."""
+    figure, axes = theme.new_figure(height=4.2, width=9)
+    place, heading = 0j, 0.0
+    for i, (s, need) in enumerate(zip(sections.itertuples(), limits.itertuples(), strict=True)):
+        run = np.linspace(0, s.length_m, _POINTS)
+        curve = np.nan_to_num((1 if s.turn == "port" else -1) / s.radius_m)
+        centre = place + run * np.sinc(curve * run / (2 * np.pi)) * np.exp(1j * (heading + curve * run / 2))
+        to_port = 1j * np.exp(1j * (heading + curve * run))
+        for sign, danger, reach in (
+            (1, s.port_m, need.port_needed_m),
+            (-1, s.starboard_m, need.starboard_needed_m),
+        ):
+            edge, rest = (centre + sign * d * to_port for d in (danger, min(reach, 4 * danger)))
+            _between(axes, centre, rest if reach < danger else edge, theme.SKY, "emergency area")
+            if reach > danger:
+                _between(axes, edge, rest, theme.RED, "past the danger")
+            axes.plot(edge.real, edge.imag, "k", linewidth=1.2, label="danger")
+        axes.plot(centre.real, centre.imag, "-.", color="0.4", linewidth=0.7, label="centre line")
+        if len(sections) <= 30:
+            middle = centre[_POINTS // 2]
+            axes.text(
+                middle.real,
+                middle.imag,
+                str(i + 1),
+                ha="center",
+                va="center",
+                bbox={"boxstyle": "circle,pad=0.15", "fc": "w"},
+                fontsize=8,
+            )
+        place, heading = centre[-1], heading + curve * s.length_m
+    axes.set(
+        xlabel="Metres ahead of the start", ylabel="Metres to port", title="Plan, with the sections numbered"
+    )
+    axes.set_aspect("equal", "datalim")
+    _legend(figure, [axes])
+    return figure
+
+
+def _between(axes: Any, inner: np.ndarray, outer: np.ndarray, colour: Any, label: str) -> None:
+    outline = np.append(inner, outer[::-1])
+    axes.fill(outline.real, outline.imag, color=colour, alpha=0.6, linewidth=0, label=label)
+
+
+def _legend(figure: Figure, panels: Any) -> None:
+    named = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        named.values(),
+        named.keys(),
+        loc="outside lower center",
+        ncols=len(named),
+        frameon=False,
+        columnspacing=1.2,
+    )
+
+
+def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame) -> Figure:
+    """The fairway laid straight: the room needed against the room there is, over accidents by cause."""
+    figure, (room, risk) = theme.new_figure(2, 1, height=5.6, width=9, sharex=True)
+    km = sections.length_m.to_numpy() / 1000
+    edges = np.append(0, km.cumsum())
+    for sign, side in ((1, "port"), (-1, "starboard")):
+        danger = limits[f"{side}_m"].to_numpy()
+        reach = np.minimum(limits[f"{side}_needed_m"].to_numpy(), 4 * danger)
+        room.stairs(
+            sign * np.minimum(reach, danger),
+            edges,
+            fill=True,
+            color=theme.SKY,
+            alpha=0.6,
+            label="emergency area",
+        )
+        room.stairs(
+            sign * np.maximum(reach, danger),
+            edges,
+            baseline=sign * danger,
+            fill=True,
+            color=theme.RED,
+            alpha=0.6,
+            label="past the danger",
+        )
+        room.stairs(sign * danger, edges, baseline=None, color="k", linewidth=1.5, label="danger")
+    for i, name in enumerate(sections.section):
+        if km[i] > edges[-1] / 40:
+            fits = int(100 * km[i] / edges[-1])
+            room.text(
+                edges[i] + km[i] / 2,
+                0,
+                f"{i + 1}\n{theme.short(name, fits) if fits > 5 else ''}",
+                ha="center",
+                va="center",
+                fontsize=8,
+            )
+    room.set(ylabel="Metres to port", title="Room for a jammed rudder")
+    room.use_sticky_edges = False
+    below = np.zeros(len(km))
+    for cause, colour, hatch in _causes(by_section):
+        height = by_section[cause].to_numpy()[: len(km)] / km
+        risk.bar(
+            edges[:-1], height, km, below, align="edge", color=colour, hatch=hatch, label=cause, linewidth=0.5
+        )
+        below = below + height
+    risk.set(
+        xlabel="Kilometres along the fairway",
+        ylabel="Accidents per km and year",
+        title="Risk along it",
+        xlim=edges[[0, -1]],
+        ylim=(0, 1.08 * below.max() or 1),
+    )
+    _legend(figure, [room, risk])
+    return figure
+
+
+def _causes(table: pd.DataFrame) -> list[tuple[str, Any, str]]:
+    colours = (theme.GREEN, theme.BLUE, theme.ORANGE, theme.PURPLE)
+    return [style for style in zip(CAUSES, colours, _HATCHES, strict=True) if table[style[0]].notna().any()]
+
+
+def alternatives(table: pd.DataFrame) -> Figure:
+    """Accidents a year under each alternative, by cause."""
+    figure, axes = theme.new_figure(height=2.7)
+    left = np.zeros(len(table))
+    for cause, colour, hatch in _causes(table):
+        axes.barh(table.index, table[cause], left=left, color=colour, hatch=hatch, label=cause)
+        left = left + table[cause].to_numpy()
+    axes.set(xlabel="Accidents a year", title="Alternatives", xlim=(0, 1.05 * left.max() or 1))
+    axes.locator_params(axis="x", nbins=5)
+    axes.invert_yaxis()
+    theme.legend_beside(axes)
+    return figure

@@ -1,0 +1,41 @@
+"""The paper's Tables 4 to 6, with the user's own rows in place of its."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from navrisk._errors import InputError, suggest
+from navrisk.readers.columns import Table
+from navrisk.studies import _some
+
+
+def name_of(text: str) -> str:
+    """A name as the paper's tables spell it."""
+    return "_".join(text.casefold().replace("-", " ").split())
+
+
+def named(table: Table, *keys: str) -> pd.DataFrame:
+    """The rows, with their names spelt alike. Two rows that then agree on `keys` are refused."""
+    rows = table.rows.assign(**{key: table.rows[key].map(name_of) for key in keys if key != "level"})
+    if len(twice := rows.index[rows.duplicated(list(keys))]):
+        raise InputError(f"{table.name}, row {_some(twice)}: repeats a {' and '.join(keys)}. Keep one row.")
+    return rows
+
+
+def replaced(paper: pd.DataFrame, own: pd.DataFrame) -> pd.DataFrame:
+    """The paper's table, in which each row that `own` names is replaced whole."""
+    return pd.concat([paper.drop(index=own.index, errors="ignore"), own])
+
+
+def shares_at(levels: pd.DataFrame, factors: Sequence[str], needed: Sequence[int]) -> pd.DataFrame:
+    """Table 5 for these factors and levels. A factor has a share of 0 at level 1 unless it is given one."""
+    for factor in factors:
+        if factor not in levels.index:
+            raise InputError(
+                f"The factor {factor!r} has no shares by level. Give them in a levels file, or use one of "
+                f"the paper's names. {suggest(factor, levels.index)}"
+            )
+    shares = levels.reindex(index=factors, columns=needed).fillna({1: 0.0})
+    if gaps := [f"{factor} at level {level}" for (factor, level), gap in shares.isna().stack().items() if gap]:
+        raise InputError(f"The levels file gives no share for {_some(gaps)}. Add those rows.")
+    return shares

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from navrisk._errors import InputError
 
-FloatArray = NDArray[np.float64]
+FloatArray = NDArray[np.floating[Any]]
 # A number or an array of them; the models broadcast.
 Real = Any
 

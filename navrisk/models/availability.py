@@ -56,7 +56,7 @@ def gamma_times(mean: float, shape: float) -> Any:
 
 
 def series(parts: ArrayLike) -> Real:
-    """All parts needed. For states 0 and 1 this is Eq. 4's minimum; for independent parts, the availability."""
+    """All parts needed: Eq. 4's minimum of states 0 and 1, or the availability of independent parts."""
     require("parts", parts, 0, 1)
     return np.prod(np.asarray(parts, float), axis=0)
 

@@ -69,7 +69,8 @@ def _refuse_runaway(couplings: FloatArray, names: Sequence[str]) -> None:
         if radius >= 1 - 1e-9:
             loop = " → ".join(names[j] for j in _strongest_loop(coupling))
             raise InputError(
-                f"The coupling feeds itself without bound (spectral radius {radius:.3g}; it must be under 1), "
+                f"The coupling feeds itself without bound (spectral radius {radius:.3g}; "
+                "it must be under 1), "
                 f"most of all round the loop {loop}. Lower the strengths there."
             )
 

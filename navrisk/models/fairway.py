@@ -5,8 +5,18 @@ from scipy.special import ndtr, ndtri
 
 from navrisk.models._types import Real, require
 
-__all__ = ["JAM_SIDE_PROBABILITY", "blackout_accidents", "engine_accidents", "exceedance", "mtec_extent", "mtec_width", "passage_hours",
-           "rudder_accidents", "weather_accidents", "yearly_risk"]  # fmt: skip
+__all__ = [
+    "JAM_SIDE_PROBABILITY",
+    "blackout_accidents",
+    "engine_accidents",
+    "exceedance",
+    "mtec_extent",
+    "mtec_width",
+    "passage_hours",
+    "rudder_accidents",
+    "weather_accidents",
+    "yearly_risk",
+]
 
 JAM_SIDE_PROBABILITY = 0.67  # p_z, for a fairway limited on both sides
 _HOURS_A_YEAR = 8760

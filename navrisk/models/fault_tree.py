@@ -24,7 +24,9 @@ class FaultTree:
 
     def __init__(self, gates: Mapping[str, Gate]) -> None:
         try:
-            order = list(TopologicalSorter({name: gate.inputs for name, gate in gates.items()}).static_order())
+            order = list(
+                TopologicalSorter({name: gate.inputs for name, gate in gates.items()}).static_order()
+            )
         except CycleError as error:
             loop = " → ".join(reversed(error.args[1]))
             raise InputError(f"The gates form a cycle: {loop}. Remove one of these inputs.") from None

@@ -80,7 +80,7 @@ class Fitted:
 def rate_interval(
     events: Real, exposure: Real, confidence: float, dispersion: Real = 1.0
 ) -> tuple[Real, Real]:
-    """The exact two-sided interval of a Poisson rate. A `dispersion` above 1 widens it for clustered events."""
+    """The exact two-sided interval of a Poisson rate. A `dispersion` above 1 widens it for clusters."""
     tail, effective = (1 - confidence) / 2, np.divide(events, dispersion)
     low = np.where(effective > 0, special.gammaincinv(effective, tail), 0)
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -124,7 +124,7 @@ def weibull_shape_interval(sample: Sample, confidence: float) -> tuple[float, fl
 
 
 def fit_families(sample: Sample) -> list[Fitted]:
-    """Exponential, Weibull, gamma and lognormal, the lowest AIC first. Empty if the sample has an obstacle."""
+    """Exponential, Weibull, gamma and lognormal, the lowest AIC first. Empty if there is an obstacle."""
     if sample.obstacle():
         return []
     n, done = sample.events, sample.counts * sample.complete

@@ -60,7 +60,8 @@ class Monitor:
         self._probability, self._effectiveness = ship.failure_probability.copy(), ship.effectiveness.copy()
         self._weight, self._decay = ship.weight.copy(), ship.decay_per_h.copy()
         self._reach_now: FloatArray | None = None
-        self._minute, self._threat = 0.0, np.zeros(ship.weight.shape[:-1])
+        self._minute = 0.0
+        self._threat: FloatArray = np.zeros(ship.weight.shape[:-1])
         # What Eq. 10 needs of readings: which came this minute, when the last did, and the risk before.
         self._read, self._stepped = np.zeros((2, len(ship.names)), bool)
         self._last_read, self._before = np.zeros(len(ship.names)), self._own()
@@ -99,7 +100,15 @@ class Monitor:
 
     def _fork(self) -> "Monitor":
         twin = copy.copy(self)
-        for name in ("_probability", "_effectiveness", "_weight", "_decay", "_read", "_stepped", "_last_read"):
+        for name in (
+            "_probability",
+            "_effectiveness",
+            "_weight",
+            "_decay",
+            "_read",
+            "_stepped",
+            "_last_read",
+        ):
             setattr(twin, name, getattr(self, name).copy())
         return twin
 
@@ -171,7 +180,9 @@ class Monitor:
         read = self._read & ~self._stepped & (self._last_read < self._minute)
         if read.any():
             rise = ((self._own() - self._before) * self._reach)[..., read]
-            slope = slope + (hours == 0) * (60 * rise @ (1 / (self._minute - self._last_read[read])))[..., None]
+            slope = (
+                slope + (hours == 0) * (60 * rise @ (1 / (self._minute - self._last_read[read])))[..., None]
+            )
         return _judge(self._policy, minutes, critical, index, self._threat_after(hours), slope)
 
 
@@ -209,6 +220,6 @@ def _stretches(monitor: Monitor, readings: Iterable[Reading], minutes: FloatArra
 
 
 def replay(monitor: Monitor, readings: Iterable[Reading], minutes: FloatArray) -> History:
-    """The history at rising `minutes`, from readings in order of time. Leaves `monitor` at the last minute."""
+    """The history at rising `minutes`, from readings in order of time. Leaves `monitor` at the last."""
     pieces = list(_stretches(monitor, readings, np.asarray(minutes, float)))
     return History(*(np.concatenate([getattr(p, f.name) for p in pieces], axis=-1) for f in fields(History)))

@@ -44,7 +44,7 @@ class Outages:
         )
 
     def up_times(self, first: float, last: float) -> pd.DataFrame:
-        """Hours up after each repair in a window. The spell before a unit's first outage has no known start."""
+        """Hours up after each repair in a window. The spell before the first outage has no known start."""
         o = self.within(first, last)
         followed = np.append(o.unit[1:] == o.unit[:-1], False)[: len(o.unit)]
         hours = np.where(followed, np.roll(o.start, -1), last) - o.end

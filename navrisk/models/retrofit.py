@@ -9,8 +9,18 @@ from scipy.optimize import least_squares
 from navrisk._errors import InputError
 from navrisk.models._types import FloatArray, Real, require
 
-__all__ = ["Baselines", "accident_reductions", "accident_shares", "constrain", "factor_reductions", "fit_baselines",
-           "offset", "prediction_matrix", "ship_reductions", "step_reduction"]  # fmt: skip
+__all__ = [
+    "Baselines",
+    "accident_reductions",
+    "accident_shares",
+    "constrain",
+    "factor_reductions",
+    "fit_baselines",
+    "offset",
+    "prediction_matrix",
+    "ship_reductions",
+    "step_reduction",
+]
 
 
 def factor_reductions(before: float, after: float, without_each: ArrayLike, span: Real = 1.0) -> FloatArray:

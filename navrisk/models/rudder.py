@@ -12,9 +12,24 @@ from navrisk._errors import InputError
 from navrisk.models._types import FloatArray, Real, require
 from navrisk.models.fairway import exceedance
 
-__all__ = ["JAM_SPEED_KN", "REGRESSIONS", "Jam", "Regression", "TrialFit", "anchor_speed", "anchoring_distance",
-           "bend_offset", "fit_trials", "jam", "jams", "largest_ship", "range_warnings", "rule_distance", "speed",
-           "typical_beam"]  # fmt: skip
+__all__ = [
+    "JAM_SPEED_KN",
+    "REGRESSIONS",
+    "Jam",
+    "Regression",
+    "TrialFit",
+    "anchor_speed",
+    "anchoring_distance",
+    "bend_offset",
+    "fit_trials",
+    "jam",
+    "jams",
+    "largest_ship",
+    "range_warnings",
+    "rule_distance",
+    "speed",
+    "typical_beam",
+]
 
 JAM_SPEED_KN = 8.0
 _LENGTHS_M = (103.6, 176.8, 249.9)
@@ -123,9 +138,14 @@ class Jam:
 
 
 def jam(
-    length_m: Real, rudder_deg: int, danger_m: float, wind_ms: float = _TESTED_WIND_MS,
-    radius_m: float | None = None, form: str = "paper", side: str = "",
-) -> Jam:  # fmt: skip
+    length_m: Real,
+    rudder_deg: int,
+    danger_m: float,
+    wind_ms: float = _TESTED_WIND_MS,
+    radius_m: float | None = None,
+    form: str = "paper",
+    side: str = "",
+) -> Jam:
     """The procedure of Fig. 6 for one side. In a bend, 10° runs to the inside and 5° to the outside.
 
     Two steps are our readings. P_is is the normal tail of the anchoring distance beyond the danger, with δ
@@ -173,9 +193,14 @@ def largest_ship(
 
 
 def range_warnings(
-    length_m: float, speed_kn: float = JAM_SPEED_KN, radius_m: float | None = None, wind_ms: float = _TESTED_WIND_MS,
-    dwt: float = np.nan, block_coefficient: float = np.nan, beam_m: float = np.nan,
-) -> list[str]:  # fmt: skip
+    length_m: float,
+    speed_kn: float = JAM_SPEED_KN,
+    radius_m: float | None = None,
+    wind_ms: float = _TESTED_WIND_MS,
+    dwt: float = np.nan,
+    block_coefficient: float = np.nan,
+    beam_m: float = np.nan,
+) -> list[str]:
     """Each way in which a case lies outside what the paper's simulator runs covered."""
     tight = radius_m is not None and bend_offset(length_m, radius_m) >= rule_distance(length_m, 10)
     checks = (

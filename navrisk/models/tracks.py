@@ -100,7 +100,7 @@ def _wrapped(degrees: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Passages:
-    """`crossings` has mmsi, time, forward, offset_m and speed_kn. `legs` are pieces of track near the gate."""
+    """`crossings` has mmsi, time, forward, offset_m and speed_kn. `legs` are tracks near the gate."""
 
     crossings: pd.DataFrame
     legs: FloatArray  # by leg, end and (east, north)
@@ -158,7 +158,7 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
         nearest = min(nearest, distance.min())
         sound = (a.mmsi == b.mmsi) & ~jumps
         heard = b.key - a.key <= max_gap_min * 60
-        # The flat earth errs by about d² tan(latitude)/R; a leg that may cross within twice that is projected.
+        # The flat earth errs by d² tan(latitude)/R; a leg that may cross within twice that is projected.
         ahead = north * np.sin(angle) - east * np.cos(angle)
         slack = 1 + 0.01 * distance + distance**2 * (1 + abs(np.tan(np.radians(gate.middle[1])))) / 3e6
         before, beyond = ahead < slack, ahead > -slack

@@ -114,7 +114,7 @@ def worked_risk(
 
 
 def sobol(seed: int) -> sensitivity.Sensitivity:
-    """Sobol indices of the speed at the danger. The range of distances is ours; the others are the paper's."""
+    """Sobol indices of the speed at the danger. The range of distances is ours, not the paper's."""
     lengths = inputs(_PAPER, "ships").length_m
     ranges = {"length, m": (lengths.min(), lengths.max()), "rudder, degrees": (5, 10), "wind, m/s": (0, 10)}
 
@@ -129,7 +129,8 @@ def case(p: SimpleNamespace) -> Case:
     beam = p.beam_m or rudder.typical_beam(p.length_m)
     if p.danger_m <= beam / 2:
         raise InputError(
-            f"danger_m {p.danger_m:g} lies inside the ship's own beam of {beam:.3g} m. It must be above {beam / 2:.3g}."
+            f"danger_m {p.danger_m:g} lies inside the ship's own beam of {beam:.3g} m. "
+            f"It must be above {beam / 2:.3g}."
         )
     jam = rudder.jam(p.length_m, p.rudder_deg, p.danger_m, p.wind_ms, p.radius_m, p.bend_form)
     outside = rudder.range_warnings(p.length_m, radius_m=p.radius_m, wind_ms=p.wind_ms, beam_m=beam)
@@ -149,7 +150,8 @@ def case(p: SimpleNamespace) -> Case:
         ),
         (
             jam.stops_short and p.radius_m is None and by_regression > p.danger_m,
-            f"The paper's rule stops her short, but its regression carries her to {by_regression:.0f} m, past the danger.",
+            f"The paper's rule stops her short, but its regression carries her to {by_regression:.0f} m, "
+            "past the danger.",
         ),
         (
             p.radius_m is not None and p.rudder_deg == 10 and p.bend_form == "paper",
@@ -190,12 +192,9 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
         return Trials(pd.DataFrame(), pd.DataFrame(), {}, [])
     table = read_table(p.trials, formats.TRIALS, Options.of(p))
     printed = _printed(_PAPER).set_index(["where", "quantity"]).printed
-    points, rows, results, warnings = (
-        table.rows.assign(fitted_kn=np.nan),
-        [],
-        {},
-        table.warnings + table.notes,
-    )
+    points, warnings = table.rows.assign(fitted_kn=np.nan), table.warnings + table.notes
+    rows: list[tuple[object, ...]] = []
+    results: dict[str, float] = {}
     for (angle, wind), runs in table.rows.groupby(["rudder_deg", "wind_ms"]):
         name, paper = f"{angle:g}°, wind {wind:g} m/s", rudder.REGRESSIONS.get((angle, wind))
         with_length = angle != 10 and runs.length_m.nunique() > 1

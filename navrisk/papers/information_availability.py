@@ -142,7 +142,10 @@ def case(p: SimpleNamespace) -> Case:
         "error_under": max(1e-6, at.error[0]),
     }
     digits = max(4, 2 - int(np.log10(max(1 - limit, 1e-12))))
-    verdict = f"Availability = {limit:.{digits}f} in the long run, and {at.availability[0]:.{min(digits, 6)}f} at {p.at_min:g} min"
+    verdict = (
+        f"Availability = {limit:.{digits}f} in the long run, "
+        f"and {at.availability[0]:.{min(digits, 6)}f} at {p.at_min:g} min"
+    )
     figure = transient(curve, limit, f"Your system, for a task of {p.task_min:g} min", at=p.at_min)
     return Case(figure, verdict, results, [*at.warnings, *curve.warnings])
 

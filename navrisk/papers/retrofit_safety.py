@@ -96,7 +96,8 @@ def case(p: SimpleNamespace) -> Case:
         f"Level {p.from_level} to {p.to_level} removes {100 * reduction:.0f} % of the risk of a fatal event"
     )
     warnings = [
-        f"This rests on {events} fatal events of 1990-1996 and on experts' opinions. choose_retrofit gives intervals."
+        f"This rests on {events} fatal events of 1990-1996 and on experts' opinions. "
+        "choose_retrofit gives intervals."
     ]
     if p.to_level <= p.from_level:
         verdict = (

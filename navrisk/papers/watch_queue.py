@@ -74,7 +74,7 @@ def cross_check(rates: watch.WatchRates, seed: int) -> pd.DataFrame:
 
 
 def _fit_numbers(fit: Fit) -> dict[str, float]:
-    numbers = {}
+    numbers: dict[str, float] = {}
     for term, value, error in zip(fit.terms, fit.coefficients, fit.standard_errors, strict=True):
         numbers |= {f"coefficient of {term}": value, f"standard error of {term}": error}
     return numbers | {"R²": fit.r_squared, "σ": fit.sigma}

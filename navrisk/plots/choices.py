@@ -21,7 +21,9 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
     figure, (risk, worth, best) = theme.new_figure(1, 3, 1.7 + 0.35 * len(costs), 9.5, sharey=True)
     risk.hlines(places, 100 * reductions.low, 100 * reductions.high, label="90 % of draws")
     risk.plot(100 * reductions.reduction, places, "o", label="estimate")
-    risk.plot(100 * reductions.with_equal_baselines, places, "x", color=theme.RED, label="with equal baselines")
+    risk.plot(
+        100 * reductions.with_equal_baselines, places, "x", color=theme.RED, label="with equal baselines"
+    )
     risk.set_yticks(places, map(theme.short, costs.option))
     risk.set(title="Risk removed (%)", ylim=(len(costs) - 0.5, -0.5))
     worth.hlines(places, costs.worth_low, costs.worth_high)
@@ -53,6 +55,7 @@ def factors(table: pd.DataFrame) -> Figure | None:
         return None
     table = table.loc[table["your trees"].abs().nlargest(_MOST_ROWS).index]
     figure, axes = theme.new_figure(height=1.3 + 0.3 * len(table))
+    axes.use_sticky_edges = False
     places = np.arange(len(table))
     axes.barh(places, 100 * table["your trees"], label="these trees")
     if table["the paper"].notna().any():

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from navrisk.models.assessment import CAUSES
 from navrisk.plots import _theme as theme
 
-__all__ = ["alternatives", "along", "plan"]
+__all__ = ["along", "alternatives", "plan"]
 
 _HATCHES = ("", "//", "..", "xx")
 _POINTS = 30

@@ -34,7 +34,9 @@ def forecast(history: History, ahead: Forecast | None, threshold: float) -> Figu
     recent = history.minutes >= end - 5 * (ahead.minutes[-1] - end)
     axes.plot(history.minutes[recent], history.index[recent], label="risk index SIRI")
     axes.plot(ahead.minutes, ahead.mean, "--", color=theme.ORANGE, label="forecast")
-    axes.fill_between(ahead.minutes, ahead.low, ahead.high, color=theme.ORANGE, alpha=0.2, label="90 % interval")
+    axes.fill_between(
+        ahead.minutes, ahead.low, ahead.high, color=theme.ORANGE, alpha=0.2, label="90 % interval"
+    )
     axes.axhline(threshold, label="threshold", **theme.LIMIT)
     axes.set(xlabel="Minutes", ylabel="Risk", title="Forecast from the smoothed series", ylim=(0, None))
     theme.legend_beside(axes)

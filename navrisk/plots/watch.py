@@ -34,9 +34,9 @@ def state_graph(idle_failures: bool) -> Figure:
         (failed, free, "γ", (0.32, 0.3)),
         *([(free, failed, "ν′", (0.66, 0.6))] if idle_failures else []),
     ]
-    for start, end, rate, place in moves:
+    for start, end, rate, label_at in moves:
         theme.arrow(axes, start, end, curve=-0.13, gap=24)
-        axes.text(*place, rate, ha="center", va="center", fontsize=12)
+        axes.text(*label_at, rate, ha="center", va="center", fontsize=12)
     title = (
         "Fig. 2. The channel can also fail when idle"
         if idle_failures

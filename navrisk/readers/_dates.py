@@ -27,9 +27,11 @@ _HOURS_EAST = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest"
 _WORD = r"[^\W\d_]"
 _MOMENT = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
-    rf"(?:(?P<y>\d{{4}})(?P<m>\d\d)(?P<d>\d\d)|(?P<a>\d{{1,4}}|{_WORD}{{3,}})(?:st|nd|rd|th)?(?P<sep>[-/., ]+)"
+    rf"(?:(?P<y>\d{{4}})(?P<m>\d\d)(?P<d>\d\d)|(?P<a>\d{{1,4}}|{_WORD}{{3,}})(?:st|nd|rd|th)?(?P<sep>[-/., "
+    r"]+)"
     rf"(?P<b>\d{{1,2}}|{_WORD}{{3,}})(?:st|nd|rd|th)?[-/., ]+(?P<c>\d{{4}}|\d\d?))(?: ?[rр]?\.)?"
-    r"(?:(?:t|,? +(?:at +)?)(?P<h>\d\d?)(?:[:.]?(?P<min>\d\d)(?:[:.]?(?P<s>\d\d)(?P<f>[.,]\d+)?)?|(?= ?[ap]m))"
+    r"(?:(?:t|,? +(?:at +)?)(?P<h>\d\d?)(?:[:.]?(?P<min>\d\d)(?:[:.]?(?P<s>\d\d)(?P<f>[.,]\d+)?)?|(?= "
+    r"?[ap]m))"
     r" ?(?:(?P<half>[ap])\.?m\.?)?)? *(?P<zone>[a-z+(-].*)?",
     re.IGNORECASE,
 )
@@ -142,9 +144,9 @@ def parse_times(cells: Sequence[Any], order: str, local: dt.tzinfo) -> tuple[np.
     written = written.where((written.year >= 1900) & (written.year < 2200))
     shifted = written.tz_localize(local, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
     times = np.where(in_utc, written.to_numpy(), shifted.to_numpy())
-    for place in np.flatnonzero(np.isnat(times)):
+    for place in np.flatnonzero(np.isnat(times)).tolist():
         changed = "falls in a change of the clocks, so it is not one moment. Add its offset, such as +02:00"
         faults.setdefault(
-            int(place), "is no date from 1900 to 2199. Correct it" if pd.isna(written[place]) else changed
+            place, "is no date from 1900 to 2199. Correct it" if pd.isna(written[place]) else changed
         )
     return times, faults

@@ -76,7 +76,8 @@ def check_header(file: str, header: Header, columns: Sequence[Column]) -> list[s
     found = ", ".join(repr(cell[:30]) for cell in header.cells[:15] if cell)
     if missing := header.missing(columns) or ([] if header.places else [column.name for column in columns]):
         raise InputError(
-            f"{file} has no column {', '.join(missing)}. Row {header.row} has {found}. Add or rename a column."
+            f"{file} has no column {', '.join(missing)}. Row {header.row} has {found}. "
+            "Add or rename a column."
         )
     taken = {key(header.cells[place]): name for name, place in header.places.items()}
     absent = {key(column.name): column.name for column in columns if column.name not in header.places}

@@ -12,7 +12,8 @@ _SIGNS = str.maketrans(
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN = {
     mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ {other}]\d{{3}})+)(?:[{sign}]\d*)?|[{sign}]\d+)(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[ "
+        rf"{other}]\d{{3}})+)(?:[{sign}]\d*)?|[{sign}]\d+)(?:[eE][+-]?\d+)?",
         re.ASCII,
     )
     for mark, sign, other in (("point", ".", ","), ("comma", ",", "."))
@@ -38,7 +39,7 @@ def ends(cell: Any) -> tuple[Any, Any]:
 
 def find_mark(cells: Iterable[Any], delimiter: str) -> str:
     """The decimal mark that the file's own numbers prove, `usual` where a point can be trusted, or ''."""
-    proven = set()
+    proven: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or "." in cell):
             fits = [mark for mark, pattern in _WRITTEN.items() if pattern.fullmatch(_digits(cell))]

@@ -35,7 +35,7 @@ _DMY_TO_ISO = [6, 7, 8, 9, 2, 3, 4, 5, 0, 1, *range(10, 19)]
 
 @dataclass
 class Ais:
-    """Ships' positions, each ship's reported `sizes`, and how many of the `rows` were `dropped`, by reason."""
+    """Ships' positions, each ship's reported `sizes`, and how many `rows` were `dropped`, by reason."""
 
     name: str
     positions: Positions = field(default_factory=lambda: Positions.pack([], [], [], []))
@@ -47,7 +47,7 @@ class Ais:
 
 
 def read_ais(path: str | Path, options: Options | None = None) -> Ais:
-    """Read a CSV (plain, zip or gzip) or a workbook. Rows that are not a ship's position are counted and dropped."""
+    """Read a CSV (plain, zip or gzip) or a workbook. What is not a ship's position is counted and dropped."""
     path, options = Path(path), options or Options()
     ais, parts, sizes, swapped = Ais(path.name), [], [], 0
     with damage_reported(path):
@@ -64,7 +64,8 @@ def read_ais(path: str | Path, options: Options | None = None) -> Ais:
                 sizes.append(known.groupby(ships.mmsi.astype(np.int64)).max())
     if swapped > ais.rows / 2:
         raise InputError(
-            f"{path.name}: most latitudes are beyond 90. Latitude and longitude are swapped: swap the two headers."
+            f"{path.name}: most latitudes are beyond 90. Latitude and longitude are swapped: "
+            "swap the two headers."
         )
     if ais.rows == ais.dropped.total():
         reasons = "".join(f"; {count:,} {reason}" for reason, count in ais.dropped.items() if count)
@@ -134,7 +135,7 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
         # Only names and call signs, which are not used, can hold a sign that fails to decode.
         text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")
         list(itertools.islice(csv.reader(text, delimiter=delimiter), header.row))
-        settings = {
+        settings: dict[str, Any] = {
             "sep": delimiter,
             "header": None,
             "names": range(len(header.cells)),
@@ -160,7 +161,8 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
             return
         except pd.errors.ParserError:
             raise InputError(
-                f'{path.name}, after row {ais.rows + header.row}: the rows do not fit the header. Look for a stray " or a cut file.'
+                f"{path.name}, after row {ais.rows + header.row}: the rows do not fit the header. "
+                'Look for a stray " or a cut file.'
             ) from None
 
 
@@ -192,7 +194,8 @@ class _Clock:
             times, faults = _dates.parse_times(cells, self.order, self.zone)
             if open_ := [place for place, fault in faults.items() if "date_order" in fault]:
                 raise InputError(
-                    f"{self.file}, row {rows[~fast][first[open_[0]]]}, column time: {cells[open_[0]]!r} {faults[open_[0]]}."
+                    f"{self.file}, row {rows[~fast][first[open_[0]]]}, column time: "
+                    f"{cells[open_[0]]!r} {faults[open_[0]]}."
                 )
             seconds[~fast] = np.where(np.isnat(times), np.nan, times.astype("datetime64[s]").astype(float))[
                 codes

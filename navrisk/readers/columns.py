@@ -11,7 +11,7 @@ __all__ = ["Column", "Format", "Options", "Rule", "Table"]
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `kind` is number, integer, fraction (0 to 1, or a percentage), text, choice, time or raw."""
+    """One column. `kind` is number, integer, fraction (0 to 1, or in %), text, choice, time or raw."""
 
     name: str
     meaning: str

@@ -46,16 +46,47 @@ _EVENTS = {
 }
 FAILURE_RECORDS = Format(
     [
-        Column("time", "running time; the header may be its unit: minutes, hours, kilohours, days or years",
-               aliases=("hours", "kilohours", "minutes", "days", "years", "time_h", "time_hours", "time_kilohours",
-                        "time_minutes", "time_days", "time_years", "running_hours", "lifetime", "age")),
-        Column("event", "lifetimes: failed or running. One machine's history: repair, and start and end of observation",
-               "choice", optional=True, aliases=("status",), choices=_EVENTS),
-        Column("count", "how many alike records the row stands for", "integer", optional=True, min=1, max=1e9),
+        Column(
+            "time",
+            "running time; the header may be its unit: minutes, hours, kilohours, days or years",
+            aliases=(
+                "hours",
+                "kilohours",
+                "minutes",
+                "days",
+                "years",
+                "time_h",
+                "time_hours",
+                "time_kilohours",
+                "time_minutes",
+                "time_days",
+                "time_years",
+                "running_hours",
+                "lifetime",
+                "age",
+            ),
+        ),
+        Column(
+            "event",
+            "lifetimes: failed or running. One machine's history: repair, and start and end of observation",
+            "choice",
+            optional=True,
+            aliases=("status",),
+            choices=_EVENTS,
+        ),
+        Column(
+            "count", "how many alike records the row stands for", "integer", optional=True, min=1, max=1e9
+        ),
         Column("unit", "the machine's name", "text", optional=True, aliases=("machine",)),
     ],
-    [Rule("event", "is empty, though other rows have one. Fill it in", lambda t: (t.event == "") & (t.event != "").any())],
-)  # fmt: skip
+    [
+        Rule(
+            "event",
+            "is empty, though other rows have one. Fill it in",
+            lambda t: (t.event == "") & (t.event != "").any(),
+        )
+    ],
+)
 
 LEGS = Format(
     [
@@ -106,25 +137,61 @@ SECTIONS = Format(
         Column("speed_kn", "speed of passage", positive=True, max=60),
         Column("port_m", "centre line to danger on the port side", positive=True, max=1e5),
         Column("starboard_m", "centre line to danger on the starboard side", positive=True, max=1e5),
-        Column("engine_exceedance", "chance of leaving the fairway after an engine failure, from stopping trials", "fraction"),
+        Column(
+            "engine_exceedance",
+            "chance of leaving the fairway after an engine failure, from stopping trials",
+            "fraction",
+        ),
         Column("blackout_exceedance", "the same after a blackout", "fraction"),
         Column("radius_m", "radius of a bend; empty for a straight", optional=True, positive=True),
-        Column("turn", "port or starboard, for a bend", "choice", optional=True,
-               choices={"port": ("left",), "starboard": ("right", "stbd"), "straight": ()}),
-        Column("mean_extent_m", "mean of the hull's furthest distance from the centre line in bad weather", optional=True),
+        Column(
+            "turn",
+            "port or starboard, for a bend",
+            "choice",
+            optional=True,
+            choices={"port": ("left",), "starboard": ("right", "stbd"), "straight": ()},
+        ),
+        Column(
+            "mean_extent_m",
+            "mean of the hull's furthest distance from the centre line in bad weather",
+            optional=True,
+        ),
         Column("std_extent_m", "its standard deviation", optional=True, positive=True),
         Column("bend_widening_m", "MTEC's widening of a bend; empty takes L²/8r", optional=True),
-        Column("hazard", "grounding, structure, moored ship or blocking", "choice", optional=True, choices=_HAZARDS),
-        Column("accident_cost", "cost of one accident here, in your currency", optional=True, aliases=("cost", "costs")),
+        Column(
+            "hazard",
+            "grounding, structure, moored ship or blocking",
+            "choice",
+            optional=True,
+            choices=_HAZARDS,
+        ),
+        Column(
+            "accident_cost",
+            "cost of one accident here, in your currency",
+            optional=True,
+            aliases=("cost", "costs"),
+        ),
         Column("blocking_cost", "cost of one emergency anchoring that blocks the fairway", optional=True),
     ],
     [
-        Rule("radius_m", "a bend has no radius. Give it, or empty the turn", lambda t: t.turn.isin(["port", "starboard"]) & t.radius_m.isna()),
-        Rule("radius_m", "a straight has a radius. Empty it, or give the turn", lambda t: (t.turn == "straight") & t.radius_m.notna()),
-        Rule("std_extent_m", "mean_extent_m and std_extent_m go together. Give both or neither", lambda t: t.mean_extent_m.isna() != t.std_extent_m.isna()),
+        Rule(
+            "radius_m",
+            "a bend has no radius. Give it, or empty the turn",
+            lambda t: t.turn.isin(["port", "starboard"]) & t.radius_m.isna(),
+        ),
+        Rule(
+            "radius_m",
+            "a straight has a radius. Empty it, or give the turn",
+            lambda t: (t.turn == "straight") & t.radius_m.notna(),
+        ),
+        Rule(
+            "std_extent_m",
+            "mean_extent_m and std_extent_m go together. Give both or neither",
+            lambda t: t.mean_extent_m.isna() != t.std_extent_m.isna(),
+        ),
     ],
     most_rows=500,
-)  # fmt: skip
+)
 
 SHIPS = Format(
     [
@@ -156,9 +223,15 @@ SHIPS = Format(
 
 ADDITIONS = Format(
     [
-        Column("factor", "crosswind, cross_current, along_current or speed", "choice",
-               choices=dict.fromkeys(("crosswind", "cross_current", "along_current", "speed"), ())),
-        Column("channel", "inner, outer or any", "choice", choices=dict.fromkeys(("inner", "outer", "any"), ())),
+        Column(
+            "factor",
+            "crosswind, cross_current, along_current or speed",
+            "choice",
+            choices=dict.fromkeys(("crosswind", "cross_current", "along_current", "speed"), ()),
+        ),
+        Column(
+            "channel", "inner, outer or any", "choice", choices=dict.fromkeys(("inner", "outer", "any"), ())
+        ),
         Column("from_kn", "the row applies from this strength"),
         Column("to_kn", "up to this one; empty has no end", blank=True),
         Column("fast", "addition in beams above 12 kn"),
@@ -167,7 +240,7 @@ ADDITIONS = Format(
         Column("source", "where the values come from", "text", optional=True),
     ],
     most_rows=1000,
-)  # fmt: skip
+)
 
 AIS = Format(
     [

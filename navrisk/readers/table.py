@@ -180,9 +180,8 @@ def _convert(
             {place: f for place, f in faults.items() if not blank[place]},
         )
     elif column.ranged:
-        low, high = (
-            each(lambda c, i=i: _number(_numbers.ends(c)[i], column, title, mark), math.nan) for i in (0, 1)
-        )  # type: ignore[misc]
+        low = each(lambda cell: _number(_numbers.ends(cell)[0], column, title, mark), math.nan)
+        high = each(lambda cell: _number(_numbers.ends(cell)[1], column, title, mark), math.nan)
         faults |= dict.fromkeys(
             np.flatnonzero(low > high).tolist(), "runs backwards. Write the low end first"
         )

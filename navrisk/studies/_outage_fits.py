@@ -12,7 +12,7 @@ from navrisk.studies import _figures
 
 
 class OutageFits:
-    """Tables: `ranking` and `exponential_cost`. `curves` holds a solution for the best fits and the exponential."""
+    """Tables: `ranking` and `exponential_cost`. `curves` solves the best fits and the exponential."""
 
     def __init__(self, outages: Outages, hours: float, task_h: float) -> None:
         ups, downs = outages.up_times(0, hours), outages.down_times(0, hours)
@@ -47,7 +47,8 @@ class OutageFits:
         for name, fit, plain in zip(self.families, best, flat, strict=True):
             if not 0.5 < fit.distribution.mean() / plain.scale < 2:
                 self.warnings.append(
-                    f"The {fit.family} fit to the {name} times has a mean of {_figures(fit.distribution.mean())} h, against {_figures(plain.scale)} h "
+                    f"The {fit.family} fit to the {name} times has a mean of "
+                    f"{_figures(fit.distribution.mean())} h, against {_figures(plain.scale)} h "
                     "in the log. Trust the measured figures, not the fitted curves."
                 )
         if not all(np.isfinite(fit.distribution.mean()) for fit in best):
@@ -65,8 +66,10 @@ class OutageFits:
         lowest = [1 - curve.availability.min() for curve in (fitted, plain_curve)]
         longest = [fits[1].distribution.ppf(0.99) for fits in (best, flat)]
         self.answer.append(
-            f"Up times are best fitted as {best[0].family}, and down times as {best[1].family}. On those fits, one outage in 100 lasts over "
-            f"{_figures(longest[0], 2)} h, and the chance of being down peaks at {_figures(100 * lowest[0], 2)} %. "
+            f"Up times are best fitted as {best[0].family}, and down times as {best[1].family}. "
+            "On those fits, one outage in 100 lasts over "
+            f"{_figures(longest[0], 2)} h, and the chance of being down peaks at "
+            f"{_figures(100 * lowest[0], 2)} %. "
             f"Exponential times would say {_figures(longest[1], 2)} h and {_figures(100 * lowest[1], 2)} %."
         )
 

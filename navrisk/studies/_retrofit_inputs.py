@@ -36,6 +36,8 @@ def shares_at(levels: pd.DataFrame, factors: Sequence[str], needed: Sequence[int
                 f"the paper's names. {suggest(factor, levels.index)}"
             )
     shares = levels.reindex(index=factors, columns=needed).fillna({1: 0.0})
-    if gaps := [f"{factor} at level {level}" for (factor, level), gap in shares.isna().stack().items() if gap]:
+    if gaps := [
+        f"{factor} at level {level}" for (factor, level), gap in shares.isna().stack().items() if gap
+    ]:
         raise InputError(f"The levels file gives no share for {_some(gaps)}. Add those rows.")
     return shares

@@ -28,13 +28,16 @@ _MEASURES = {
 }
 
 
-def _percent(share: float) -> str:
-    digits = int(np.clip(2 - np.log10(max(1 - share, 1e-9)) - 2, 0, 7)) + 1
-    return "unknown" if np.isnan(share) else "100 %" if share == 1 else f"{100 * share:.{digits}f} %"
+def _percent(share: float, beside: float = 0.0) -> str:
+    """With enough digits to tell it from 100 %, and no fewer than a share `beside` it gets."""
+    if np.isnan(share) or share == 1:
+        return "unknown" if np.isnan(share) else "100 %"
+    digits = int(-np.log10(max(1 - max(share, beside % 1), 1e-8)))
+    return f"{100 * share:.{max(digits, 1)}f} %"
 
 
 class OutageStudy(Study):
-    """Tables: `doubts`, `overall`, `by_unit`, `requirement` and `before_after`. `fits` holds the distributions."""
+    """Tables: `doubts`, `overall`, `by_unit`, `requirement` and `before_after`. See also `fits`."""
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "log")
@@ -53,7 +56,8 @@ class OutageStudy(Study):
         self._all = self._measure(pooled=True).iloc[0]
         if not self._all.uptime_h and not (p.window_start and p.window_end):
             raise InputError(
-                "The log spans one outage and no up time. Set window_start and window_end to the period that it covers."
+                "The log spans one outage and no up time. Set window_start and window_end to the period "
+                "that it covers."
             )
         self.overall = pd.DataFrame(
             [(label, *self._all[[name, f"{name}_low", f"{name}_high"]]) for name, label in _MEASURES.items()],
@@ -112,10 +116,13 @@ class OutageStudy(Study):
         }
         left_out = (hours == 0) | too_long
         doubts = records[["unit", "start", "end"]].assign(
-            hours=np.where(closed, hours, np.nan), swallows=others,
-            doubt=pd.Categorical.from_codes(np.select(list(kinds.values()), list(range(len(kinds))), -1), list(kinds)),
+            hours=np.where(closed, hours, np.nan),
+            swallows=others,
+            doubt=pd.Categorical.from_codes(
+                np.select(list(kinds.values()), list(range(len(kinds))), -1), list(kinds)
+            ),
             done=pd.Categorical.from_codes(left_out.astype(int), ["kept", "left out"]),
-        )  # fmt: skip
+        )
         doubts = doubts.dropna(subset="doubt").sort_values(
             ["done", "swallows"], ascending=[True, False], kind="stable"
         )
@@ -126,7 +133,8 @@ class OutageStudy(Study):
                 continue
             self.warnings += [
                 f"Row {r.row}{f' ({r.unit})' * bool(r.unit)} is implausible: it "
-                f"{'has no end' if np.isnan(r.hours) else f'lasts {_figures(r.hours / 24)} days'} and swallows {_counted(r.swallows, 'other record')}. "
+                f"{'has no end' if np.isnan(r.hours) else f'lasts {_figures(r.hours / 24)} days'} and "
+                f"swallows {_counted(r.swallows, 'other record')}. "
                 "It was kept. Correct it, or leave long records out with drop_longer_than_days."
                 for r in rows.head(5).itertuples()
             ] + [f"{len(rows) - 5:,} more are implausible; the table of doubtful records lists them."] * (
@@ -145,11 +153,13 @@ class OutageStudy(Study):
             raise InputError("The log has no outages. Set window_start and window_end to get a bound.")
         if last <= first:
             raise InputError(
-                f"The window ends ({last}) no later than it starts ({first}). Set window_start and window_end."
+                f"The window ends ({last}) no later than it starts ({first}). "
+                "Set window_start and window_end."
             )
         if None in given and not self._example:
             self.warnings.append(
-                "The window was taken from the log's own records, so up time outside them is missed. Set window_start and window_end."
+                "The window was taken from the log's own records, so up time outside them is missed. "
+                "Set window_start and window_end."
             )
             starts = np.sort(log.start.to_numpy())
             if len(starts) >= 10 and np.diff(starts).max() > (last - first) / 2:
@@ -163,8 +173,9 @@ class OutageStudy(Study):
         o = self.outages
         cut = int(((o.start < 0) | (o.end > self.hours)).sum())
         self.notes.append(
-            f"Of {_counted(len(start), 'record')}, {len(start) - inside:,} lie outside the window and {inside - len(o.start):,} "
-            f"were merged into one that they overlap or touch. That leaves {_counted(len(o.start), 'outage')}, of which {cut:,} were cut at the window's edge."
+            f"Records used: {len(start):,}. Outside the window: {len(start) - inside:,}. Merged into one "
+            f"that they overlap or touch: {inside - len(o.start):,}. That leaves "
+            f"{_counted(len(o.start), 'outage')}, with {cut:,} cut at the window's edge."
         )
         spans = (
             pd.DataFrame({"unit": o.unit, "at": o.start}).groupby("unit")["at"].agg(["min", "max", "size"])
@@ -175,7 +186,8 @@ class OutageStudy(Study):
         )
         if bunched := [self.names[code] for code in spans.index[chance < 0.001]]:
             self.warnings.append(
-                f"The outages of {_some(bunched)} fill only part of the window. If a unit was not in service throughout, "
+                f"The outages of {_some(bunched)} fill only part of the window. "
+                "If a unit was not in service throughout, "
                 "its availability is overstated: choose it with unit, and set its own window."
             )
 
@@ -193,25 +205,28 @@ class OutageStudy(Study):
             "implausible_records": int(self.doubts.doubt.str.startswith("implausible").sum()),
         }
         whose = self.names[0] if len(self.names) == 1 else f"{len(self.names):,} units"
-        limits = (
-            f" ({level} interval {_percent(m.availability_low)} to {_percent(m.availability_high)})"
-            if m.repairs and m.failures
-            else ""
+        available, lasting = (
+            [_percent(m[name + end], m[f"{name}_high"]) for end in ("", "_low", "_high")] for name in _IMO
         )
+        limits = f" ({level} interval {available[1]} to {available[2]})" if m.repairs and m.failures else ""
         self.answer.append(
-            f"From {self.first:%Y-%m-%d} to {self.last:%Y-%m-%d}, {whose} had {_counted(int(m.outages), 'outage')} and {m.downtime_h:,.2f} h down. "
-            f"{'Availability' if len(self.names) == 1 else 'The mean availability of a unit'} was {_percent(m.availability)}{limits}."
+            f"From {self.first:%Y-%m-%d} to {self.last:%Y-%m-%d}, "
+            f"{whose} had {_counted(int(m.outages), 'outage')} and {m.downtime_h:,.2f} h down. "
+            f"{'Availability' if len(self.names) == 1 else 'The mean availability of a unit'} was "
+            f"{available[0]}{limits}."
         )
         if m.failures:
             self.answer.append(
-                f"The mean up time is {_figures(m.mean_uptime_h)} h and the mean down time {_figures(m.mean_downtime_h)}{' h' * bool(m.repairs)}. Continuity over "
-                f"{self._p.task_min:g} min is {_percent(m.continuity)} ({_percent(m.continuity_low)} to {_percent(m.continuity_high)})."
+                f"The mean up time is {_figures(m.mean_uptime_h)} h and the mean down time "
+                f"{_figures(m.mean_downtime_h)}{' h' * bool(m.repairs)}. Continuity over "
+                f"{self._p.task_min:g} min is {lasting[0]} ({lasting[1]} to {lasting[2]})."
             )
         elif m.uptime_h:
             self.answer.append(
-                f"With no failure seen, there are only bounds: the mean up time is above {_figures(m.mean_uptime_h_low)} h, and continuity over "
-                f"{self._p.task_min:g} min above {_percent(m.continuity_low)} (lower limits of {level} intervals). "
-                "Long-run availability also depends on how long outages last."
+                "With no failure seen, there are only bounds: "
+                f"the mean up time is above {_figures(m.mean_uptime_h_low)} h, and continuity over "
+                f"{self._p.task_min:g} min above {_percent(m.continuity_low)} (lower limits of {level} "
+                "intervals). Long-run availability also depends on how long outages last."
             )
 
     def _judge(self) -> pd.DataFrame:
@@ -254,7 +269,8 @@ class OutageStudy(Study):
             or after.availability_high < before.availability_low
         )
         self.answer.append(
-            f"Availability was {_percent(before.availability)} before {date:%Y-%m-%d} and {_percent(after.availability)} after. "
+            f"Availability was {_percent(before.availability)} before {date:%Y-%m-%d} and "
+            f"{_percent(after.availability)} after. "
             + (
                 "Their intervals do not overlap, so chance is an unlikely cause."
                 if apart

@@ -36,7 +36,7 @@ def _years_between(per_year: pd.Series) -> pd.Series:
 
 
 class FairwayStudy(Study):
-    """Tables: `accidents` (by section, ship and cause), `by_section`, `by_ship`, `widths`, `limits`, `alternatives`."""
+    """Tables: `accidents`, `by_section`, `by_ship`, `widths`, `limits`, `alternatives`."""
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "sections")
@@ -69,7 +69,8 @@ class FairwayStudy(Study):
             )
         widest = self.ships.loc[self.ships.beam_m.idxmax()]
         problems = [
-            f"{file}, row {row}, column {side}: the danger at {distance:g} m lies inside the beam of {widest.ship!r} ({widest.beam_m:g} m). "
+            f"{file}, row {row}, column {side}: the danger at {distance:g} m lies inside the beam of "
+            f"{widest.ship!r} ({widest.beam_m:g} m). "
             f"It must be over {widest.beam_m / 2:g} m from the centre line."
             for (row, side), distance in self.sections[["port_m", "starboard_m"]].stack().items()
             if distance <= widest.beam_m / 2
@@ -108,10 +109,18 @@ class FairwayStudy(Study):
         table = self._optional("additions", formats.ADDITIONS)
         conditions = mtec.Conditions(p.channel, p.crosswind_kn, p.cross_current_kn, p.along_current_kn)
         return Setting(
-            weather["crosswind_probability"], weather["sternwind_probability"], weather["severe_weather_per_year"],
-            rates["steering"], rates["engine"], rates["generator"], p.jam_side_probability, p.bend_form,
-            addition_table() if table is None else table, conditions, p.position_error_m,
-        )  # fmt: skip
+            weather["crosswind_probability"],
+            weather["sternwind_probability"],
+            weather["severe_weather_per_year"],
+            rates["steering"],
+            rates["engine"],
+            rates["generator"],
+            p.jam_side_probability,
+            p.bend_form,
+            addition_table() if table is None else table,
+            conditions,
+            p.position_error_m,
+        )
 
     def _range_warnings(self) -> list[str]:
         by_mtec, texts = iter(self.pairs.width_from == "MTEC"), []
@@ -145,7 +154,8 @@ class FairwayStudy(Study):
             self.notes.append(f"No turn is given for {_some(unturned)}, so the worse of the two was taken.")
         if (self.pairs.width_from == "ship's offset").any():
             self.warnings.append(
-                "Offsets measured in all weathers understate the spread in the strongest wind, which Eq. 4 is about."
+                "Offsets measured in all weathers understate the spread in the strongest wind, which Eq. "
+                "4 is about."
             )
         return ["; ".join(lines) for lines in texts]
 
@@ -170,7 +180,8 @@ class FairwayStudy(Study):
             )
         if self.ships.displacement_t.isna().any():
             self.notes.append(
-                "Where a ship has no displacement_t, energy uses her dwt and is a lower bound; with neither, it is left empty."
+                "Where a ship has no displacement_t, energy uses her dwt and is a lower bound; "
+                "with neither, it is left empty."
             )
         return pd.concat(parts).sort_index(kind="stable").dropna(subset="per_year").reset_index(drop=True)
 
@@ -252,20 +263,28 @@ class FairwayStudy(Study):
         }
         if whole.total:
             self.answer += [
-                f"The model gives {whole.total:.2g} accidents a year, or one in {_figures(1 / whole.total, 2)} years. The main cause is {cause} ({whole[cause] / whole.total:.0%}).",
-                f"{worst} carries {sections.total[worst] / whole.total:.0%} of that, mostly from {sections.loc[worst, list(CAUSES)].idxmax()}.",
-                f"Of the alternatives tried, {best} leaves least: {self.alternatives.share_of_today[best]:.0%} of today's accidents.",
+                f"The model gives {whole.total:.2g} accidents a year, or one in "
+                f"{_figures(1 / whole.total, 2)} years. The main cause is {cause} "
+                f"({whole[cause] / whole.total:.0%}).",
+                f"{worst} carries {sections.total[worst] / whole.total:.0%} of that, "
+                f"mostly from {sections.loc[worst, list(CAUSES)].idxmax()}.",
+                f"Of the alternatives tried, {best} leaves least: "
+                f"{self.alternatives.share_of_today[best]:.0%} of today's accidents.",
             ]
         else:
             self.answer.append(
-                "The model gives no accidents for these inputs. That is no proof of safety: it leaves out collisions and human error."
+                "The model gives no accidents for these inputs. That is no proof of safety: "
+                "it leaves out collisions and human error."
             )
         largest = self.limits.largest_ship_m[tightest]
         self.answer.append(
-            f"With a jammed rudder, ships up to {largest:g} m stop at anchor in every section; {tightest} sets that limit"
-            f"{', which lies outside the tested lengths' * (not self.limits.tested_length[tightest])}. It has no margin: at the limit, half of the jams reach the danger."
-            if largest else f"With a jammed rudder, no ship stops at anchor inside {tightest}."
-        )  # fmt: skip
+            f"With a jammed rudder, ships up to {largest:g} m stop at anchor in every section; "
+            f"{tightest} sets that limit"
+            f"{', which lies outside the tested lengths' * (not self.limits.tested_length[tightest])}. "
+            "It has no margin: at the limit, half of the jams reach the danger."
+            if largest
+            else f"With a jammed rudder, no ship stops at anchor inside {tightest}."
+        )
         missing = self.sections.section[self.sections.accident_cost.isna()]
         self.answer.append(
             f"No yearly cost is given: accident_cost is missing for {_some(missing, 4)}."
@@ -273,8 +292,10 @@ class FairwayStudy(Study):
             else f"At the costs given, the expected loss is {_figures(cost, 2)} a year."
         )
         self.answer.append(
-            "These are orders of magnitude, for comparing sections. Each scales with a failure rate and a chance of wind, and the paper tests none against accidents."
+            "These are orders of magnitude, for comparing sections. Each scales with a failure rate and a "
+            "chance of wind, and the paper tests none against accidents."
         )
         self.warnings.append(
-            "Speed enters only as time spent in a section, so a slower passage shows more accidents. That is no advice to go faster: the stopping model knows only 8 kn."
+            "Speed enters only as time spent in a section, so a slower passage shows more accidents. "
+            "That is no advice to go faster: the stopping model knows only 8 kn."
         )

@@ -73,10 +73,13 @@ class FactorStudy(Study):
         table = self._events.loc[slopes.index, ["probability"]].rename_axis("event")
         table["share of top"] = (slopes * table.probability / (top or np.nan)).round(12)
         table = table.sort_values("share of top", ascending=False, kind="stable")
-        if top:
+        shares = table["share of top"]
+        if len(always := shares.index[shares > 1 - 1e-9]):
+            self.answer.append(f"It cannot happen without each of: {_some(always)}.")
+        if len(rest := shares[shares.between(0, 1 - 1e-9, "right")]):
             self.answer.append(
-                f"It depends most on {table.index[0]}: without that event it would be "
-                f"{100 * table['share of top'].iloc[0]:.0f} % lower."
+                f"{'After those, it' if len(always) else 'It'} depends most on {rest.index[0]}: "
+                f"without that event it would be {100 * rest.iloc[0]:.0f} % lower."
             )
         return table
 
@@ -116,7 +119,9 @@ class FactorStudy(Study):
             self.warnings.append(f"There is no row of Table 4: {error}")
             return {}
         shares = self.results["factor_reductions"] = dict(zip(factors, (found + 0.0).tolist(), strict=True))
-        parts = _some(f"{name} {100 * shares[name]:.0f} %" for name in sorted(shares, key=lambda n: -shares[n]))
+        parts = _some(
+            f"{name} {100 * shares[name]:.0f} %" for name in sorted(shares, key=lambda n: -shares[n])
+        )
         self.answer.append(
             f"A full retrofit takes the risk from {_figures(before)} to {_figures(after)}, a "
             f"{'cut' if after <= before else 'rise'} of {100 * abs(1 - after / before):.0f} %. "

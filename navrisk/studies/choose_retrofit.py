@@ -73,12 +73,16 @@ class RetrofitStudy(Study):
             self._levels = replaced(self._levels, own)
             self.notes.append(f"Your levels replace the whole row of Table 5 for: {_some(own.index)}.")
             if len(stray := own.index.difference(factors.columns)):
-                self.warnings.append(f"levels: no accident has the factor {_some(stray)}, so it does nothing.")
+                self.warnings.append(
+                    f"levels: no accident has the factor {_some(stray)}, so it does nothing."
+                )
         if len(stray := self._counts.index.difference(factors.index)):
             self.warnings.append(
                 f"No factor acts on {_some(stray)}, so that risk stays. Table 4 knows {_some(factors.index)}."
             )
-        self._barred = [name_of(name) for name in p.barred_factors.replace(";", ",").split(",") if name.strip()]
+        self._barred = [
+            name_of(name) for name in p.barred_factors.replace(";", ",").split(",") if name.strip()
+        ]
         for name in self._barred:
             if name not in factors.columns:
                 raise InputError(f"barred_factors: there is no {name!r}. {suggest(name, factors.columns)}")
@@ -157,11 +161,11 @@ class RetrofitStudy(Study):
         best, other, chosen = (_best(a.worth) for a in (central, self._appraise(if_equal), drawn))
         often = np.bincount(chosen, minlength=len(rows) + 1) / _DRAWS
         names, levels = [f"stay at level {p.from_level}", *rows.option], [p.from_level, *rows.level]
-        low, high = np.quantile(draws, [0.05, 0.95], axis=0) if len(rows) else ([], [])
+        low, high = np.quantile(draws, [0.05, 0.95], axis=0)
         self.reductions = rows[["option", "level"]].assign(
             reduction=reduction, low=low, high=high, with_equal_baselines=if_equal
         )
-        worth = np.quantile(drawn.worth, [0.05, 0.95], axis=0) if len(rows) else ([], [])
+        worth = np.quantile(drawn.worth, [0.05, 0.95], axis=0)
         costs = {
             "cost": rows.cost,
             "fatalities_averted": central.averted,
@@ -181,11 +185,13 @@ class RetrofitStudy(Study):
             self.answer.append(
                 f"The best step is to level {levels[best]} ({names[best]}). It removes "
                 f"{100 * reduction[at]:.0f} % of today's risk (90 % of draws: {100 * low[at]:.0f} to "
-                f"{100 * high[at]:.0f} %), or {_figures(central.averted[at], 2)} fatalities over the ship's life."
+                f"{100 * high[at]:.0f} %), or {_figures(central.averted[at], 2)} fatalities over the "
+                "ship's life."
             )
             self.answer.append(
                 f"A fatality averted costs {_figures(central.gross[at], 2)} gross and "
-                f"{_figures(central.net[at], 2)} net of savings, against a criterion of {_figures(p.criterion)}."
+                f"{_figures(central.net[at], 2)} net of savings, "
+                f"against a criterion of {_figures(p.criterion)}."
                 if central.averted[at] > 0
                 else "It is best for its savings alone: it averts no fatality, and may add risk."
             )
@@ -195,18 +201,23 @@ class RetrofitStudy(Study):
                 "for a fatality averted."
             )
         rivals = [
-            f"{names[i]} in {100 * often[i]:.0f} %" for i in np.argsort(-often) if i != best and often[i] >= 0.005
+            f"{names[i]} in {100 * often[i]:.0f} %"
+            for i in np.argsort(-often)
+            if i != best and often[i] >= 0.005
         ]
         self.answer.append(
             f"The choice changes in {100 * (1 - often[best]):.0f} % of {_DRAWS:,} draws"
             + (f": {_some(rivals, 4)}." if rivals else ".")
         )
         self.warnings.append(
-            f"This rests on {_counted(int(self._counts.sum()), 'fatal event')} and on opinions. The draws leave "
+            f"This rests on {_counted(int(self._counts.sum()), 'fatal event')} and on opinions. "
+            "The draws leave "
             "out any doubt about the baselines, your costs and your fatality rate."
         )
         if other != best:
-            self.warnings.append(f"With equal baselines in place of the paper's, the best is: {names[other]}.")
+            self.warnings.append(
+                f"With equal baselines in place of the paper's, the best is: {names[other]}."
+            )
 
 
 def _best(worth: FloatArray) -> np.ndarray:

@@ -22,7 +22,7 @@ _FEWEST_FOR_TREND = 4
 
 
 class FailureStudy(Study):
-    """Tables: `estimates` and `beside_paper`. `sample` and `weibull` are in hours; `machines` may be empty."""
+    """Tables: `estimates` and `beside_paper`. `sample` and `weibull` are in hours; see also `machines`."""
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "records")
@@ -45,7 +45,8 @@ class FailureStudy(Study):
             raise InputError(f"{table.name} holds no running time: every time is 0. Check the time column.")
         if instant := int(counts @ (failed & (times == 0))):
             self.notes.append(
-                f"The rate counts {_counted(instant, 'failure')} tied with the one before or at time 0; the Weibull fit cannot."
+                f"The rate counts {_counted(instant, 'failure')} tied with the one before or at time 0; "
+                "the Weibull fit cannot."
             )
         low, high = map(float, lifetimes.rate_interval(failures, exposure, p.confidence))
         self.results = {
@@ -57,10 +58,14 @@ class FailureStudy(Study):
         self.results |= {"failure_rate_low": low, "failure_rate_high": high}
         level = f"{100 * p.confidence:g} % interval"
         self.answer.append(
-            f"{_counted(failures, 'failure')} in {_figures(exposure, 4)} running hours give {failures / exposure:.3g} per hour ({level} {low:.3g} to {high:.3g}), "
+            f"{_counted(failures, 'failure')} in {_figures(exposure, 4)} running hours give "
+            f"{failures / exposure:.3g} per hour ({level} {low:.3g} to {high:.3g}), "
             f"or one in {_figures(exposure / failures)} h."
             if failures
-            else f"No failure in {_figures(exposure, 4)} running hours gives only a bound: the rate is under {high:.3g} per hour (upper limit of the {level})."
+            else (
+                f"No failure in {_figures(exposure, 4)} running hours gives only a bound: "
+                f"the rate is under {high:.3g} per hour (upper limit of the {level})."
+            )
         )
         self.sample = lifetimes.Sample.of(times, failed, counts)
         self.weibull = self._fit()
@@ -85,7 +90,8 @@ class FailureStudy(Study):
         unit = self._p.time_unit or stated
         if not unit:
             raise InputError(
-                f"{table.name}: the header {header!r} names no unit. Set time_unit to one of {', '.join(_HOURS)}."
+                f"{table.name}: the header {header!r} names no unit. "
+                f"Set time_unit to one of {', '.join(_HOURS)}."
             )
         self.notes.append(
             f"Times were read as {unit}{f', though the header says {stated}' * (stated not in ('', unit))}."
@@ -99,20 +105,22 @@ class FailureStudy(Study):
         repeats = rows.unit[(rows.unit != "") & (rows.event != "running")].duplicated().any()
         if not self._p.kind and not history and (events == {""} or (repeats and "running" not in events)):
             raise InputError(
-                f"{table.name} could hold separate lifetimes or one machine's cumulative times. Set kind to lifetimes or cumulative."
+                f"{table.name} could hold separate lifetimes or one machine's cumulative times. "
+                "Set kind to lifetimes or cumulative."
             )
         kind = self._p.kind or ("cumulative" if history else "lifetimes")
         if kind == "lifetimes" and (marks := list(rows.index[rows.event.isin(["start", "end"])])):
             raise InputError(
-                f"{table.name}, row {_some(marks)}, column event: lifetimes have no start or end. Write failed or running, or set kind to cumulative."
+                f"{table.name}, row {_some(marks)}, column event: lifetimes have no start or end. "
+                "Write failed or running, or set kind to cumulative."
             )
         if not self._p.kind and events == {"failed"} and rows.time.is_monotonic_increasing:
             self.warnings.append(
-                "The times rise and none is a survivor. If they are one machine's running total, set kind to cumulative."
+                "The times rise and none is a survivor. If they are one machine's running total, "
+                "set kind to cumulative."
             )
-        self.notes.append(
-            f"The records were read as {'separate lifetimes' if kind == 'lifetimes' else 'cumulative running times of repaired machines'}."
-        )
+        meaning = "separate lifetimes" if kind == "lifetimes" else "repaired machines' cumulative times"
+        self.notes.append(f"The records were read as {meaning}.")
         return kind
 
     def _watched(self, file: str, rows: pd.DataFrame) -> trend.Watched:
@@ -120,12 +128,14 @@ class FailureStudy(Study):
         if len(starts) > 1 or len(ends) > 1:
             extra = (starts if len(starts) > 1 else ends).index
             raise InputError(
-                f"{file}, rows {_some(extra)}, column event: one machine has several starts or ends. Keep one, or name each machine in a unit column."
+                f"{file}, rows {_some(extra)}, column event: one machine has several starts or ends. "
+                "Keep one, or name each machine in a unit column."
             )
         start, end = starts.sum(), ends.iloc[0] if len(ends) else None
         if outside := list(rows.index[(rows.time < start) | (rows.time > (np.inf if end is None else end))]):
             raise InputError(
-                f"{file}, row {_some(outside)}, column time: lies outside the machine's start and end. Correct it."
+                f"{file}, row {_some(outside)}, column time: lies outside the machine's start and end. "
+                "Correct it."
             )
         failures = rows.drop(index=[*starts.index, *ends.index])
         if failures["count"].sum() > _MOST_FAILURES:
@@ -141,7 +151,8 @@ class FailureStudy(Study):
         failed = np.concatenate([np.arange(len(g)) < len(g) - 1 for g in gaps])
         if any(m.end is None for m in self.machines):
             self.notes.append(
-                "A record with no end row is taken to stop at its last failure. Running time after it would lower the rate."
+                "A record with no end row is taken to stop at its last failure. "
+                "Running time after it would lower the rate."
             )
         return np.concatenate(gaps), failed, np.ones(len(failed))
 
@@ -163,12 +174,14 @@ class FailureStudy(Study):
             "weibull_shape_high": high,
         }
         self.answer.append(
-            f"A Weibull fit to the {'times between failures' if self.machines else 'lifetimes'} has scale {_figures(fit.scale)} h "
+            f"A Weibull fit to the {'times between failures' if self.machines else 'lifetimes'} has scale "
+            f"{_figures(fit.scale)} h "
             f"and shape {fit.shape:.3g} ({low:.3g} to {high:.3g}). Shape 1 is a constant rate."
         )
         if self.sample.events < 10:
             self.warnings.append(
-                "With under 10 failures the Weibull shape tends to come out too high, and its interval too narrow."
+                "With under 10 failures the Weibull shape tends to come out too high, "
+                "and its interval too narrow."
             )
         return fit
 
@@ -197,13 +210,15 @@ class FailureStudy(Study):
             return
         self.answer.append(f"{evidence}: failures come ever {'faster (wear-out)' if worsens else 'slower'}.")
         self.warnings.append(
-            "A constant rate is untenable. The rate and its interval describe the past on average, not the machine today."
+            "A constant rate is untenable. The rate and its interval describe the past on average, "
+            "not the machine today."
         )
         if self.machines:
             r["rate_at_end_per_h"] = trend.power_law(self.machines)[1]
         if np.isfinite(r["rate_at_end_per_h"]):
             self.answer.append(
-                f"A power-law trend puts the rate at the end of the record near {r['rate_at_end_per_h']:.2g} per hour."
+                "A power-law trend puts the rate at the end of the record near "
+                f"{r['rate_at_end_per_h']:.2g} per hour."
             )
 
     def _beside_paper(self) -> pd.DataFrame:
@@ -219,9 +234,13 @@ class FailureStudy(Study):
         ready = r["failure_rate_per_h"] or r["failure_rate_high"]
         use = "Do not carry this rate into assess_fairway as if it were constant."
         if r["constant_rate_tenable"] is not False:
-            use = f"To use {'yours' if r['failures'] else 'the bound'} in assess_fairway: -p {machine}_rate_per_h {ready:.3g}"
+            use = (
+                f"To use {'yours' if r['failures'] else 'the bound'} in assess_fairway: "
+                f"-p {machine}_rate_per_h {ready:.3g}"
+            )
         self.answer.append(
-            f"The fairway paper's {machine} rate, {paper[machine]:g} per hour, lies {place} the interval. {use}"
+            f"The fairway paper's {machine} rate, {paper[machine]:g} per hour, lies {place} the interval. "
+            f"{use}"
         )
         return pd.DataFrame(
             {"rate per hour": paper, "yours over it": r["failure_rate_per_h"] / paper}

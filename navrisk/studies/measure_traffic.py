@@ -38,7 +38,8 @@ class TrafficStudy(Study):
         self.gate = Gate(*gate_points(p.gate or _EXAMPLE_GATE))
         if not 1 <= self.gate.length_m <= 200_000:
             raise InputError(
-                f"gate is {self.gate.length_m:,.0f} m long; it must be from 1 m to 200 km. Write it as lon,lat,lon,lat."
+                f"gate is {self.gate.length_m:,.0f} m long; it must be from 1 m to 200 km. "
+                "Write it as lon,lat,lon,lat."
             )
         ais = read_ais(p.ais, Options.of(p)) if p.ais else read_ais(data_file("examples/ais.csv"))
         self.notes += ais.notes
@@ -89,13 +90,20 @@ class TrafficStudy(Study):
 
     def _why_none(self, ais: Ais, nearest_m: float, across_gaps: int) -> str:
         if across_gaps:
-            return f"{_counted(across_gaps, 'track')} passed it during a gap longer than max_gap_min, {self._p.max_gap_min:g}. Raise that."
+            return (
+                f"{_counted(across_gaps, 'track')} passed it during a gap longer than max_gap_min, "
+                f"{self._p.max_gap_min:g}. Raise that."
+            )
         lon, lat = ais.positions._rows(slice(None, None, 1 + len(ais.positions.key) // 1_000_000)).degrees
         middle_lon, middle_lat = self.gate.middle
         if np.hypot(lon - middle_lat, lat - middle_lon).min() < min(0.5, nearest_m / 1e6):
-            return "Latitude and longitude are swapped, in the gate or in the file. The gate is written lon,lat,lon,lat."
+            return (
+                "Latitude and longitude are swapped, in the gate or in the file. "
+                "The gate is written lon,lat,lon,lat."
+            )
         return (
-            f"The nearest position is about {_figures(nearest_m / 1000, 2)} km from its middle. {ais.name} covers longitudes {lon.min():.3f} to {lon.max():.3f} "
+            f"The nearest position is about {_figures(nearest_m / 1000, 2)} km from its middle. "
+            f"{ais.name} covers longitudes {lon.min():.3f} to {lon.max():.3f} "
             f"and latitudes {lat.min():.3f} to {lat.max():.3f}. Draw the gate across the tracks."
         )
 
@@ -107,7 +115,8 @@ class TrafficStudy(Study):
         silent = np.mean(np.bincount((seconds - seconds.min()) // 86400) == 0)
         if silent > 0.2 and not self._p.observed_days:
             self.warnings.append(
-                f"{silent:.0%} of the days in that span have no message. If they were not recorded, set observed_days."
+                f"{silent:.0%} of the days in that span have no message. If they were not recorded, "
+                "set observed_days."
             )
         return self._p.observed_days or span
 
@@ -170,7 +179,8 @@ class TrafficStudy(Study):
         )
         if ships[["length_m", "beam_m"]].isna().any(axis=None):
             self.warnings.append(
-                "Some ships report no length or beam, and assess_fairway needs both. Set unknown_length_m and unknown_beam_m, or fill in ships.csv."
+                "Some ships report no length or beam, and assess_fairway needs both. "
+                "Set unknown_length_m and unknown_beam_m, or fill in ships.csv."
             )
         return ships
 
@@ -179,8 +189,10 @@ class TrafficStudy(Study):
         low, high = rate_interval(len(c), self.days / 365, 0.95)
         known = int(c.beam_m.notna().sum())
         self.answer.append(
-            f"{_counted(len(c), 'crossing')} by {_counted(c.mmsi.nunique(), 'ship')} in {_figures(self.days)} days scale to {_figures(r['passages_per_year'])} a year "
-            f"(95 % interval {_figures(float(low))} to {_figures(float(high))}, from the count alone). The mean speed was {r['mean_speed_kn']:.1f} kn."
+            f"{_counted(len(c), 'crossing')} by {_counted(c.mmsi.nunique(), 'ship')} in "
+            f"{_figures(self.days)} days scale to {_figures(r['passages_per_year'])} a year "
+            f"(95 % interval {_figures(float(low))} to {_figures(float(high))}, from the count alone). "
+            f"The mean speed was {r['mean_speed_kn']:.1f} kn."
         )
         for name, part in (
             ("Both ways together", c),
@@ -188,14 +200,17 @@ class TrafficStudy(Study):
         ):
             mean, spread, n = part.offset_m.mean(), part.offset_m.std(), len(part)
             limits = (
-                f" ± {stats.t.ppf(0.975, n - 1) * spread / np.sqrt(n):.0f} m (95 %), with a deviation of {spread:.0f}"
+                f" ± {stats.t.ppf(0.975, n - 1) * spread / np.sqrt(n):.0f} m (95 %), "
+                f"with a deviation of {spread:.0f}"
                 if n > 1
                 else ""
             )
             self.answer.append(f"{name}: the antenna passes at a mean offset of {mean:+.0f}{limits} m.")
         self.answer.append(
-            f"Offsets run from the gate's middle towards its second point. The hull's furthest point lies {r['mean_extent_m']:.0f} m from the middle on average: "
-            f"half the beam was added to {known:,} crossings, and nothing to the {len(c) - known:,} with no known beam."
+            "Offsets run from the gate's middle towards its second point. "
+            f"The hull's furthest point lies {r['mean_extent_m']:.0f} m from the middle on average: "
+            f"half the beam was added to {_counted(known, 'crossing')}"
+            + (f", and nothing to the {len(c) - known:,} with no known beam." if known < len(c) else ".")
         )
 
     def _check(self, across_gaps: int) -> None:
@@ -204,33 +219,39 @@ class TrafficStudy(Study):
             offsets = part.offset_m.to_numpy()
             if len(offsets) < _SMALL_SAMPLE:
                 self.warnings.append(
-                    f"{direction.capitalize()}: a sample of {len(offsets)} is small. It says little about the spread, and nothing about the tails."
+                    f"{direction.capitalize()}: a sample of {len(offsets)} is small. "
+                    "It says little about the spread, and nothing about the tails."
                 )
             if len(offsets) >= 8 and offsets.std() > 0:
                 far = int((np.abs(stats.zscore(offsets, ddof=1)) > 3).sum())
                 normal = stats.shapiro(offsets[:: 1 + len(offsets) // 5000]).pvalue
                 if normal < 0.05 or stats.binom.sf(far - 1, len(offsets), 2 * stats.norm.sf(3)) < 0.01:
                     self.warnings.append(
-                        f"{direction.capitalize()}: the offsets are not normal (Shapiro-Wilk p = {normal:.2g}; {far:,} lie beyond 3 deviations). "
+                        f"{direction.capitalize()}: the offsets are not normal (Shapiro-Wilk p = "
+                        f"{normal:.2g}; {far:,} lie beyond 3 deviations). "
                         "A chance taken from the normal tail may be far too low."
                     )
         slow, edge = int((c.speed_kn < 1).sum()), int((c.offset_m.abs() > 0.45 * self.gate.length_m).sum())
         for applies, text in (
             (
                 self.days < 28,
-                f"{_figures(self.days)} days cannot show weekly or seasonal swings, so the yearly figure is rough.",
+                f"{_figures(self.days)} days cannot show weekly or seasonal swings, "
+                "so the yearly figure is rough.",
             ),
             (
                 slow,
-                f"{_counted(slow, 'crossing')} were under 1 kn and are counted. They may be a ship swinging at her mooring: move the gate.",
+                f"The count includes {_counted(slow, 'crossing')} at under 1 kn. "
+                "That may be a ship swinging at her mooring: move the gate.",
             ),
             (
                 edge > 0.02 * len(c),
-                f"Crossings reach the ends of the gate ({edge:,} in its outer tenth). Ships beyond them are missed, and the spread is too small.",
+                f"Crossings reach the ends of the gate ({edge:,} in its outer tenth). "
+                "Ships beyond them are missed, and the spread is too small.",
             ),
             (
                 across_gaps,
-                f"The gate was also passed {_counted(across_gaps, 'time')} during a gap longer than max_gap_min. Those are not counted.",
+                f"The gate was also passed {_counted(across_gaps, 'time')} during a gap longer than "
+                "max_gap_min. Those are not counted.",
             ),
         ):
             self.warnings += [text] if applies else []

@@ -63,7 +63,9 @@ class BarrierStudy(Study):
         if p.coupling or self._example:
             table = self._table("coupling", formats.COUPLING, "coupling")
             self._links = links = with_known_names(table, ("source", "target"), names)
-            if len(bad := links.index[links.duplicated(["source", "target"]) | (links.source == links.target)]):
+            if len(
+                bad := links.index[links.duplicated(["source", "target"]) | (links.source == links.target)]
+            ):
                 raise InputError(f"{table.name}, row {_some(bad)}: repeats a pair or a subsystem. Remove it.")
         if p.events or self._example:
             table = self._table("events", formats.TIMELINE, "timeline")
@@ -98,9 +100,13 @@ class BarrierStudy(Study):
         """Each stretch of time for which one reason holds the protocol triggered."""
         history, p = self.history, self._p
         kind = history.triggered * (1 + (history.margin <= 0) + history.over_threshold)
-        starts = np.flatnonzero(np.diff(kind, prepend=-1))
+        starts = np.flatnonzero(np.diff(kind, prepend=-1)).tolist()
         rows = [
-            (history.minutes[start], history.minutes[min(end, len(kind) - 1)], monitor._reason(history, start))
+            (
+                history.minutes[start],
+                history.minutes[min(end, len(kind) - 1)],
+                monitor._reason(history, start),
+            )
             for start, end in zip(starts, [*starts[1:], len(kind)], strict=True)
             if kind[start]
         ]
@@ -142,7 +148,9 @@ class BarrierStudy(Study):
             mended = state._fork()
             rows.append((name, mended.feed(minute, name, "repair").margin, mended.hours_left()))
         repairs = pd.DataFrame(rows, columns=["repair", "margin after", "hours left after"])
-        repairs["hours gained"] = (repairs["hours left after"] - before).round(9) if before < math.inf else np.nan
+        repairs["hours gained"] = (
+            (repairs["hours left after"] - before).round(9) if before < math.inf else np.nan
+        )
         repairs = repairs.sort_values(["hours left after", "margin after"], ascending=False, kind="stable")
         top, best = drivers.iloc[0], repairs.iloc[0]
         helps = best["hours gained"] > 0
@@ -156,7 +164,8 @@ class BarrierStudy(Study):
             )
         if helps:
             self.answer.append(
-                f"The best single repair then is {best.repair}: the margin {_lasts(best['hours left after'])} "
+                f"The best single repair then is {best.repair}: "
+                f"the margin {_lasts(best['hours left after'])} "
                 f"instead of {_figures(before)} h."
             )
         elif before < math.inf:
@@ -166,10 +175,13 @@ class BarrierStudy(Study):
     def _score(self, ahead: Forecast | None) -> pd.DataFrame:
         self.results["forecast_index"] = ahead.mean[-1] if ahead else None
         if ahead is None:
-            self.warnings.append("No forecast: the run is too short for forecast_min. Lower that, or run longer.")
+            self.warnings.append(
+                "No forecast: the run is too short for forecast_min. Lower that, or run longer."
+            )
             return pd.DataFrame()
         self.answer.append(
-            f"The forecast for {self._p.forecast_min:g} min later is an index of {_figures(ahead.mean[-1], 2)} "
+            f"The forecast for {self._p.forecast_min:g} min later is an index of "
+            f"{_figures(ahead.mean[-1], 2)} "
             f"(90 % interval {_figures(ahead.low[-1], 2)} to {_figures(ahead.high[-1], 2)}), "
             "if the series goes on as it has."
         )
@@ -192,7 +204,9 @@ class BarrierStudy(Study):
     def _bands(self) -> pd.DataFrame:
         p, self.results["trigger_probability"] = self._p, None
         if not _has_ranges(self._subsystems, self._links):
-            self.answer.append("Every input is one number, so no uncertainty is shown. Write ranges to see it.")
+            self.answer.append(
+                "Every input is one number, so no uncertainty is shown. Write ranges to see it."
+            )
             return pd.DataFrame()
         shown = barriers.timeline(p.duration_min)
         shown = np.union1d(shown[:: math.ceil(len(shown) / _BAND_POINTS)], shown[-1:])
@@ -205,7 +219,9 @@ class BarrierStudy(Study):
         rng = np.random.default_rng(p.seed)
         ships = ship_of(self._subsystems, self._links, lambda a, b: rng.uniform(a, b, (count, *a.shape)))
         fired, rows = np.zeros((count, 1), bool), []
-        for piece in monitor._stretches(monitor.Monitor(ships, self.policy), readings_of(self._events), minutes):
+        for piece in monitor._stretches(
+            monitor.Monitor(ships, self.policy), readings_of(self._events), minutes
+        ):
             so_far = fired | np.logical_or.accumulate(piece.triggered, axis=1)
             fired, keep = so_far[:, -1:], shown[np.searchsorted(shown, piece.minutes)] == piece.minutes
             if keep.any():
@@ -233,4 +249,10 @@ def _band(draws: FloatArray) -> FloatArray:
 
 
 def _lasts(hours: float) -> str:
-    return "never runs out" if hours == math.inf else f"lasts {_figures(hours)} h" if hours else "is already gone"
+    return (
+        "never runs out"
+        if hours == math.inf
+        else f"lasts {_figures(hours)} h"
+        if hours
+        else "is already gone"
+    )

@@ -48,7 +48,8 @@ class RankingStudy(Study):
         )
         if repeated := list(rows.index[rows.duplicated(["component", "failure_mode"])]):
             self.warnings.append(
-                f"Row {_some(repeated)} repeats an earlier component and mode. Each row was ranked on its own."
+                f"Row {_some(repeated)} repeats an earlier component and mode. "
+                "Each row was ranked on its own."
             )
         self._conclude(ranked)
 
@@ -65,17 +66,19 @@ class RankingStudy(Study):
             "high_severity_modes": len(severe),
         }
         self.answer = [
-            f"Of {_counted(len(ranked), 'failure mode')}, the highest RPN is {top.rpn} ({top.band}), for {_some(names[ranked['rank'] == 1], 3)}.",
+            f"Of {_counted(len(ranked), 'failure mode')}, the highest RPN is {top.rpn} ({top.band}), "
+            f"for {_some(names[ranked['rank'] == 1], 3)}.",
             f"The top {most:,} make up at least 80 % of the total RPN.",
             f"Flagged whatever their RPN, for a severity of {self._p.high_severity} or more: "
             + (_some(f"{names[row]} (rank {rank})" for row, rank in severe["rank"].items()) or "none")
             + ".",
-            f"Scores are judgements. One point less on each would bring the top RPN to {lowest}, which {_counted(rivals, 'other mode')} would reach.",
+            f"Scores are judgements. One point less on each would bring the top RPN to {lowest}, "
+            f"which {_counted(rivals, 'other mode')} would reach.",
         ]
 
 
 def _restored(cell: Any, mark: str) -> Any:
-    """A cell of an unknown column: a number where it plainly is one, else the text. 007 and 1.10 stay text."""
+    """A cell of an unknown column: a number where it plainly is one. 007 and 1.10 stay text."""
     with contextlib.suppress(ValueError):
         value, _ = parse_number(cell, mark)
         if not isinstance(cell, str) or f"{value:.15g}" == cell.replace(",", "."):

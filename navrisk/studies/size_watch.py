@@ -27,7 +27,8 @@ class WatchStudy(Study):
         self.results = {"q": share, "meets_target": share >= p.target, "channels_needed": needed}
         self.answer.append(
             f"With {_counted(p.channels, 'channel')}{' and takeover' * p.takeover}, Q = {share:.4f}: "
-            f"{'the target of' if share >= p.target else 'short of the target of'} {p.target:g}{' is met' * (share >= p.target)}."
+            f"{'the target of' if share >= p.target else 'short of the target of'} "
+            f"{p.target:g}{' is met' * (share >= p.target)}."
         )
         counts = range(1, min(max(p.channels, needed or 0, 4) + 2, watch_sizing.MOST_CHANNELS) + 1)
         columns = {
@@ -46,7 +47,9 @@ class WatchStudy(Study):
         self.results["q_at_service_cv"] = watch.served_share_gamma(rates, p.service_cv)
         if p.service_cv != 1:
             self.answer.append(
-                f"With service_cv {p.service_cv:g}, one channel has Q = {self.results['q_at_service_cv']:.4f}. Every other figure here is for exponential service."
+                f"With service_cv {p.service_cv:g}, one channel has Q = "
+                f"{self.results['q_at_service_cv']:.4f}. Every other figure here is for exponential "
+                "service."
             )
         self.checks = self._simulate()
         self.legs = self._voyage(self._table("legs", formats.LEGS, "legs").rows)
@@ -62,9 +65,10 @@ class WatchStudy(Study):
             )
         else:
             self.answer.append(
-                f"No number of channels up to {watch_sizing.MOST_CHANNELS}, the most tried, reaches the target."
+                f"No number of channels up to {watch_sizing.MOST_CHANNELS}, the most tried, "
+                "reaches the target."
             )
-        rows = [("channels", float(p.channels), needed)]
+        rows: list[tuple[str, float, float | None]] = [("channels", float(p.channels), needed)]
         for which in ("repair", "service"):
             rate = self.results[f"{which}_rate_needed"] = watch_sizing.rate_needed(
                 rates, which, p.target, p.channels, p.takeover
@@ -72,14 +76,20 @@ class WatchStudy(Study):
             rows.append((f"{which} rate per hour", getattr(rates, which), rate))
             self.answer.append(
                 f"With {_counted(p.channels, 'channel')}, "
-                + (f"no {which} rate reaches it." if rate is None else f"any {which} rate reaches it." if rate == 0
-                   else f"it takes a {which} rate of {rate:.4g} per hour (now {getattr(rates, which):g}).")
-            )  # fmt: skip
+                + (
+                    f"no {which} rate reaches it."
+                    if rate is None
+                    else f"any {which} rate reaches it."
+                    if rate == 0
+                    else f"it takes a {which} rate of {rate:.4g} per hour (now {getattr(rates, which):g})."
+                )
+            )
         worse = rates.but(
             request=1.2 * rates.request, failure=1.2 * rates.failure, idle_failure=1.2 * rates.idle_failure
         )
         self.answer.append(
-            f"The figures are exact for the model, and as good as the rates: 20 % more requests and failures give Q = {watch_sizing.team_share(worse, p.channels, p.takeover):.4f}."
+            "The figures are exact for the model, and as good as the rates: 20 % more requests and "
+            f"failures give Q = {watch_sizing.team_share(worse, p.channels, p.takeover):.4f}."
         )
         return pd.DataFrame(rows, columns=["change only", "now", "needed"])
 
@@ -106,7 +116,8 @@ class WatchStudy(Study):
             rows.append((name, exact, run.share, run.standard_error))
             if abs(run.share - exact) > 5 * run.standard_error + 20 / max(run.events, 1):
                 self.warnings.append(
-                    f"The simulation of {name} is over 5 standard errors from the exact value. Try another seed."
+                    f"The simulation of {name} is over 5 standard errors from the exact value. "
+                    "Try another seed."
                 )
         return pd.DataFrame(rows, columns=["case", "exact Q", "simulated", "standard error"])
 
@@ -119,7 +130,8 @@ class WatchStudy(Study):
         short = rows.leg[np.minimum(voyage.steady, voyage.during) < p.target]
         self.results["voyage_q"] = None if self._example else voyage.overall
         self.answer.append(
-            f"Over {'the made-up example' if self._example else 'your'} voyage, {100 * voyage.overall:.1f} % of requests are served. "
+            f"Over {'the made-up example' if self._example else 'your'} voyage, "
+            f"{100 * voyage.overall:.1f} % of requests are served. "
             f"Legs under the target: {_some(short) or 'none'}."
         )
         return rows[["leg", "hours"]].assign(

@@ -20,6 +20,7 @@ class Entry:
     folder: str
     question: str
     parameters: dict[str, Parameter]
+    results: list[str]
 
     @property
     def path(self) -> Path:
@@ -44,7 +45,7 @@ def catalog() -> dict[str, Entry]:
         for group in (*notebook["uses"], "output"):
             fields |= shared[group]
         parameters = {key: Parameter(key, **field) for key, field in fields.items()}
-        entries[name] = Entry(name, notebook["folder"], notebook["question"], parameters)
+        entries[name] = Entry(name, notebook["folder"], notebook["question"], parameters, notebook["results"])
     return entries
 
 

@@ -8,7 +8,7 @@ import signal
 import sys
 import tempfile
 import weakref
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -166,7 +166,7 @@ def cores() -> int:
 
 def side_by_side(
     work: Callable[[Any], Any], jobs: Sequence[Any], workers: int | None = None
-) -> Iterator[tuple[int, Any]]:
+) -> Generator[tuple[int, Any], None, None]:
     """Each job's place and result, as it finishes. Threads suffice: the work is done by the kernels."""
     pool = ThreadPoolExecutor(workers or cores())
     futures = {pool.submit(work, job): place for place, job in enumerate(jobs)}

@@ -124,7 +124,7 @@ def assignments(source: str) -> dict[str, Any]:
         statements = ast.parse(source).body
     except SyntaxError:
         return {}
-    found = {}
+    found: dict[str, Any] = {}
     for statement in statements:
         if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value is not None:
             try:

@@ -13,8 +13,22 @@ from navrisk.workbook._catalog import Entry
 from navrisk.workbook._folder import checksum
 
 FORMAT = 1
-_PACKAGES = ("numpy", "scipy", "pandas", "statsmodels", "matplotlib", "seaborn", "SALib", "pyproj", "relibmss",
-             "openpyxl", "charset-normalizer", "tzdata", "papermill", "ipykernel")  # fmt: skip
+_PACKAGES = (
+    "numpy",
+    "scipy",
+    "pandas",
+    "statsmodels",
+    "matplotlib",
+    "seaborn",
+    "SALib",
+    "pyproj",
+    "relibmss",
+    "openpyxl",
+    "charset-normalizer",
+    "tzdata",
+    "papermill",
+    "ipykernel",
+)
 
 
 def commit() -> str | None:

@@ -35,6 +35,9 @@ def cell_text(value: Any, digits: int = 4) -> str:
         return f"{value:%Y-%m-%d %H:%M}"
     if not isinstance(value, float | np.floating):
         return str(value)
+    value = float(value)
+    if 0 < value < 1e-30:  # a far normal tail; its digits would only mislead
+        return "<1e-30"
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     if 1e-9 < 1 - value < 0.01:

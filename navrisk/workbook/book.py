@@ -116,7 +116,7 @@ class Book:
         return claims.ledger(self._entry.name)
 
     def compare(self, *where: str, brief: bool = False) -> None:
-        """Show printed against computed for these places in the paper; `brief` only counts what reproduces."""
+        """Show printed against computed for these places in the paper; `brief` hides what reproduces."""
         rows = self._ledger[self._ledger["where"].isin(where)].drop(columns="paper")
         counts = ", ".join(
             f"{n} {verdict}" for verdict, n in rows.verdict.value_counts().sort_index().items()

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+READY := .venv/.ready
+
+.PHONY: reproduce test lab refresh bench
+
+reproduce: $(READY)
+	$(BIN)/navrisk reproduce
+
+test: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
+
+lab: $(READY)
+	$(BIN)/jupyter lab notebooks/start_here.ipynb --ServerApp.root_dir=.
+
+# The stored outputs of the notebooks, and the generated pages and figures in docs/.
+refresh: $(READY)
+	$(BIN)/python tools/refresh.py
+	$(BIN)/python tools/write_docs.py
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "navrisk needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes -r requirements.lock
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch $@

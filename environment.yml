@@ -1,0 +1,33 @@
+# conda env create -f environment.yml, from the folder that holds this file.
+name: navrisk
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyter_client>=8.6
+  - jupyterlab>=4.2
+  - markdown-it-py>=3.0
+  - matplotlib>=3.9
+  - mdit-py-plugins>=0.4
+  - nbformat>=5.10
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pillow>=10.0
+  - pyproj>=3.6
+  - salib>=1.5
+  - scipy>=1.13
+  - seaborn>=0.13
+  - statsmodels>=0.14
+  - tqdm>=4.66
+  - python-tzdata>=2024.1
+  - pip
+  - pip:
+      - latex2mathml>=3.77
+      - relibmss>=0.21
+      - -e .

@@ -1,0 +1,46 @@
+"""A sweep's main results against what was varied."""
+
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from navrisk.plots import _theme as theme
+
+_MOST_PANELS, _MOST_LABELS = 4, 30
+_MARKERS = "os^Dv<>P"
+
+
+def overview(summary: pd.DataFrame, parameters: Sequence[str], results: Sequence[str], title: str) -> Figure:
+    done = summary[summary.status == "ok"].infer_objects()
+    shown = [name for name in results if name in done and done[name].dtype.kind in "iuf"][:_MOST_PANELS]
+    varied = sorted((p for p in parameters if done[p].nunique() > 1), key=lambda p: -done[p].nunique())
+    across = next(
+        (name for name in varied if done[name].dtype.kind in "iuf" and done[name].notna().all()), ""
+    )
+    groups = [
+        p for p in varied if across and p not in (across, "case") and done[p].nunique() <= len(_MARKERS)
+    ]
+    places = done[across] if across else pd.Series(done.index + 1, done.index)
+    panels = max(len(shown), 1)
+    figure, grid = theme.new_figure(panels, 1, 1.5 + 1.7 * panels, sharex=True, squeeze=False)
+    for axes, name in zip(grid[:, 0], shown, strict=False):
+        parts = done.groupby(groups[0], dropna=False, sort=False) if groups else [("", done)]
+        for i, (value, part) in enumerate(parts):
+            style = {"marker": _MARKERS[i % 8], "color": theme.COLOURS[i % 8], "linestyle": ""}
+            axes.plot(places[part.index], part[name], label=_label(value), **style)
+        axes.set(ylabel=name)
+    top, bottom = grid[0, 0], grid[-1, 0]
+    top.set(title=f"{title}: {len(done)} of {len(summary)} cases succeeded")
+    bottom.set(xlabel=across or "Case")
+    if not across and varied and len(done) <= _MOST_LABELS:
+        bottom.set_xticks(places, map(_label, done[varied[0]]), rotation=30, ha="right")
+        bottom.set(xlabel=varied[0])
+    if groups and shown:
+        theme.legend_beside(top, title=groups[0])
+    return figure
+
+
+def _label(value: object) -> str:
+    return theme.short(PurePath(value).name if isinstance(value, str) else value, 24)

@@ -127,15 +127,15 @@ class OutageStudy(Study):
             ["done", "swallows"], ascending=[True, False], kind="stable"
         )
         self.doubts = doubts.astype({"doubt": object, "done": object}).rename_axis("row").reset_index()
-        for (doubt, done), rows in self.doubts.groupby(["doubt", "done"]):
+        for (doubt, done), rows in self.doubts.groupby(["doubt", "done"], sort=False):
             if not doubt.startswith("implausible"):
                 self.notes.append(f"{_counted(len(rows), 'record')} {done} ({doubt}): row {_some(rows.row)}.")
                 continue
             self.warnings += [
                 f"Row {r.row}{f' ({r.unit})' * bool(r.unit)} is implausible: it "
-                f"{'has no end' if np.isnan(r.hours) else f'lasts {_figures(r.hours / 24)} days'} and "
-                f"swallows {_counted(r.swallows, 'other record')}. "
-                "It was kept. Correct it, or leave long records out with drop_longer_than_days."
+                f"{'has no end' if np.isnan(r.hours) else f'lasts {_figures(r.hours / 24)} days'}"
+                + f" and swallows {_counted(r.swallows, 'other record')}" * bool(r.swallows)
+                + ". It was kept. Correct it, or leave long records out with drop_longer_than_days."
                 for r in rows.head(5).itertuples()
             ] + [f"{len(rows) - 5:,} more are implausible; the table of doubtful records lists them."] * (
                 len(rows) > 5

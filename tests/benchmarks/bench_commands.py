@@ -44,7 +44,9 @@ def sweep(folder):
         call([*NAVRISK, "sweep", "size_watch", "cases.csv", "--jobs", 2, "--out", f"out{next(runs)}"], folder)
 
     ours, peer = seconds(both, loop, repeats=1)
-    yield f"{len(rates)} cases {ours:.1f} s; loop {peer:.1f} s; {peer / ours:.2f} times (target: at least 1.8)"
+    yield (
+        f"{len(rates)} cases {ours:.1f} s; loop {peer:.1f} s; {peer / ours:.2f} times (target: at least 1.8)"
+    )
 
 
 ALL = [startup, reproduce, sweep]

@@ -40,7 +40,9 @@ def ais(folder):
             watched([sys.executable, "-c", _STUDY % work], folder)
             taken.append(float((folder / "seconds").read_text()))
         ours, peer = min(taken[::2]), min(taken[1::2])
-        yield f"{rows:,} rows: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at most 1.5)"
+        yield (
+            f"{rows:,} rows: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at most 1.5)"
+        )
         yield _run(folder, f"{rows:,} rows", "measure_traffic", ais="ais.csv", gate="3,56.01,3,55.99")
 
 
@@ -55,8 +57,12 @@ def outages(folder):
 
 def voyage(folder):
     header = "subsystem,failure_probability,effectiveness,decay_per_h,criticality,weight\n"
-    (folder / "ship.csv").write_text(header + "".join(f"s{j},0.05 to 0.1,0.9,0.005,0.3,0.02\n" for j in range(50)))
-    (folder / "links.csv").write_text("source,target,strength\n" + "".join(f"s{j},s{j + 1},0.2\n" for j in range(49)))
+    (folder / "ship.csv").write_text(
+        header + "".join(f"s{j},0.05 to 0.1,0.9,0.005,0.3,0.02\n" for j in range(50))
+    )
+    (folder / "links.csv").write_text(
+        "source,target,strength\n" + "".join(f"s{j},s{j + 1},0.2\n" for j in range(49))
+    )
     files = {"subsystems": "ship.csv", "coupling": "links.csv"}
     for days in (3, 30):
         minutes = np.repeat(np.arange(1440 * days), 50)

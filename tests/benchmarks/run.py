@@ -15,7 +15,10 @@ ALL = {each.__name__: each for module in (bench_models, bench_commands, bench_fi
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):
         sys.exit(f"No benchmark {', '.join(unknown)}. Choose from: {', '.join(ALL)}.")
-    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, "
+        f"Python {platform.python_version()}"
+    )
     for name in sys.argv[1:] or ALL:
         with tempfile.TemporaryDirectory() as folder:
             for line in ALL[name](Path(folder)):

@@ -1,0 +1,48 @@
+import pytest
+from playwright.sync_api import expect
+from support import navrisk, results, rows
+
+from navrisk.workbook import _catalog
+
+
+@pytest.fixture(scope="module")
+def out(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
+    navrisk("reproduce", cwd=folder)
+    return folder / "results"
+
+
+def visit(page, path):
+    """Open a page, and check that it asks for nothing but itself."""
+    asked = []
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("console", lambda message: asked.append(message.text))  # a blocked request is logged here
+    page.goto(path.as_uri(), wait_until="networkidle")
+    assert [url for url in asked if not url.startswith("data:")] == [path.as_uri()]
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt.length > 20)")
+
+
+@pytest.mark.parametrize("name", _catalog.papers())
+def test_a_report_stands_alone(page, out, name):
+    visit(page, out / name / "report.html")
+    assert page.locator("h2").first.inner_text() == "Findings"
+    assert page.locator("math[display=block]").first.bounding_box()["height"] > 10
+    assert not any(sign in page.inner_text("main") for sign in ("$", "\\frac", "book.table"))
+    assert set(_catalog.entry(name).results) <= set(results(out / name))
+
+
+def test_the_index_filters_the_ledger(page, out):
+    visit(page, out / "index.html")
+    ledger = rows(out / "ledger.csv")
+    expect(page.locator("#ledger tbody tr:visible")).to_have_count(len(ledger))
+    expect(page.locator("#errata tbody tr")).to_have_count(sum(row["verdict"] == "erratum" for row in ledger))
+    page.select_option("#paper", "retrofit_safety")
+    page.select_option("#verdict", "erratum")
+    page.fill("#text", "fig. 3")
+    expect(page.locator("#ledger tbody tr:visible")).to_have_count(5)
+
+
+def test_a_second_run_gives_the_same_tables_ledger_and_results(out):
+    navrisk("reproduce", "--out", "again", cwd=out.parent)
+    for path in [out / "ledger.csv", *out.glob("*/results.json"), *out.glob("*/tables/*")]:
+        assert path.read_bytes() == (out.parent / "again" / path.relative_to(out)).read_bytes(), path

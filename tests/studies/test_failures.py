@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+from pytest import approx
+from support import parameters
+
+from navrisk import InputError
+from navrisk.studies.estimate_failure_rate import FailureStudy
+from navrisk.studies.rank_failure_modes import RankingStudy
+from navrisk.studies.size_watch import WatchStudy
+
+
+def rate(file, *lines, **given):
+    return FailureStudy(parameters("estimate_failure_rate", records=file(*lines), **given))
+
+
+def test_survivors_and_counts_add_running_time(file):
+    found = rate(file, "days,event,count", "10,failed,2", "30,running,6").results
+    assert found["failure_rate_per_h"] == approx(2 / (200 * 24))
+    assert np.isnan(found["weibull_shape"])
+
+
+def test_wear_out_is_warned_of(file):
+    times = 10 * (np.arange(1, 21) / 21) ** 0.25
+    found = rate(file, "hours,event", *(f"{t},repair" for t in times), "10,end", time_unit="kilohours")
+    assert found.results["trend_statistic"] == approx((times.mean() - 5) / (10 / np.sqrt(240)))
+    assert found.results["failure_rate_per_h"] == approx(20 / 10_000)
+    assert "untenable" in found.warnings[0]
+
+
+def test_no_failure_gives_a_bound(file):
+    assert rate(file, "hours,event", "1000,running").results["failure_rate_high"] == approx(
+        -np.log(0.025) / 1000
+    )
+
+
+@pytest.mark.parametrize(
+    "lines, mend", [(["time,event", "5,failed"], "time_unit"), (["hours", "5", "9"], "Set kind")]
+)
+def test_what_a_file_leaves_open_is_asked_for(file, lines, mend):
+    with pytest.raises(InputError, match=mend):
+        rate(file, *lines)
+
+
+def test_ranking_flags_severity_and_keeps_other_columns(file):
+    path = file("component,failure_mode,severity,probability,detection,id", "a,x,10,1,1,007", "b,y,5,6,7,12")
+    found = RankingStudy(parameters("rank_failure_modes", worksheet=path))
+    assert found.ranked[["rpn", "high_severity", "id"]].to_numpy().tolist() == [
+        [210, False, 12],
+        [10, True, "007"],
+    ]
+    assert (found.results["modes"], found.results["top_rpn"], found.matrix.loc[6, 5]) == (2, 210, 1)
+
+
+def test_watch_study_says_what_cannot_reach_the_target():
+    found = WatchStudy(parameters("size_watch"))
+    assert (found.results["channels_needed"], found.results["repair_rate_needed"]) == (2, None)
+    assert any("no repair rate reaches it" in line for line in found.answer)

@@ -1,0 +1,65 @@
+import pytest
+from pytest import approx
+from scipy.stats import norm
+from support import parameters
+
+from navrisk import InputError
+from navrisk.studies.assess_fairway import FairwayStudy
+
+HEADER = (
+    "section,length_m,speed_kn,port_m,starboard_m,engine_exceedance,blackout_exceedance,"
+    "mean_extent_m,std_extent_m,radius_m,turn,hazard,accident_cost"
+)
+NARROW = "narrow,7408,8,100,120,0.2,0.5,70,10,,,quay,1000000"
+WIDE = "wide,14816,8,400,400,0.1,0,70,10,,,shoal,500000"
+WEATHER = {"crosswind_probability": 0.1, "sternwind_probability": 0.05, "severe_weather_per_year": 20}
+
+
+def study(file, *sections, ship="bulker,176.8,31.3,1000,30000", **given):
+    ships = file("ship,length_m,beam_m,passages_per_year,dwt", ship, name="ships.csv")
+    return FairwayStudy(parameters("assess_fairway", sections=file(HEADER, *sections), ships=ships, **given))
+
+
+def test_two_sections_worked_by_hand(file):
+    """A passage takes 0.5 h and 1 h. A jam runs 176.8 m aside: past the narrow's danger, not the wide's."""
+    rates = {"steering_rate_per_h": 1e-5, "engine_rate_per_h": 2e-4, "generator_rate_per_h": 5e-4}
+    found = study(file, NARROW, WIDE, **WEATHER, **rates)
+    weather = norm.sf(3) * 20 * 500 / 8760
+    rudder = 1e-5 * 500 * 0.67 * 0.1
+    engine = 0.2 * 2e-4 * 500 * 0.05, 0.1 * 2e-4 * 1000 * 0.05
+    blackout = 0.5 * 5e-4**2 * 500 * 0.1
+    causes = [found.results[f"{name}_per_year"] for name in ("weather", "rudder", "engine", "blackout")]
+    assert causes == approx([weather, rudder, sum(engine), blackout])
+    assert found.results["yearly_cost"] == approx(
+        1e6 * (weather + rudder + engine[0] + blackout) + 5e5 * engine[1]
+    )
+    assert (found.results["worst_section"], found.results["largest_ship_m"]) == ("narrow", 100)
+    jams, knots = found.accidents.query("cause == 'rudder'"), 0.00663 * 176.8 - 4.88 + 6.73
+    assert jams.kind.tolist() == ["striking a structure", "blocking"]
+    assert jams.energy_mj.tolist() == approx([30e6 * (knots * 1852 / 3600) ** 2 / 2e6, 0])
+    assert found.alternatives.total.iloc[2] == approx(0.8 * sum(causes))
+    assert found.alternatives.rudder.iloc[3] == approx(rudder / 2)
+
+
+def test_no_cost_or_weather_is_invented(file):
+    found = study(file, NARROW.removesuffix("1000000"))
+    assert found.results["yearly_cost"] != found.results["yearly_cost"]
+    assert "weather" not in set(found.accidents.cause)
+    assert any("no advice to go faster" in line for line in found.warnings)
+
+
+def test_every_row_outside_the_papers_range_says_so(file):
+    found = study(file, NARROW, WIDE, ship="ferry,60,14,1000,800", **WEATHER)
+    assert found.accidents.warning.str.contains("length 60 m").all()
+
+
+@pytest.mark.parametrize(
+    "section, message",
+    [
+        ("bend,1000,8,100,100,0,0,,,,port,,", "row 2, column radius_m: a bend has no radius"),
+        ("lock,1000,8,15,100,0,0,,,,,,", "row 2, column port_m: .* inside the beam of 'bulker'"),
+    ],
+)
+def test_impossible_sections_are_refused(file, section, message):
+    with pytest.raises(InputError, match=message):
+        study(file, section)

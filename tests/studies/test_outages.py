@@ -1,0 +1,79 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from support import parameters
+
+from navrisk import InputError
+from navrisk.studies.analyse_outages import OutageStudy
+
+JANUARY = {"window_start": "2025-01-01", "window_end": "2025-01-11"}
+
+
+def study(file, *lines, **given):
+    return OutageStudy(parameters("analyse_outages", log=file("start,end,unit", *lines), **given))
+
+
+def test_overlaps_edges_open_ends_and_zero_lengths(file):
+    found = study(
+        file,
+        "2024-12-31 22:00,2025-01-01 01:00,a",
+        "2025-01-02 00:00,2025-01-02 03:00,a",
+        "2025-01-02 02:00,2025-01-02 05:00,a",
+        "2025-01-03 00:00,2025-01-03 00:00,a",
+        "2025-01-10 18:00,,a",
+        "2025-01-05 00:00,2025-01-06 00:00,b",
+        unit="A",
+        **JANUARY,
+    )
+    assert [found.results[key] for key in ("outages", "downtime_h", "availability")] == approx([3, 12, 0.95])
+    assert found.doubts.set_index("row").done.to_dict() == {5: "left out", 6: "kept"}
+
+
+def test_five_outages_and_36_hours_in_two_years(file):
+    lines = [f"2021-0{month}-01 00:00,2021-0{month}-01 07:12," for month in range(2, 7)]
+    found = study(file, *lines, window_start="2021-01-01", window_end="2023-01-01")
+    assert found.results["availability"] == approx(0.998, abs=5e-4)
+    assert found.results["availability_verdict"] == "too little data"
+    assert found.results["downtime_family"] is None  # all tied
+
+
+@pytest.mark.parametrize("required, verdict", [(0.8, "met"), (0.999, "not met")])
+def test_own_requirement_and_before_and_after(file, required, verdict):
+    days = pd.date_range("2025-01-01 06:00", periods=100)
+    lines = [f"{day},{day + pd.Timedelta(hours=3 if n < 50 else 0.6)}," for n, day in enumerate(days)]
+    window = {"window_start": "2025-01-01", "window_end": "2025-04-11", "split_date": "2025-02-20"}
+    found = study(file, *lines, required_availability=required, **window).results
+    assert found["availability_verdict"] == verdict
+    assert (found["availability_before"], found["availability_after"]) == approx((0.875, 0.975))
+
+
+def test_no_outages_give_a_bound(file):
+    found = study(file, **JANUARY)
+    assert (found.results["availability"], found.results["mean_uptime_h_low"]) == approx(
+        (1, -240 / np.log(0.025))
+    )
+    assert "only bounds" in found.answer[1]
+    assert found.fits.ranking.empty
+    with pytest.raises(InputError, match="window_start"):
+        study(file)
+
+
+def test_a_record_that_swallows_others_is_pointed_out(file):
+    lines = [
+        "2025-01-01,2049-01-01,a",
+        *(f"2025-01-0{day} 01:00,2025-01-0{day} 02:00,a" for day in (2, 3, 4)),
+    ]
+    assert "Row 2 (a) is implausible" in study(file, *lines, **JANUARY).warnings[0]
+    assert study(file, *lines, drop_longer_than_days=100, **JANUARY).results["downtime_h"] == approx(3)
+
+
+def test_the_examples_window_is_not_mixed_in(file):
+    found = study(file, "2010-01-01,2010-01-02,", "2010-01-10,2010-01-11,")
+    assert found.results["window_hours"] == 240
+    assert not any("made-up" in line for line in found.warnings)
+
+
+def test_an_unknown_unit_is_refused(file):
+    with pytest.raises(InputError, match="Did you mean north"):
+        study(file, "2025-01-02,2025-01-03,north", unit="nort")

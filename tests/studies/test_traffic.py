@@ -1,0 +1,86 @@
+import zipfile
+
+import pytest
+from pyproj import Geod
+from pytest import approx
+from support import parameters
+
+from navrisk import InputError
+from navrisk.studies.assess_fairway import FairwayStudy
+from navrisk.studies.measure_traffic import TrafficStudy
+from navrisk.workbook._tables import to_csv
+
+GATE, EARTH = "3,55.99,3,56.01", Geod(ellps="WGS84")
+# Ship, minute, latitude, longitude. The first two cross; the third does so unheard for 20 minutes.
+TRACKS = [
+    *[(219000001, minute, 56.001, 2.975 + 0.01 * minute) for minute in range(5)],
+    (219000002, 0, 55.997, 3.01),
+    (219000002, 4, 55.999, 2.99),
+    (219000003, 0, 56.0, 2.99),
+    (219000003, 20, 56.0, 3.01),
+]
+NOAA = ["LON,MMSI,BaseDateTime,LAT,Length,Width"] + [
+    f"{lon},{ship},2026-04-03T00:{minute:02}:00,{lat},180,30" for ship, minute, lat, lon in TRACKS
+]
+
+
+def study(path, gate=GATE, **given):
+    return TrafficStudy(parameters("measure_traffic", ais=path, gate=gate, **given))
+
+
+def test_offsets_speeds_and_gaps_agree_with_geodesics(file):
+    found = study(file(*NOAA), observed_days=1)
+    crossings, degree = found.crossings.sort_values("mmsi"), EARTH.inv(3, 55.5, 3, 56.5)[2]
+    assert crossings.offset_m.tolist() == approx([0.001 * degree, -0.002 * degree], abs=0.1)
+    assert crossings.extent_m.iloc[0] == approx(0.001 * degree + 15, abs=0.1)
+    assert crossings.speed_kn.iloc[0] == approx(EARTH.inv(3, 56.001, 3.01, 56.001)[2] * 60 / 1852, rel=1e-4)
+    assert crossings.direction.tolist() == ["eastbound", "westbound"]
+    assert (found.results["passages_per_year"], found.results["passes_across_gaps"]) == (730, 1)
+    assert any("is small" in line for line in found.warnings)
+    assert study(file(*NOAA), max_gap_min=20).results["crossings"] == 3
+
+
+def test_a_zipped_danish_file_is_cleaned_and_counted(file, tmp_path):
+    lines = [f"03/04/2026 00:{minute:02}:00,Class A,{ship},{lat},{lon}" for ship, minute, lat, lon in TRACKS]
+    lines += [
+        lines[0],
+        "03/04/2026 00:00:00,Base Station,2190047,56,3",
+        "03/04/2026 00:01:00,Class A,219000002,91,0",
+        "03/04/2026 00:00:30,Class A,219000001,56.001,3.5",
+    ]
+    with zipfile.ZipFile(tmp_path / "day.zip", "w") as archive:
+        archive.writestr(
+            "day.csv", "\n".join(["# Timestamp,Type of mobile,MMSI,Latitude,Longitude", *lines[::-1]])
+        )
+    found = study(tmp_path / "day.zip")
+    counted = ("crossings", "duplicates", "base_stations", "unknown_positions", "impossible_jumps")
+    assert [found.results[name] for name in counted] == [2, 1, 1, 1, 1]
+    assert found.results["mean_offset_m"] == approx(study(file(*NOAA)).results["mean_offset_m"])
+    assert found.crossings.time.iloc[0].month == 4
+
+
+def test_a_gate_on_the_date_line(file):
+    path = file(
+        "MMSI,BaseDateTime,LAT,LON",
+        "219000001,2026-01-01T00:00:00,10,179.99",
+        "219000001,2026-01-01T00:05:00,10,-179.99",
+    )
+    assert study(path, "180,9.99,180,10.01").results["mean_offset_m"] == approx(0, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "gate, cause", [("55.99,3,56.01,3", "swapped"), ("4,55.99,4,56.01", "nearest position")]
+)
+def test_a_gate_that_no_track_crosses_names_the_cause(file, gate, cause):
+    with pytest.raises(InputError, match=cause):
+        study(file(*NOAA), gate)
+
+
+def test_the_ships_table_feeds_an_assessment(file, tmp_path):
+    (tmp_path / "ships.csv").write_bytes(to_csv(study(file(*NOAA), observed_days=1).ships))
+    sections = file(
+        "section,length_m,speed_kn,port_m,starboard_m,engine_exceedance,blackout_exceedance",
+        "a,14816,8,500,500,1,0",
+    )
+    given = {"sections": sections, "ships": tmp_path / "ships.csv", "engine_rate_per_h": 1e-4}
+    assert FairwayStudy(parameters("assess_fairway", **given)).results["engine_per_year"] == approx(730e-4)

@@ -1,0 +1,73 @@
+"""What several test modules share."""
+
+import csv
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+from navrisk.workbook import _catalog
+from navrisk.workbook._parameters import check
+
+ROOT = Path(__file__).resolve().parent.parent
+NAVRISK = [sys.executable, "-m", "navrisk"]
+
+
+def parameters(notebook, **given):
+    entry = _catalog.entry(notebook)
+    return SimpleNamespace(**entry.defaults | check(entry.parameters, given))
+
+
+def call(*words, **options):
+    return subprocess.run(
+        list(map(str, words)), capture_output=True, encoding="utf-8", check=False, **options
+    )
+
+
+def navrisk(*words, cwd, expect=0):
+    done = call(*NAVRISK, *words, cwd=cwd)
+    assert done.returncode == expect, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def results(folder):
+    return json.loads((folder / "results.json").read_bytes())
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream))
+
+
+def contents(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()
+    }
+
+
+def own_copy(folder, *sources):
+    """A user's copy of a notebook, cut down to its parameters and these cells, so that it runs fast."""
+    notebook = json.loads(_catalog.entry("rank_failure_modes").path.read_bytes())
+    first = next(cell for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", ()))
+    first["source"] = "".join(first["source"]) + "\npause = 0"
+    start = (
+        "from navrisk.workbook import start\nbook = start('rank_failure_modes', globals(), own=('pause',))"
+    )
+    notebook["cells"] = [first] + [
+        first | {"id": f"own-{place}", "metadata": {}, "source": source}
+        for place, source in enumerate((start, *sources, "book.finish()"))
+    ]
+    (folder / "own.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
+    return folder / "own.ipynb"
+
+
+def until(condition, patience_s=240):
+    """Wait for something that another process does."""
+    end = time.monotonic() + patience_s
+    while not (found := condition()):
+        assert time.monotonic() < end, "It never happened."
+        time.sleep(0.05)
+    return found

@@ -1,0 +1,104 @@
+import json
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from support import call, contents, navrisk, own_copy, results
+
+from navrisk.workbook import _catalog
+
+SHEET = "component,failure_mode,severity,probability,detection\n<script>$a^$,=1+1,5,6,7\n"
+RUN = ("run", "rank_failure_modes", "-p", "worksheet", "mój arkusz.csv")
+
+
+@pytest.fixture(scope="module")
+def first_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run") / "Świnoujście {port}"
+    folder.mkdir()
+    (folder / RUN[-1]).write_text(SHEET, encoding="utf-8")
+    navrisk(*RUN, "--out", "first", cwd=folder)
+    return folder
+
+
+def test_a_run_leaves_its_files_and_keeps_text_as_text(first_run):
+    files = contents(first_run / "first")
+    assert {Path(name).suffix for name in files} == {
+        ".ipynb",
+        ".html",
+        ".json",
+        ".csv",
+        ".tex",
+        ".xlsx",
+        ".png",
+        ".pdf",
+    }
+    assert results(first_run / "first")["top_rpn"] == 210
+    assert b"<script>" not in files["report.html"]
+    recorded = json.loads(files["provenance.json"])
+    assert (recorded["format_version"], list(recorded["inputs"])) == (1, ["worksheet"])
+
+
+def test_two_runs_give_the_same_bytes(first_run):
+    navrisk(*RUN, "--out", "second", cwd=first_run)
+    assert contents(first_run / "second") == contents(first_run / "first")
+
+
+def test_verify_finds_a_changed_input_and_the_number_that_moved(first_run):
+    assert "no number moved" in navrisk("verify", "first", cwd=first_run).stdout
+    try:
+        (first_run / RUN[-1]).write_text(SHEET.replace("5,6,7", "5,6,8"), encoding="utf-8")
+        said = navrisk("verify", "first", cwd=first_run, expect=1).stdout
+    finally:
+        (first_run / RUN[-1]).write_text(SHEET, encoding="utf-8")
+    assert "input changed: worksheet" in said
+    assert "top_rpn: was 210, now 240" in said
+
+
+@pytest.mark.parametrize(
+    "cell, code, message",
+    [
+        ("1 / 0", 1, "ZeroDivisionError"),
+        ("import time; time.sleep(600)", 1, "longer than 25 s"),
+        ("from navrisk import InputError; raise InputError('Mend row 3.')", 2, "Mend row 3."),
+    ],
+)
+def test_a_failed_run_leaves_earlier_results_alone(first_run, tmp_path, cell, code, message):
+    before = contents(shutil.copytree(first_run / "first", tmp_path / "out"))
+    done = navrisk(
+        "run", own_copy(tmp_path, cell), "--out", "out", "--cell-timeout", 25, cwd=tmp_path, expect=code
+    )
+    after = contents(tmp_path / "out")
+    assert message in done.stderr
+    assert all(after[name] == content for name, content in before.items() if not name.startswith("."))
+
+
+def test_a_foreign_python3_kernel_is_not_used(tmp_path, monkeypatch):
+    (tmp_path / "kernels" / "python3").mkdir(parents=True)
+    spec = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}
+    (tmp_path / "kernels" / "python3" / "kernel.json").write_text(json.dumps(spec))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    navrisk(
+        "run", own_copy(tmp_path, "import sys; book.record(prefix=sys.prefix)"), "--out", "out", cwd=tmp_path
+    )
+    assert results(tmp_path / "out")["prefix"] == sys.prefix
+
+
+def papermill(folder, *words):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    notebook = _catalog.entry("size_watch").path
+    return call(sys.executable, "-m", "papermill", notebook, "out.ipynb", *words, cwd=folder, env=environment)
+
+
+def test_plain_papermill_writes_results(tmp_path):
+    done = papermill(tmp_path, "-p", "channels", 2, "-y", "request_rate: 4e1", "-p", "out_dir", "out")
+    assert done.returncode == 0, done.stderr
+    assert results(tmp_path / "out")["q"] == pytest.approx(0.777259, abs=5e-7)
+
+
+def test_plain_papermill_refuses_bad_parameters(tmp_path):
+    done = papermill(tmp_path, "-p", "chanels", 2, "-p", "repair_rate", "nan", "-p", "target", "0,5")
+    assert done.returncode != 0
+    for part in ("Did you mean channels?", "repair_rate must be a number from", "decimals with a point"):
+        assert part in done.stderr

@@ -1,0 +1,188 @@
+import contextlib
+import json
+import os
+import signal
+import sys
+
+import psutil
+import pytest
+from support import NAVRISK, navrisk, own_copy, results, rows, until
+
+from navrisk.cli import main
+
+# Each case says when it has begun, and one with a pause then waits for as long as the file `hold` is there.
+CELL = """
+import os, pathlib, time
+here, p = pathlib.Path({folder!r}), book.parameters
+(here / f"began-{{p.high_severity}}").write_text(str(os.getppid()))
+while pause and (here / "hold").exists():
+    time.sleep(0.05)
+book.record(top_rpn=10 / (p.high_severity - 9), sheet_text=pathlib.Path(p.worksheet).read_text(), path=p.worksheet)
+"""
+SWEEP = ["sweep", "own.ipynb", "cases.csv", "--out", "out"]
+
+
+@pytest.fixture
+def folder(tmp_path, file):
+    own_copy(tmp_path, CELL.format(folder=str(tmp_path)))
+    file("one", name="a.csv")
+    file("two", name="b.csv")
+    file("high_severity;worksheet;pause", "4;a.csv;0", "10;b.csv;1", name="cases.csv")
+    return tmp_path
+
+
+def began(folder):
+    """The cases begun since this was last asked."""
+    found = sorted(folder.glob("began-*"))
+    for path in found:
+        path.unlink()
+    return sorted(int(path.name.split("-")[1]) for path in found)
+
+
+def summary(folder, *columns):
+    return [[row.get(name) for name in columns] for row in rows(folder / "out" / "summary.csv")]
+
+
+@contextlib.contextmanager
+def started(*words, cwd):
+    with (cwd / "log.txt").open("ab") as log:
+        process = psutil.Popen(list(map(str, words)), cwd=cwd, stdout=log, stderr=log)
+    try:
+        yield process
+    finally:
+        kill(process)
+
+
+def kill(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for each in [process, *process.children(recursive=True)]:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                each.kill()
+    process.wait()
+
+
+def test_a_sweep_of_a_shipped_notebook(tmp_path, file):
+    file("Case;Channels;Takeover;Request Rate", "alone;1;;40,0", "pair;2;yes;", name="cases.csv")
+    navrisk("sweep", "size_watch", "cases.csv", "--out", "out", cwd=tmp_path)
+    assert [
+        (case, status, round(float(q), 6)) for case, status, q in summary(tmp_path, "case", "status", "q")
+    ] == [
+        ("alone", "ok", 0.510638),
+        ("pair", "ok", 0.789568),
+    ]
+    assert (tmp_path / "out" / "overview.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "lines, parts",
+    [
+        (["channels,target", "1,0.5", "0,0.5", "2,7"], ["row 3: channels must be", "row 4: target must be"]),
+        (["channels,chanels", "1,2"], ["Did you mean channels?"]),
+        (["legs", "nowhere.csv"], ["row 2: legs"]),
+        (["request_rate,channels", '"1,234",1'], ["--cases-decimal"]),
+    ],
+)
+def test_every_row_is_checked_before_any_runs(tmp_path, file, capsys, lines, parts):
+    assert main(["sweep", "size_watch", str(file(*lines)), "--out", str(tmp_path / "out")]) == 2
+    said = capsys.readouterr().err
+    assert all(part in said for part in parts)
+    assert not (tmp_path / "out").exists()
+
+
+def test_only_failed_changed_and_damaged_cases_are_redone(folder, file):
+    file("high_severity,worksheet", "9,a.csv", "4,a.csv", "10,b.csv", "8,a.csv", name="cases.csv")
+    assert "case-0001 failed: ZeroDivisionError" in navrisk(*SWEEP, cwd=folder, expect=1).stderr
+    assert summary(folder, "status", "top_rpn") == [
+        ["failed", ""],
+        ["ok", "-2.0"],
+        ["ok", "10.0"],
+        ["ok", "-10.0"],
+    ]
+    began(folder)
+    file("changed", name="b.csv")
+    (folder / "out" / "case-0004" / "report.html").unlink()
+    navrisk(*SWEEP, cwd=folder, expect=1)
+    assert began(folder) == [8, 9, 10]
+    assert summary(folder, "sheet_text")[2] == ["changed\n"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", ["ctrl-c", "kill"])
+def test_the_same_command_finishes_a_stopped_sweep(folder, stop):
+    (folder / "hold").touch()
+    # A shell's background job inherits an ignored SIGINT; a terminal's does not.
+    interruptible = (
+        "import signal, sys, navrisk.cli as c; signal.signal(2, signal.default_int_handler); "
+        "sys.exit(c.main())"
+    )
+    with started(sys.executable, "-c", interruptible, *SWEEP, "--jobs", 1, cwd=folder) as process:
+        until(
+            lambda: (folder / "began-10").exists() and (folder / "out" / "case-0001" / "case.json").exists()
+        )
+        listening = [
+            c for p in (process, *process.children(True)) for c in p.net_connections() if c.status == "LISTEN"
+        ]
+        assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+        if stop == "ctrl-c":
+            kernels = process.children(True)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(120) == 130
+            assert summary(folder, "status") == [["ok"], ["pending"]]
+            assert not psutil.wait_procs(kernels, 30)[1]
+    (folder / "hold").unlink()
+    began(folder)
+    navrisk(*SWEEP, cwd=folder)
+    assert began(folder) == [10]
+    assert summary(folder, "status") == [["ok"], ["ok"]]
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A real scheduler and two workers on loopback, in a folder of their own."""
+    home, module = tmp_path_factory.mktemp("cluster"), [sys.executable, "-m"]
+    local = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "at.json",
+    ]
+    with contextlib.ExitStack() as stack:
+        scheduler = stack.enter_context(
+            started(*module, "distributed.cli.dask_scheduler", "--port", 0, *local, cwd=home)
+        )
+        until(lambda: (home / "at.json").exists() and (home / "at.json").read_text().endswith("}"))
+        worker = [*module, "distributed.cli.dask_worker", "--nthreads", 1, "--no-nanny", *local]
+        workers = [stack.enter_context(started(*worker, cwd=home)) for _ in range(2)]
+        until(lambda: (home / "log.txt").read_text().count("Registered to") == 2)
+        yield json.loads((home / "at.json").read_text())["address"], scheduler, workers
+
+
+def test_a_cluster_gets_the_files_and_survives_a_lost_worker(folder, cluster):
+    address, _, workers = cluster
+    (folder / "hold").touch()
+    with started(*NAVRISK, *SWEEP, "--scheduler", address, cwd=folder) as process:
+        busy = int(until(lambda: (folder / "began-10").exists() and (folder / "began-10").read_text()))
+        kill(next(worker for worker in workers if worker.pid == busy))
+        (folder / "hold").unlink()
+        assert process.wait(240) == 0, (folder / "log.txt").read_text()
+    assert summary(folder, "status", "sheet_text") == [["ok", "one\n"], ["ok", "two\n"]]
+    assert results(folder / "out" / "case-0002")["path"] == os.path.normpath("inputs/worksheet/b.csv")
+    assert "0 cases to run" in navrisk(*SWEEP, cwd=folder).stderr
+
+
+def test_a_lost_scheduler_leaves_a_sweep_that_can_be_finished(folder, cluster):
+    address, scheduler, _ = cluster
+    (folder / "hold").touch()
+    with started(*NAVRISK, *SWEEP, "--scheduler", address, cwd=folder) as process:
+        until(
+            lambda: (folder / "began-10").exists() and (folder / "out" / "case-0001" / "case.json").exists()
+        )
+        kill(scheduler)
+        assert process.wait(240) == 1
+    assert "Traceback" not in (folder / "log.txt").read_text()
+    assert "No Dask scheduler answers" in navrisk(*SWEEP, "--scheduler", address, cwd=folder, expect=2).stderr
+    (folder / "hold").unlink()
+    assert "1 cases to run" in navrisk(*SWEEP, cwd=folder).stderr

@@ -218,7 +218,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
                 fit.deviation_kn,
             )
         )
-        rows.append(("its standard errors", np.nan, *fit.standard_errors))
+        rows.append(("its standard errors", np.nan, *fit.standard_errors, np.nan, np.nan, np.nan))
         if paper:
             terms = (paper.per_length or np.nan, paper.per_distance, paper.constant)
             rows.append(
@@ -228,6 +228,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
                     *terms,
                     float(printed[f"Eq. {paper.equation}", "R²"]),
                     paper.deviation_m,
+                    np.nan,
                 )
             )
             results |= {

@@ -26,9 +26,9 @@ def connect(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # our own message says it
     try:
-        client = Client(address, timeout=_CONNECT_S, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_S)
     except (OSError, ValueError, TypeError):
         raise InputError(
             f"No Dask scheduler answers at {address}. Check --scheduler; it looks like tcp://127.0.0.1:8786."
@@ -57,7 +57,7 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
             with contextlib.suppress(TimeoutError):
                 wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
         except Exception as error:  # Dask reports a lost scheduler by several unrelated classes
-            raise ClusterLost(f"The cluster stopped answering ({type(error).__name__}: {error}).") from None
+            raise ClusterLost(f"The cluster stopped answering ({type(error).__name__}).") from None
         staffed = time.monotonic() if threads else staffed
         if time.monotonic() - staffed > _NO_WORKER_S:
             raise ClusterLost(f"The cluster has had no worker for {_NO_WORKER_S} s.")

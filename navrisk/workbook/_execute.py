@@ -110,6 +110,9 @@ def run(
     if parameters:
         logging.getLogger("papermill.translators").setLevel(logging.ERROR)
         notebook = parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
+        for cell in notebook.cells:
+            if "injected-parameters" in cell.metadata.tags:
+                cell.id = "injected-parameters"  # in place of a random one, so that two runs are alike
     code, message = 0, ""
     try:
         notebook = papermill_engines.execute_notebook_with_engine(

@@ -51,7 +51,6 @@ class Explorer:
         warnings = _display.box("warning", "Take care", case.warnings) if case.warnings else ""
         self.verdict.value = _display.without_maths(f"<b>{html.escape(case.verdict)}</b>{warnings}")
         self.image.value, self.image.layout.visibility = _display.png(case.figure, dpi=100), "visible"
-        self.image.tooltip = case.verdict
         line = html.escape(_command(self._entry, values, always=list(moved)))
         self.command.value = _display.without_maths(f"To repeat this setting: <code>{line}</code>")
 
@@ -77,4 +76,4 @@ def _control(parameter: Parameter, value: Any) -> widgets.Widget:
     common |= {"min": min(low, value), "max": max(high, value), "step": step, "continuous_update": False}
     if parameter.type == "integer":
         return widgets.IntSlider(**common)
-    return widgets.FloatSlider(readout_format=".5~g", **common)
+    return widgets.FloatSlider(readout_format="", **common)  # as many digits as the value has

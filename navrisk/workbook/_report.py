@@ -13,6 +13,7 @@ import jinja2
 from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from markupsafe import Markup
+from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from navrisk import __version__
@@ -24,10 +25,9 @@ _UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters"}
 
 def _mathml(tex: str, options: Mapping[str, Any]) -> str:
     try:
-        return convert(tex, display="block" if options["display_mode"] else "inline")
-    except (
-        Exception
-    ):  # latex2mathml has no common base for its errors; a user's odd TeX must not fail the run
+        # A prime is raised already; as a superscript it would be too small to see.
+        return convert(tex.replace("'", "{′}"), display="block" if options["display_mode"] else "inline")
+    except Exception:  # latex2mathml's errors have no common base, and odd TeX must not fail the run
         return str(Markup("<code>{}</code>").format(tex))
 
 
@@ -36,6 +36,9 @@ def _templates() -> jinja2.Environment:
     markdown = (
         MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin, renderer=_mathml)
     )
+    markdown.use(
+        anchors_plugin, max_level=3, slug_func=lambda title: title.replace(" ", "-")
+    )  # as Jupyter does
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["markdown"] = lambda text: Markup(markdown.render(text))

@@ -64,10 +64,13 @@ def to_html(shown: pd.DataFrame, numeric: list[bool], caption: str) -> str:
         )
         return f"<tr>{''.join(parts)}</tr>"
 
+    head = row(list(shown.columns), "th")
+    if len(shown.columns) > 7:  # let long names break, so that the table fits the page
+        head = head.replace("_", "_<wbr>")
     body = "\n".join(row(cells, "td") for cells in shown.to_numpy().tolist())
     return (
         f"<p><b>{html.escape(caption)}</b></p>\n"
-        f'<table style="margin-left:0">\n<thead>{row(list(shown.columns), "th")}</thead>\n'
+        f'<table style="margin-left:0">\n<thead>{head}</thead>\n'
         f"<tbody>\n{body}\n</tbody></table>"
     )
 

@@ -135,9 +135,7 @@ class Book:
         """Show the tally of the paper's ledger."""
         counts = claims.tally(self._ledger).iloc[0].drop("paper")
         parts = ", ".join(f"{n} {verdict}" for verdict, n in counts.drop("total").items() if n)
-        self.answer(
-            [f"{counts.total} printed numbers and claims were checked: {parts}."], "The paper's ledger"
-        )
+        self.answer([f"{counts.total} printed numbers and claims are listed: {parts}."], "The paper's ledger")
 
     def answer(self, lines: Sequence[str], title: str = "Answer") -> None:
         """Show findings in plain words. The report repeats them at its top."""

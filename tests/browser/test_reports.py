@@ -28,6 +28,7 @@ def test_a_report_stands_alone(page, out, name):
     assert page.locator("h2").first.inner_text() == "Findings"
     assert page.locator("math[display=block]").first.bounding_box()["height"] > 10
     assert not any(sign in page.inner_text("main") for sign in ("$", "\\frac", "book.table"))
+    assert page.locator("#Your-case").count() == 1
     assert set(_catalog.entry(name).results) <= set(results(out / name))
 
 

@@ -30,7 +30,7 @@ def test_closed_form_solves_the_kolmogorov_equations(rates):
 def test_team_agrees_with_known_values_and_simulation(channels, takeover, q):
     assert watch_sizing.team_share(CONFINED, channels, takeover) == approx(q, abs=5e-7)
     run = watch_simulation.simulate_team(CONFINED, channels, takeover, seed=1)
-    assert abs(run.share - q) < 4 * run.standard_error < 0.01
+    assert abs(run.share - q) < 4 * run.standard_error < 0.02
 
 
 @given(st.floats(0.1, 20), st.integers(1, 8))

@@ -62,9 +62,9 @@ def test_the_parameters_cell_repeats_the_catalog(name):
 def test_a_changed_constant_breaks_both_nbval_and_the_ledger(tmp_path):
     for name in ("navrisk", "notebooks", "data"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    model = tmp_path / "navrisk" / "models" / "rudder.py"
+    model = tmp_path / "navrisk" / "models" / "watch_fits.py"
     source = model.read_text(encoding="utf-8")
-    model.write_text(source.replace("-0.0488", "-0.0388"), encoding="utf-8")
+    model.write_text(source.replace("service_steps: int = 7", "service_steps: int = 8"), encoding="utf-8")
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     nbval = call(
         sys.executable,
@@ -73,10 +73,10 @@ def test_a_changed_constant_breaks_both_nbval_and_the_ledger(tmp_path):
         "-x",
         "--nbval",
         "--nbval-current-env",
-        "notebooks/papers/fairway_risk.ipynb",
+        "notebooks/papers/watch_queue.ipynb",
         **options,
     )
     assert (nbval.returncode, "Cell outputs differ" in nbval.stdout) == (1, True)
-    ledger = call(sys.executable, "-m", "navrisk", "reproduce", "fairway_risk", **options)
+    ledger = call(sys.executable, "-m", "navrisk", "reproduce", "watch_queue", **options)
     assert (ledger.returncode, "claims of the ledger fail" in ledger.stderr) == (1, True)
     assert not (tmp_path / "results" / "ledger.csv").exists()

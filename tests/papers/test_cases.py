@@ -72,8 +72,8 @@ def test_own_trials_recover_their_plane(file):
     lines = [f"{n},5,10,{d},{0.01 * n - 0.05 * d + 6:.2f}" for n in (100, 200) for d in (0, 40, 80)]
     trials = file("length_m,rudder_deg,wind_ms,distance_m,speed_kn", *lines)
     found = fairway_risk.fit_own_trials(parameters("fairway_risk", trials=trials))
-    assert found.table.iloc[0, 2:6].tolist() == approx([0.01, -0.05, 6, 1])
-    assert found.table.iloc[2, 0] == "paper: Eq. 14"
+    assert found.fits.iloc[0, 2:6].tolist() == approx([0.01, -0.05, 6, 1])
+    assert found.fits.iloc[2, 0] == "paper: Eq. 14"
 
 
 def test_equal_baselines_do_not_give_table_8():

@@ -17,7 +17,8 @@ here, p = pathlib.Path({folder!r}), book.parameters
 (here / f"began-{{p.high_severity}}").write_text(str(os.getppid()))
 while pause and (here / "hold").exists():
     time.sleep(0.05)
-book.record(top_rpn=10 / (p.high_severity - 9), sheet_text=pathlib.Path(p.worksheet).read_text(), path=p.worksheet)
+book.record(top_rpn=10 / (p.high_severity - 9))
+book.record(sheet_text=pathlib.Path(p.worksheet).read_text(), path=p.worksheet)
 """
 SWEEP = ["sweep", "own.ipynb", "cases.csv", "--out", "out"]
 

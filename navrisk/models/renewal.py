@@ -24,7 +24,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 _PROBABILITIES = expit(np.linspace(-24, 24, 65))
 _FIRST_CELLS, _MOST_CELLS = 1 << 10, 1 << 20
 _LEVELS = 4
-_NEAREST_CELL = 64  # a time closer to zero than this many of the finest steps waits for a finer lattice
+_NEAREST_CELL = 32  # a time closer to zero than this many of the finest steps waits for a finer lattice
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,49 @@
+import re
+import runpy
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, call
+
+from navrisk import __version__
+from navrisk.workbook import _catalog, claims
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_generated_pages_are_current():
+    pages = runpy.run_path(str(ROOT / "tools" / "write_docs.py"))["pages"]()
+    assert [name for name, page in pages.items() if page != text(f"docs/{name}")] == [], "Run make refresh."
+
+
+@pytest.mark.parametrize("page", ["commands.md", "inputs.md"])
+def test_console_examples_run(page, tmp_path):
+    lines = re.findall(r"^\$ (.*)", text(f"docs/{page}"), re.MULTILINE)
+    assert lines
+    for program, *words in map(shlex.split, lines):
+        done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
+        assert done.returncode == 0, done.stderr
+
+
+def test_the_readme_has_the_ledgers_tally_and_this_version():
+    readme = text("README.md")
+    for paper, *counts, _ in claims.tally(claims.ledger()).itertuples(index=False):
+        assert f"{paper}.ipynb) | {' | '.join(map(str, counts))} |" in readme
+    assert f"version {__version__}." in readme
+
+
+def test_main_results_are_explained():
+    page = text("docs/outputs.md")
+    assert [
+        key for entry in _catalog.catalog().values() for key in entry.results if f"`{key}`" not in page
+    ] == []
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md"), ROOT / "notebooks" / "start_here.ipynb"]:
+        targets = re.findall(r"\]\(([\w./]+)\)", page.read_text(encoding="utf-8"))
+        assert [target for target in targets if not (page.parent / target).exists()] == [], page

@@ -1,0 +1,170 @@
+"""Write the pages of docs/ that are generated from the catalog, the formats, the ledger and the docstrings."""
+
+import base64
+import importlib
+import inspect
+import json
+import pkgutil
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import navrisk
+from navrisk.readers import formats
+from navrisk.workbook import _catalog, claims
+
+ROOT = Path(__file__).resolve().parent.parent
+_FILES = {
+    "fairway_risk": {"trials": formats.TRIALS},
+    "analyse_outages": {"log": formats.OUTAGE_LOG},
+    "estimate_failure_rate": {"records": formats.FAILURE_RECORDS},
+    "size_watch": {"legs": formats.LEGS},
+    "rank_failure_modes": {"worksheet": formats.WORKSHEET},
+    "assess_fairway": {"sections": formats.SECTIONS, "ships": formats.SHIPS, "additions": formats.ADDITIONS},
+    "measure_traffic": {"ais": formats.AIS},
+    "monitor_barriers": {
+        "subsystems": formats.SUBSYSTEMS,
+        "coupling": formats.COUPLING,
+        "events": formats.TIMELINE,
+    },
+    "choose_retrofit": {
+        "options": formats.OPTIONS,
+        "counts": formats.COUNTS,
+        "factors": formats.FACTORS,
+        "levels": formats.LEVELS,
+    },
+    "calibrate_factors": {
+        "gates": formats.GATES,
+        "events": formats.BASIC_EVENTS,
+        "outcomes": formats.OUTCOMES,
+    },
+}
+# The README's figures: a notebook, and which of its images.
+_FIGURES = {"watch_surface.png": ("watch_queue", 7), "fairway_risk.png": ("assess_fairway", 1)}
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(str(cell).replace("|", r"\|") for cell in line) + " |" for line in lines
+    )
+
+
+def _parameters() -> Iterator[str]:
+    yield "# Parameters"
+    yield (
+        "Set them in a notebook's first code cell, with `navrisk run NOTEBOOK -p NAME VALUE`, "
+        "or with papermill."
+    )
+    entries = _catalog.catalog().values()
+    common = ("seed", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
+
+    def listed(parameters: Iterable[Any]) -> str:
+        rows = [
+            (f"`{p.name}`", p.label, p.allowed, "empty" if p.default in (None, "") else p.default)
+            for p in parameters
+        ]
+        return _table(("parameter", "meaning", "allowed", "default"), rows)
+
+    yield "## Shared by several notebooks"
+    yield listed(
+        {name: e.parameters[name] for name in common for e in entries if name in e.parameters}.values()
+    )
+    for entry in entries:
+        yield f"## {entry.name}\n\n{entry.question}"
+        yield listed(p for name, p in entry.parameters.items() if name not in common)
+        yield f"Also: {', '.join(f'`{name}`' for name in common if name in entry.parameters)}."
+
+
+def _columns() -> Iterator[str]:
+    yield "# Columns of each input file\n\n[Input files](inputs.md) says how a file may be saved."
+    for entry in _catalog.catalog().values():
+        for name in entry.files:
+            form = _FILES[entry.name][name]
+            rows = [
+                (
+                    f"`{c.name}`",
+                    "no" if c.optional else "yes",
+                    c.meaning + "; may be a range" * c.ranged,
+                    ", ".join(c.aliases),
+                )
+                for c in form.columns
+            ]
+            yield f"## {entry.name}: {name}\n\nAt most {form.most_rows:,} rows."
+            yield _table(("column", "needed", "meaning", "other headers"), rows)
+
+
+def _errata() -> Iterator[str]:
+    yield "# Errata and readings"
+    yield (
+        "An erratum contradicts the paper's own equations or data; every run checks that it still does. "
+        "A reading is our choice where a paper is silent or unclear. The authors have confirmed neither."
+    )
+    ledger, readings = claims.ledger(), pd.read_csv(ROOT / "data" / "papers" / "readings.csv")
+    for paper in _catalog.papers():
+        yield f"## {paper}"
+        rows = [
+            (r.where, r.quantity, r.printed, "no" if r.printed == "yes" else f"{r.computed:.4g}", r.note)
+            for r in ledger[(ledger.paper == paper) & (ledger.verdict == "erratum")].itertuples()
+        ]
+        yield (
+            _table(("where", "erratum", "printed", "computed", "note"), rows)
+            if rows
+            else "We found no erratum."
+        )
+        yield _table(("where", "our reading"), readings[readings.paper == paper].iloc[:, 1:].to_numpy())
+
+
+def _described(name: str, thing: Any, depth: int = 0) -> Iterator[str]:
+    if not (inspect.isfunction(thing) or inspect.isclass(thing) or hasattr(thing, "__get__")):
+        yield f"- `{name}`"
+        return
+    text = " ".join((thing.__doc__ or "").split("\n\n")[0].split())
+    if inspect.isfunction(thing) or (inspect.isclass(thing) and not issubclass(thing, Exception)):
+        name += f"({', '.join(key for key in inspect.signature(thing).parameters if key != 'self')})"
+    yield f"{'  ' * depth}- `{name}`{': ' * bool(text)}{text}"
+    for key, member in vars(thing).items() if inspect.isclass(thing) else ():
+        if not key.startswith("_") and (inspect.isfunction(member) or isinstance(member, property)):
+            yield from _described(key, member, 1)
+
+
+def _reference() -> Iterator[str]:
+    yield "# Public functions and classes"
+    yield (
+        "These keep working in later releases, as do the formats in `navrisk.readers.formats`. "
+        "A name or module "
+        "that starts with an underscore may change. `help()` gives the rest of each docstring, and "
+        "[From Python](python.md) has examples."
+    )
+    names = [module.name for module in pkgutil.walk_packages(navrisk.__path__, "navrisk.")]
+    for module in (importlib.import_module(name) for name in ["navrisk", *names] if "._" not in name):
+        if public := getattr(module, "__all__", ()):
+            yield f"## {module.__name__}"
+            yield "\n".join(line for name in public for line in _described(name, getattr(module, name)))
+
+
+def pages() -> dict[str, str]:
+    parts = {
+        "parameters.md": _parameters,
+        "columns.md": _columns,
+        "errata.md": _errata,
+        "reference.md": _reference,
+    }
+    mark = "<!-- Generated by `make refresh`. Do not edit. -->"
+    return {name: "\n\n".join([mark, *blocks()]) + "\n" for name, blocks in parts.items()}
+
+
+def main() -> None:
+    for name, text in pages().items():
+        (ROOT / "docs" / name).write_bytes(text.encode())
+    for name, (notebook, place) in _FIGURES.items():
+        cells = json.loads(_catalog.entry(notebook).path.read_bytes())["cells"]
+        shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]
+        images = [data["image/png"] for data in shown if "image/png" in data]
+        (ROOT / "docs" / name).write_bytes(base64.b64decode(images[place]))
+
+
+if __name__ == "__main__":
+    main()

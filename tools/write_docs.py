@@ -1,4 +1,4 @@
-"""Write the pages of docs/ that are generated from the catalog, the formats, the ledger and the docstrings."""
+"""Write the generated pages of docs/, from the catalog, the formats, the ledger and the docstrings."""
 
 import base64
 import importlib

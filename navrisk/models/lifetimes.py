@@ -38,6 +38,7 @@ class Sample:
 
     @property
     def events(self) -> float:
+        """How many times are complete."""
         return float(self.counts @ self.complete)
 
     def obstacle(self, fewest: int = _FEWEST) -> str:
@@ -74,6 +75,7 @@ class Fitted:
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion; lower is better."""
         return 2 * (1 if self.family == "exponential" else 2) - 2 * self.log_likelihood
 
 

@@ -130,10 +130,12 @@ class Jam:
 
     @property
     def stops_short(self) -> bool:
+        """Whether she is at anchor before the danger."""
         return bool(self.stop_m <= self.danger_m)
 
     @property
     def impact_kn(self) -> float:
+        """Speed at the danger, or 0 if she stops short."""
         return 0.0 if self.stops_short else float(self.reaching_kn)
 
 

@@ -49,6 +49,7 @@ class Positions:
 
     @property
     def degrees(self) -> tuple[FloatArray, FloatArray]:
+        """Longitudes and latitudes."""
         return self.lon / _UNITS_A_DEGREE, self.lat / _UNITS_A_DEGREE
 
 

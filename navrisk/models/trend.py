@@ -23,6 +23,7 @@ class Watched:
 
     @property
     def last(self) -> float:
+        """The time at which the record stops."""
         return float(self.failures[-1]) if self.end is None else self.end
 
 

@@ -45,10 +45,12 @@ class Fit:
 
     @property
     def sigma(self) -> float:
+        """The residual standard deviation."""
         return float(np.sqrt(np.sum((self.exact - self.fitted) ** 2) / (self.exact.size - len(self.terms))))
 
     @property
     def worst_error(self) -> float:
+        """The largest absolute residual."""
         return float(np.abs(self.exact - self.fitted).max())
 
     @property

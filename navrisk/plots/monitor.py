@@ -20,6 +20,7 @@ def drivers(table: pd.DataFrame) -> Figure:
     axes.barh(places, table["through coupling"], left=table.direct, hatch="//", label="spread to others")
     axes.set_yticks(places, map(theme.short, table.subsystem))
     axes.set(xlabel="Part of the risk index", title="What drives the risk")
+    axes.locator_params(axis="x", nbins=6)
     axes.invert_yaxis()
     theme.legend_beside(axes)
     return figure

@@ -91,7 +91,10 @@ def _ships_only(chunk: pd.DataFrame, ais: Ais) -> pd.DataFrame:
         fixed |= kinds.isin([kind for kind in kinds.dropna().unique() if _NOT_A_SHIP.search(kind)]).to_numpy()
     reasons = {
         "with no usable ship number or time": ~(
-            (mmsi > 0) & (mmsi < 2**32) & chunk.time.between(0, 2**32 - 1).to_numpy()
+            (mmsi > 0)
+            & (mmsi < 2**32)
+            & (mmsi == np.rint(mmsi))
+            & chunk.time.between(0, 2**32 - 1).to_numpy()
         ),
         "from base stations and aids": fixed,
         "with an unknown position": ~((np.abs(lat) <= 90) & (np.abs(lon) <= 180)) | ((lat == 0) & (lon == 0)),
@@ -167,9 +170,11 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
-    """No AIS number has a thousands separator, so a comma is a decimal mark."""
+    """Only a ship's number is long enough for thousands separators; elsewhere a comma is a decimal mark."""
     if cells.dtype.kind in "iuf":
         return cells
+    if cells.name == "mmsi":
+        cells = cells.astype(str).str.replace(r"[,. \u00a0](?=\d{3})", "", regex=True)
     return pd.to_numeric(
         cells.astype(str).str.strip().str.replace(",", ".").str.replace("−", "-"), errors="coerce"
     )

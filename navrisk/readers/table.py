@@ -18,6 +18,7 @@ from navrisk.readers.columns import Column, Format, Options, Table
 __all__ = ["read_moment", "read_table"]
 
 _NUMERIC = ("number", "integer", "fraction")
+_TOTALS = {"total", "totals", "grandtotal", "sum", "razem", "suma", "разом", "всього", "усього"}
 _MOST_LINES = 40
 _MOST_ROWS_A_LINE = 200
 
@@ -51,6 +52,7 @@ def read_table(path: str | Path, form: Format, options: Options | None = None) -
         if column.unique:
             for number, value in rows[column.name][rows[column.name].duplicated()].items():
                 problems.add(number, title, "is there twice. Give each row its own", value)
+    _refuse_totals(rows, form, headers, problems)
     sound = rows.drop(index=list(problems.rows), errors="ignore")
     for rule in form.rules if len(sound) else ():
         for number in sound.index[rule.broken(sound)]:
@@ -103,6 +105,14 @@ class _Problems:
         if lines:
             more = [f"and {len(groups) - _MOST_LINES:,} more"] if len(groups) > _MOST_LINES else []
             raise InputError("\n  ".join([f"{file} has {len(self.rows):,} bad rows:", *lines, *more]))
+
+
+def _refuse_totals(rows: pd.DataFrame, form: Format, headers: dict[str, str], problems: _Problems) -> None:
+    """A spreadsheet's closing row of sums would pass for one more record."""
+    for column in form.columns if len(rows) > 2 else ():
+        if column.kind == "text" and key(last := rows[column.name].iloc[-1]) in _TOTALS:
+            mend = "looks like a row of totals. Remove it, or rename it"
+            problems.add(rows.index[-1], headers[column.name], mend, last)
 
 
 def _extra_names(extra: dict[int, str], form: Format) -> dict[str, int]:

@@ -1,12 +1,9 @@
 """A sweep's table of cases, checked whole before any case runs."""
 
-import contextlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from navrisk._errors import InputError, suggest
 from navrisk.readers._numbers import parse_number
@@ -31,16 +28,14 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
     known = notebook.entry.parameters
     usual = notebook.entry.defaults | {k: v for k, v in notebook.cell_values.items() if v is not ...}
     names = [name for name in dict.fromkeys([*known, *notebook.cell_values]) if name != "out_dir"]
+    numeric = {name for name in names if type(usual.get(name)) in (int, float) and name not in known}
+    numeric |= {name for name, parameter in known.items() if parameter.type in ("number", "integer")}
+    # Cells come raw, so that NaN is refused and not taken for empty. Those with a meaning settle the mark.
     columns = [
-        Column(name, name, optional=True, min=None, percent=True)
-        if name in known and known[name].type in ("number", "integer")
-        else Column(name, "", "raw", optional=True)
+        Column(name, "a number" * (name in numeric), "raw", optional=True)
         for name in dict.fromkeys(["case", *names])
     ]
-    try:
-        table = read_table(path, Format(columns, most_rows=MOST_CASES, keep_extra=True), Options(decimal))
-    except InputError as error:
-        raise InputError(str(error).replace("Set decimal", "Set --cases-decimal")) from None
+    table = read_table(path, Format(columns, most_rows=MOST_CASES, keep_extra=True), Options(decimal))
     for name in table.headers:
         if name not in (*names, "case"):
             raise InputError(
@@ -50,14 +45,14 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
             raise InputError(f"{name} is both a column of {path.name} and given with -p. Keep one.")
     cases, problems = [], []
     for place, (row, cells) in enumerate(table.rows[list(table.headers)].to_dict("index").items(), 1):
-        given = {name: cell for name, cell in cells.items() if cell != "" and not pd.isna(cell)}
+        given = {name: cell for name, cell in cells.items() if cell != ""}
         label = {"case": given.pop("case", "")} if "case" in cells else {}
-        for name, cell in given.items():
-            if name in notebook.entry.files and (path.parent / str(cell)).is_file():
-                given[name] = path.parent / str(cell)
-            elif name not in known:
-                given[name] = _like(usual.get(name), cell, table.decimal)
         try:
+            for name, cell in given.items():
+                if name in notebook.entry.files and (path.parent / str(cell)).is_file():
+                    given[name] = path.parent / str(cell)
+                elif name in numeric:
+                    given[name] = _number(name, cell, table.decimal)
             values = notebook.check({**common, **given})
         except InputError as error:
             problems += [f"{path.name}, row {row}: {line}" for line in str(error).splitlines()]
@@ -70,9 +65,12 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
     return cases
 
 
-def _like(usual: Any, cell: Any, mark: str) -> Any:
-    """A cell for a parameter that the user added: a number, if its default is one."""
-    if type(usual) in (int, float):
-        with contextlib.suppress(ValueError):
-            return parse_number(cell, mark)[0]
-    return cell
+def _number(name: str, cell: Any, mark: str) -> Any:
+    """The cell as a number, or as it is for the parameter's own check to refuse."""
+    try:
+        value = parse_number(cell, mark)[0]
+    except ValueError as error:
+        if "Set decimal" not in str(error):
+            return cell
+        raise InputError(f"{name}: {cell!r} {error}.".replace("Set decimal", "Set --cases-decimal")) from None
+    return int(value) if value.is_integer() else value

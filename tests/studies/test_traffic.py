@@ -59,6 +59,11 @@ def test_a_zipped_danish_file_is_cleaned_and_counted(file, tmp_path):
     assert found.crossings.time.iloc[0].month == 4
 
 
+def test_a_ships_number_may_have_thousands_separators(file):
+    grouped = [line.replace("219000001", '"219,000,001"') for line in NOAA]
+    assert sorted(study(file(*grouped)).crossings.mmsi) == [219000001, 219000002]
+
+
 def test_a_gate_on_the_date_line(file):
     path = file(
         "MMSI,BaseDateTime,LAT,LON",

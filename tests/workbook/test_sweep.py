@@ -79,6 +79,7 @@ def test_a_sweep_of_a_shipped_notebook(tmp_path, file):
     [
         (["channels,target", "1,0.5", "0,0.5", "2,7"], ["row 3: channels must be", "row 4: target must be"]),
         (["channels,chanels", "1,2"], ["Did you mean channels?"]),
+        (["target", "NaN"], ["row 2: target must be a number above 0"]),
         (["legs", "nowhere.csv"], ["row 2: legs"]),
         (["request_rate,channels", '"1,234",1'], ["--cases-decimal"]),
     ],

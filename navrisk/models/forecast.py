@@ -29,7 +29,7 @@ class Forecast:
 
 
 def forecast(minutes: FloatArray, series: FloatArray, ahead_min: float) -> Forecast | None:
-    """Holt's damped trend with a 90 % interval. None if the series is too short to fit and to score."""
+    """Holt's trend, damped if AIC prefers it, with a 90 % interval. None if the series is too short."""
     steps = int(min(_STEPS_AHEAD, np.ceil(ahead_min)))
     step = ahead_min / steps
     points = min(_MOST, int((minutes[-1] - minutes[0]) / step) + 1)
@@ -62,7 +62,8 @@ def _smoothed(series: FloatArray, steps: int) -> FloatArray:
         return np.full((3, steps), series[-1])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a series without noise has no best fit; the score shows the harm
-        model = ETSModel(pd.Series((series - series[-1]) / scale), trend="add", damped_trend=True)
-        fit = model.fit(disp=False)
+        scaled = pd.Series((series - series[-1]) / scale)
+        fits = [ETSModel(scaled, trend="add", damped_trend=on).fit(disp=False) for on in (False, True)]
+        fit = min(fits, key=lambda fit: fit.aic)
         frame = fit.get_prediction(len(series), len(series) + steps - 1).summary_frame(alpha=0.1)
     return np.maximum(series[-1] + scale * frame[["mean", "pi_lower", "pi_upper"]].to_numpy().T, 0)

@@ -2,7 +2,7 @@ from typing import Any
 
 import seaborn as sns
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 # With parse_math off, a user's dollar signs stay text. Labels use Unicode instead of TeX.
 sns.set_theme(
@@ -37,7 +37,8 @@ def log_axis(axes: Any, which: str) -> None:
     """A logarithmic scale with plain labels; matplotlib's own need TeX."""
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+    axis.set_major_locator(LogLocator(numticks=6))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
     axis.set_minor_formatter(NullFormatter())
 
 

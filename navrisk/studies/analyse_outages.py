@@ -36,6 +36,12 @@ def _percent(share: float, beside: float = 0.0) -> str:
     return f"{100 * share:.{max(digits, 1)}f} %"
 
 
+def _verdicts(measured: pd.DataFrame | pd.Series, name: str, required: float) -> np.ndarray:
+    """A service that was never up has no interval, and meets no requirement."""
+    high = np.where(measured.uptime_h > 0, measured[f"{name}_high"], 0)
+    return outages.judge(measured[f"{name}_low"], high, required)
+
+
 class OutageStudy(Study):
     """Tables: `doubts`, `overall`, `by_unit`, `requirement` and `before_after`. See also `fits`."""
 
@@ -235,10 +241,8 @@ class OutageStudy(Study):
         pooled, each = self._measure(True, task).iloc[0], self._measure(False, task)
         rows = []
         for name, required in (own or _IMO).items():
-            verdict = str(outages.judge(pooled[f"{name}_low"], pooled[f"{name}_high"], required))
-            verdicts = self.by_unit[f"{name}_verdict"] = outages.judge(
-                each[f"{name}_low"], each[f"{name}_high"], required
-            )
+            verdict = str(_verdicts(pooled, name, required))
+            verdicts = self.by_unit[f"{name}_verdict"] = _verdicts(each, name, required)
             label = name if name == "availability" else f"continuity over {task:g} min"
             rows.append((source, label, required, *pooled[[name, f"{name}_low", f"{name}_high"]], verdict))
             self.results[f"{name}_verdict"] = verdict

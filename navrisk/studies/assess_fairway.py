@@ -243,6 +243,23 @@ class FairwayStudy(Study):
             yearly_cost=[self._cost(pairs) for pairs in cases.values()],
         )
 
+    def _largest_ship(self) -> str:
+        tightest, largest = self.limits.largest_ship_m.idxmin(), self.limits.largest_ship_m.min()
+        if not largest:
+            return f"With a jammed rudder, no ship stops at anchor inside {tightest}."
+        if largest > rudder._LENGTHS_M[-1]:
+            return (
+                "With a jammed rudder, every length that the paper tested, up to "
+                f"{rudder._LENGTHS_M[-1]:g} m, stops at anchor in every section. "
+                "Longer ones are extrapolated."
+            )
+        untested = ", which lies below the tested lengths" * (not self.limits.tested_length[tightest])
+        return (
+            f"With a jammed rudder, ships up to {largest:g} m stop at anchor in every section; "
+            f"{tightest} sets that limit{untested}. "
+            "It has no margin: at the limit, half of the jams towards that side reach the danger."
+        )
+
     def _conclude(self) -> None:
         whole, sections = self.by_section.iloc[-1], self.by_section.iloc[:-1]
         worst, cause, best = (
@@ -250,7 +267,7 @@ class FairwayStudy(Study):
             whole[list(CAUSES)].idxmax(),
             self.alternatives.total.iloc[1:].idxmin(),
         )
-        cost, tightest = self.alternatives.yearly_cost.iloc[0], self.limits.largest_ship_m.idxmin()
+        cost = self.alternatives.yearly_cost.iloc[0]
         self.results = {f"{name}_per_year": whole[name] for name in (*CAUSES, "total")}
         self.results |= {
             "return_years": whole.return_years,
@@ -276,15 +293,7 @@ class FairwayStudy(Study):
                 "The model gives no accidents for these inputs. That is no proof of safety: "
                 "it leaves out collisions and human error."
             )
-        largest = self.limits.largest_ship_m[tightest]
-        self.answer.append(
-            f"With a jammed rudder, ships up to {largest:g} m stop at anchor in every section; "
-            f"{tightest} sets that limit"
-            f"{', which lies outside the tested lengths' * (not self.limits.tested_length[tightest])}. "
-            "It has no margin: at the limit, half of the jams reach the danger."
-            if largest
-            else f"With a jammed rudder, no ship stops at anchor inside {tightest}."
-        )
+        self.answer.append(self._largest_ship())
         missing = self.sections.section[self.sections.accident_cost.isna()]
         self.answer.append(
             f"No yearly cost is given: accident_cost is missing for {_some(missing, 4)}."

@@ -58,7 +58,7 @@ class FailureStudy(Study):
         self.results |= {"failure_rate_low": low, "failure_rate_high": high}
         level = f"{100 * p.confidence:g} % interval"
         self.answer.append(
-            f"{_counted(failures, 'failure')} in {_figures(exposure, 4)} running hours give "
+            f"{_counted(failures, 'failure')} in {_figures(exposure, 4)} running hours: a rate of "
             f"{failures / exposure:.3g} per hour ({level} {low:.3g} to {high:.3g}), "
             f"or one in {_figures(exposure / failures)} h."
             if failures
@@ -114,7 +114,8 @@ class FailureStudy(Study):
                 f"{table.name}, row {_some(marks)}, column event: lifetimes have no start or end. "
                 "Write failed or running, or set kind to cumulative."
             )
-        if not self._p.kind and events == {"failed"} and rows.time.is_monotonic_increasing:
+        rising = rows.time.nunique() > 2 and rows.time.is_monotonic_increasing
+        if not self._p.kind and events == {"failed"} and rising:
             self.warnings.append(
                 "The times rise and none is a survivor. If they are one machine's running total, "
                 "set kind to cumulative."

@@ -190,8 +190,8 @@ class BarrierStudy(Study):
             self.warnings.append(f"On held-back data, {best} did better than the forecast.")
         if ahead.covered < 0.8:
             self.warnings.append(
-                f"The forecast's interval held only {100 * ahead.covered:.0f} % of the held-back data: "
-                "do not rely on it."
+                f"The forecast's interval is too narrow: it held {100 * ahead.covered:.0f} % of the "
+                "held-back data. It knows only the series' own noise."
             )
         return pd.DataFrame(
             {

@@ -68,7 +68,7 @@ class RankingStudy(Study):
         self.answer = [
             f"Of {_counted(len(ranked), 'failure mode')}, the highest RPN is {top.rpn} ({top.band}), "
             f"for {_some(names[ranked['rank'] == 1], 3)}.",
-            f"The top {most:,} make up at least 80 % of the total RPN.",
+            f"It takes the top {_counted(most, 'mode')} to make up 80 % of the total RPN.",
             f"Flagged whatever their RPN, for a severity of {self._p.high_severity} or more: "
             + (_some(f"{names[row]} (rank {rank})" for row, rank in severe["rank"].items()) or "none")
             + ".",

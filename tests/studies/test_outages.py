@@ -59,6 +59,10 @@ def test_no_outages_give_a_bound(file):
         study(file)
 
 
+def test_a_service_that_was_never_up_fails_its_requirement(file):
+    assert study(file, "2024-12-01,,", **JANUARY).results["availability_verdict"] == "not met"
+
+
 def test_a_record_that_swallows_others_is_pointed_out(file):
     lines = [
         "2025-01-01,2049-01-01,a",

@@ -105,7 +105,10 @@ def case(p: SimpleNamespace) -> Case:
         )
         warnings = ["to_level is not above from_level. The model does not describe a step down."]
     if not p.crew_reduction:
-        warnings.append("A what-if case: it uses baselines calibrated to Table 8, not the printed table.")
+        warnings.append(
+            "A what-if case: it uses baselines calibrated to Table 8, not the printed table. "
+            "The calibration alone can move the result by about one percentage point."
+        )
     basis = "printed Table 8" if p.crew_reduction else "calibrated baselines"
     figure = steps(
         row,

@@ -37,7 +37,9 @@ def _row(parameter: Parameter, current: str, picked: dict[str, str], nearby: lis
         return widgets.HTML(
             f"<code>{name}</code> is set in the parameters cell. Empty it there to choose here."
         )
-    path = widgets.Combobox(current, options=nearby, description=name, placeholder=parameter.label)
+    path = widgets.Combobox(
+        picked.get(name, ""), options=nearby, description=name, placeholder=parameter.label
+    )
     path.continuous_update, path.layout.width = False, "480px"
     upload, status = widgets.FileUpload(accept=",".join(_SUFFIXES)), widgets.HTML()
 

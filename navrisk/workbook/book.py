@@ -39,8 +39,12 @@ class Book:
         names = [*entry.parameters, *own, *last_parameter_cell(namespace.get("In", ()), entry.parameters)]
         given = {name: namespace[name] for name in names if name in namespace}
         given |= {name: path for name, path in _picked.get(notebook, {}).items() if not given.get(name)}
-        values = entry.defaults | check(entry.parameters, given, own)
-        check_together(notebook, values)
+        try:
+            values = entry.defaults | check(entry.parameters, given, own)
+            check_together(notebook, values)
+        except InputError as error:
+            hint = "\nTo change the files that you picked, run the cell with book.pick_files() on its own."
+            raise InputError(f"{error}{hint * bool(_picked.get(notebook))}") from None
         self.parameters = SimpleNamespace(**values)
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
         self._files: dict[str, bytes] = {}

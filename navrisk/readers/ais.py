@@ -25,7 +25,7 @@ from navrisk.readers.table import read_table
 
 __all__ = ["Ais", "read_ais"]
 
-_CHUNK_ROWS = 200_000
+_CHUNK_ROWS = 80_000
 _NOT_A_SHIP = re.compile(r"base|aton|aid|sar\b|rescue|overboard|emergency|epirb", re.IGNORECASE)
 # Numbers of the form 00MIDxxxx are coast stations and 99MIDxxxx aids; a country's MID starts with 2 to 7.
 _FIXED_NUMBERS = ((2_000_000, 8_000_000), (992_000_000, 998_000_000))
@@ -126,6 +126,8 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
         options.date_order or "dmy" * title.startswith("#"),
         _dates.zone(remark(title)) or _dates.checked_zone(options.timezone),
     )
+    with open_bytes(path) as (stream, _):  # skipping spaces slows the parser, so only a padded file gets it
+        padded = f"{delimiter} " in stream.read(1 << 17).decode(encoding, "ignore")
     # Times come as bytes: making a Python string of each would take longer than the rest of the reading.
     kinds = {
         place: {"time": f"S{_TIME_BYTES}", "type_of_mobile": "category"}.get(name)
@@ -147,7 +149,7 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
         }
         settings |= {
             "dtype": {place: kind for place, kind in kinds.items() if kind},
-            "skipinitialspace": True,
+            "skipinitialspace": padded,
             "low_memory": False,
         }
         try:

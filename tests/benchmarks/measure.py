@@ -14,6 +14,8 @@ import psutil
 NAVRISK = [sys.executable, "-m", "navrisk"]
 # Plain papermill finds its kernel's `python` on the path.
 _ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+# navrisk keeps each kernel to one thread. A peer gets the same, since more threads only slow it down here.
+_ENVIRONMENT |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def seconds(*works, repeats=5):

@@ -1,7 +1,7 @@
 """The two failures that are reported as a short message instead of a traceback."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 class _ShortError(Exception):
@@ -16,6 +16,11 @@ class InputError(_ShortError, ValueError):
 
 class ClaimError(_ShortError):
     """A printed number no longer has the verdict that the ledger expects."""
+
+
+def first_lines(lines: Sequence[str], most: int = 40) -> list[str]:
+    """The start of a long list of problems, and how many more there are."""
+    return [*lines[:most], f"and {len(lines) - most:,} more"] if len(lines) > most else list(lines)
 
 
 def suggest(word: str, known: Iterable[str], most: int = 25) -> str:

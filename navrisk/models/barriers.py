@@ -16,6 +16,7 @@ from navrisk.models._types import FloatArray, Real, require
 __all__ = ["STEP_MIN", "History", "Policy", "Ship", "evolve", "local_risks", "timeline"]
 
 STEP_MIN = 1.0
+_BY_SUBSYSTEM = ("failure_probability", "effectiveness", "decay_per_h", "criticality", "weight")
 
 
 @dataclass(frozen=True)
@@ -31,14 +32,7 @@ class Ship:
     names: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        for name in (
-            "failure_probability",
-            "effectiveness",
-            "decay_per_h",
-            "criticality",
-            "weight",
-            "coupling",
-        ):
+        for name in (*_BY_SUBSYSTEM, "coupling"):
             require(
                 name,
                 getattr(self, name),

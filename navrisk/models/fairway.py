@@ -22,6 +22,7 @@ JAM_SIDE_PROBABILITY = 0.67  # p_z, for a fairway limited on both sides
 _HOURS_A_YEAR = 8760
 _BASIC_LANE_BEAMS = 1.8
 _METRES_A_MILE = 1852
+_KNOT = _METRES_A_MILE / 3600
 _TWO_SIDED_95 = float(ndtri(0.975))
 # Eq. 10 squares a rate per hour. Its units work out only if the second generator fails within this time.
 _BLACKOUT_WINDOW_H = 1.0

@@ -16,14 +16,12 @@ from scipy.optimize import brentq
 from scipy.special import exprel
 
 from navrisk._errors import InputError, suggest
+from navrisk.models._events import EVENTS, MEASURED, STEPS
 from navrisk.models._types import FloatArray, Real
 from navrisk.models.barriers import STEP_MIN, History, Policy, Ship, _judge, _own_share
 
 __all__ = ["Monitor", "Reading", "Status", "replay"]
 
-_STEPS = ("failure", "barrier_lost", "barrier_restored", "repair")
-_MEASURED = ("failure_probability", "effectiveness")
-_EVENTS = (*_STEPS, *_MEASURED, "weight", "load")
 _BLOCK = 200_000  # numbers worked on at a time
 _HORIZON_H = 1e7
 
@@ -127,10 +125,10 @@ class Monitor:
         _, subsystem, event, value = reading
         if subsystem and subsystem not in self._places:
             raise InputError(f"There is no subsystem {subsystem!r}. {suggest(subsystem, self._places)}")
-        if event not in _EVENTS:
-            raise InputError(f"There is no event {event!r}. {suggest(event, _EVENTS)}")
-        most = 1 if event in _MEASURED else 1000
-        if event not in _STEPS and not (isinstance(value, int | float | np.number) and 0 <= value <= most):
+        if event not in EVENTS:
+            raise InputError(f"There is no event {event!r}. {suggest(event, EVENTS)}")
+        most = 1 if event in MEASURED else 1000
+        if event not in STEPS and not (isinstance(value, int | float | np.number) and 0 <= value <= most):
             raise InputError(f"The event {event} needs a value from 0 to {most}, not {value!r}.")
 
     def _apply(self, reading: Reading) -> None:
@@ -140,7 +138,7 @@ class Monitor:
             self._weight[at], self._reach_now = value, None
         elif event == "load":
             self._decay[at] = self._ship.decay_per_h[at] * value
-        elif event in _MEASURED:
+        elif event in MEASURED:
             (self._effectiveness if event == "effectiveness" else self._probability)[at] = value
             self._read[at] = True
         else:

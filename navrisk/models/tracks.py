@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from pyproj import Geod, Proj
 
 from navrisk.models._types import FloatArray, Real
+from navrisk.models.fairway import _KNOT
 
 __all__ = ["Gate", "Passages", "Positions", "find_crossings"]
 
 _UNITS_A_DEGREE = 1e7  # about a centimetre
 _METRES_A_DEGREE = 111_195.0
-_KNOT = 1852 / 3600
 _CLOCK_SLACK_S = 2  # AIS times are stamped on reception, to the second
 _BLOCK = 1 << 18
 _MOST_LEGS_DRAWN = 20_000

@@ -8,7 +8,7 @@ import pandas as pd
 
 from navrisk.models import sensitivity
 from navrisk.models._types import FloatArray, Real
-from navrisk.models.barriers import History, Policy, Ship, evolve, local_risks
+from navrisk.models.barriers import _BY_SUBSYSTEM, History, Policy, Ship, evolve, local_risks
 from navrisk.papers import Case, Computed, inputs
 from navrisk.plots.barriers import course
 
@@ -156,10 +156,7 @@ def draws(count: int, seed: int) -> tuple[Ship, Policy]:
     def draw(name: str, *shape: int) -> FloatArray:
         return random.uniform(table.low[name], table.high[name], (count, *shape))
 
-    each = {
-        name: draw(name, 3)
-        for name in ("failure_probability", "effectiveness", "decay_per_h", "criticality", "weight")
-    }
+    each = {name: draw(name, 3) for name in _BY_SUBSYSTEM}
     policy = Policy(
         draw("threshold"), draw("memory_per_h"), draw("accumulation_weight"), draw("reaction_min")
     )

@@ -46,6 +46,11 @@ def legend_beside(axes: Any, **options: Any) -> None:
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, **options)
 
 
+def legend_below(figure: Figure, axes: Any) -> None:
+    """One panel's legend, for the whole figure, in rows of three."""
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+
+
 def short(name: object, most: int = 32) -> str:
     """A user's name cut to fit. The joiner keeps a legend from hiding one that starts with an underscore."""
     text = str(name) if len(str(name)) <= most else f"{str(name)[: most - 1]}…"

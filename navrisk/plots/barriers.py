@@ -46,7 +46,7 @@ def margins(histories: Mapping[str, History]) -> Figure:
     panels[2].set_yscale("symlog", linthresh=1)
     panels[2].set(ylim=(0, 30), yticks=[0, 0.5, 1, 3, 10, 30], yticklabels=["0", "0.5", "1", "3", "10", "30"])
     figure.suptitle("The calibrated scenarios of Fig. 2", x=0.01, ha="left")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    theme.legend_below(figure, panels[0])
     return figure
 
 

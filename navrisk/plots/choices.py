@@ -34,7 +34,7 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
     worth.locator_params(axis="x", nbins=5)
     best.barh(places, 100 * costs.share_best, height=0.6)
     best.set(title="Best in % of draws", xlim=(0, 100))
-    figure.legend(*risk.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    theme.legend_below(figure, risk)
     return figure
 
 

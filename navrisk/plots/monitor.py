@@ -59,5 +59,5 @@ def bands(table: pd.DataFrame, threshold: float) -> Figure | None:
     panels[2].set(xlabel="Minutes", title="Triggered by then (%)", ylim=(-2, 102))
     for axes in panels:
         axes.locator_params(axis="x", nbins=4)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    theme.legend_below(figure, panels[0])
     return figure

@@ -103,9 +103,8 @@ def after_a_repair(curves: Mapping[str, Solution]) -> Figure | None:
         for (name, curve), style in zip(curves.items(), theme.STYLES, strict=False):
             axes.plot(curve.times, getattr(curve, quantity), style, label=name)
         theme.log_axis(axes, "x")
-        axes.xaxis.get_major_locator().set_params(numticks=5)
         low, high = axes.get_ylim()
         axes.set(xlabel="Hours since a repair", title=title, ylim=(min(low, high - 2e-5), high + 1e-6))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.7g}"))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2, frameon=False)
+    theme.legend_below(figure, panels[0])
     return figure

@@ -43,7 +43,7 @@ def calibration(printed: pd.DataFrame, plain: pd.DataFrame, fitted: pd.DataFrame
         axes.plot(printed.loc[ship], "ko", markersize=4, label="printed Table 8")
         axes.set(title=ship, xlabel="Level", xticks=printed.columns)
     panels[0].set_ylabel("Reduction against level 1")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    theme.legend_below(figure, panels[0])
     return figure
 
 

@@ -25,6 +25,14 @@ class Percent(float):
     """A workbook's cell that is shown as a percentage, and so is a fraction already."""
 
 
+class Ambiguous(ValueError):
+    """A number such as 1,234, which only the decimal mark can settle."""
+
+    def __init__(self, text: str) -> None:
+        self.either = f"could be {text.replace(',', '.')} or {re.sub('[.,]', '', text)}"
+        super().__init__(f"{self.either}. Set decimal to point or comma")
+
+
 def _digits(text: str) -> str:
     return text.translate(_SIGNS).strip().removesuffix("%").strip()
 
@@ -58,8 +66,7 @@ def parse_number(cell: Any, mark: str) -> tuple[float, bool]:
         if mark == "usual" and "." in text:
             mark = "point"
         if mark not in _WRITTEN:
-            small, large = text.replace(",", "."), re.sub("[.,]", "", text)
-            raise ValueError(f"could be {small} or {large}. Set decimal to point or comma")
+            raise Ambiguous(text)
     else:
         mark = next((name for name, pattern in _WRITTEN.items() if pattern.fullmatch(text)), "")
         if not mark:

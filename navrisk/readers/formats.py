@@ -1,6 +1,14 @@
 """The columns of every table that a notebook takes."""
 
+from navrisk.models._events import EVENTS, MEASURED, STEPS
 from navrisk.readers.columns import Column, Format, Rule
+
+
+def _together(first: str, second: str) -> Rule:
+    """Two optional columns that mean nothing alone. The second holds numbers."""
+    mend = f"{first} and {second} go together. Give both or neither"
+    return Rule(second, mend, lambda t: (t[first].isna() | (t[first] == "")) != t[second].isna())
+
 
 TRIALS = Format(
     [
@@ -37,7 +45,7 @@ OUTAGE_LOG = Format(
     may_be_empty=True,
 )
 
-_EVENTS = {
+_RECORD_EVENTS = {
     "failed": ("fail", "failure", "f", "1", "yes", "true"),
     "running": ("censored", "survived", "survivor", "suspended", "suspension", "c", "s", "0", "no", "false"),
     "repair": ("repaired", "report"),
@@ -72,7 +80,7 @@ FAILURE_RECORDS = Format(
             "choice",
             optional=True,
             aliases=("status",),
-            choices=_EVENTS,
+            choices=_RECORD_EVENTS,
         ),
         Column(
             "count", "how many alike records the row stands for", "integer", optional=True, min=1, max=1e9
@@ -184,11 +192,7 @@ SECTIONS = Format(
             "a straight has a radius. Empty it, or give the turn",
             lambda t: (t.turn == "straight") & t.radius_m.notna(),
         ),
-        Rule(
-            "std_extent_m",
-            "mean_extent_m and std_extent_m go together. Give both or neither",
-            lambda t: t.mean_extent_m.isna() != t.std_extent_m.isna(),
-        ),
+        _together("mean_extent_m", "std_extent_m"),
     ],
     most_rows=500,
 )
@@ -212,11 +216,7 @@ SHIPS = Format(
     ],
     [
         Rule("beam_m", "exceeds the length. Are the two swapped?", lambda t: t.beam_m > t.length_m),
-        Rule(
-            "std_offset_m",
-            "mean_offset_m and std_offset_m go together. Give both or neither",
-            lambda t: t.mean_offset_m.isna() != t.std_offset_m.isna(),
-        ),
+        _together("mean_offset_m", "std_offset_m"),
     ],
     most_rows=200,
 )
@@ -290,35 +290,25 @@ COUPLING = Format(
     may_be_empty=True,
 )
 
-_CHANGES = (
-    "failure",
-    "barrier_lost",
-    "barrier_restored",
-    "repair",
-    "failure_probability",
-    "effectiveness",
-    "weight",
-    "load",
-)
 TIMELINE = Format(
     [
         Column("minute", "minutes since the start", aliases=("time_min", "at_min")),
         Column("subsystem", "whom it concerns; empty is all", "text", blank=True),
-        Column("event", ", ".join(_CHANGES), "choice", choices=dict.fromkeys(_CHANGES, ())),
+        Column("event", ", ".join(EVENTS), "choice", choices=dict.fromkeys(EVENTS, ())),
         Column("value", "the new value, for the last four", optional=True, percent=True, max=1000),
     ],
     [
         Rule(
             "value",
             "this event needs a value. Fill it in",
-            lambda t: t.event.isin(_CHANGES[4:]) & t.value.isna(),
+            lambda t: ~t.event.isin(STEPS) & t.value.isna(),
         ),
         Rule(
             "value",
             "this event takes no value. Empty it, or use failure_probability or effectiveness",
-            lambda t: t.event.isin(_CHANGES[:4]) & t.value.notna(),
+            lambda t: t.event.isin(STEPS) & t.value.notna(),
         ),
-        Rule("value", "must be from 0 to 1", lambda t: t.event.isin(_CHANGES[4:6]) & (t.value > 1)),
+        Rule("value", "must be from 0 to 1", lambda t: t.event.isin(MEASURED) & (t.value > 1)),
     ],
     most_rows=3_000_000,
     may_be_empty=True,
@@ -403,11 +393,7 @@ _RETROFIT = [
     Column("factor", "the safety factor that changes it", "text", optional=True),
     Column("retrofitted_probability", "its probability with that factor", "fraction", optional=True),
 ]
-_BOTH = Rule(
-    "retrofitted_probability",
-    "factor and retrofitted_probability go together. Give both or neither",
-    lambda t: (t.factor == "") != t.retrofitted_probability.isna(),
-)
+_BOTH = _together("factor", "retrofitted_probability")
 BASIC_EVENTS = Format(
     [
         Column("event", "its name, without spaces", "text", unique=True),

@@ -7,12 +7,10 @@ import pandas as pd
 
 from navrisk._errors import InputError, suggest
 from navrisk.models._types import FloatArray
-from navrisk.models.barriers import Ship
+from navrisk.models.barriers import _BY_SUBSYSTEM, Ship
 from navrisk.models.monitor import Reading
 from navrisk.readers.columns import Table
 from navrisk.studies import _some
-
-FIELDS = ("failure_probability", "effectiveness", "decay_per_h", "criticality", "weight")
 
 
 def with_known_names(table: Table, columns: Sequence[str], names: Sequence[str]) -> pd.DataFrame:
@@ -43,7 +41,7 @@ def ship_of(
         ends[0][pairs], ends[1][pairs] = links.strength_low, links.strength_high
     values = {
         name: pick(subsystems[f"{name}_low"].to_numpy(), subsystems[f"{name}_high"].to_numpy())
-        for name in FIELDS
+        for name in _BY_SUBSYSTEM
     }
     return Ship(**values, coupling=pick(ends[0], ends[1]), names=tuple(names))
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from navrisk._errors import InputError
+from navrisk._errors import InputError, first_lines
 from navrisk.models import fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius, assess
 from navrisk.papers import inputs
@@ -26,7 +26,6 @@ _KINDS = {
     "moored ship": "striking a moored ship",
     "": "hazard not stated",
 }
-_KNOT = 1852 / 3600
 _MOST_PAIRS = 20_000
 
 
@@ -76,7 +75,7 @@ class FairwayStudy(Study):
             if distance <= widest.beam_m / 2
         ]
         if problems:
-            raise InputError("\n".join(problems[:40]))
+            raise InputError("\n".join(first_lines(problems)))
 
     def _settle(self) -> Setting:
         p = self._p
@@ -172,7 +171,7 @@ class FairwayStudy(Study):
                 "kind": rows.hazard.replace(_KINDS).mask(rows.anchors & jam, "blocking"),
                 "speed_kn": knots,
             }
-            part["energy_mj"] = rows.displacement_t.fillna(rows.dwt) * (knots * _KNOT) ** 2 / 2000
+            part["energy_mj"] = rows.displacement_t.fillna(rows.dwt) * (knots * fairway._KNOT) ** 2 / 2000
             parts.append(
                 rows[["section", "ship"]].assign(
                     **part, yearly_cost=rows[cause] * rows.accident_cost, warning=rows.warning

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from navrisk._errors import InputError, suggest
+from navrisk._errors import InputError, first_lines, suggest
 from navrisk.models import retrofit
 from navrisk.models.fault_tree import FaultTree, Gate
 from navrisk.papers.retrofit_safety import tables
@@ -160,5 +160,5 @@ def _gates(table: Table, events: Table) -> dict[str, Gate]:
         problems += [f"{table.name}, row {row}, column {fault}" for fault in faults]
         gates[name] = Gate(needed, inputs)
     if problems:
-        raise InputError("\n".join(problems[:40] + [f"and {len(problems) - 40} more"] * (len(problems) > 40)))
+        raise InputError("\n".join(first_lines(problems)))
     return gates

@@ -11,9 +11,10 @@ from navrisk.models import barriers, monitor
 from navrisk.models._types import FloatArray
 from navrisk.models.forecast import Forecast, forecast
 from navrisk.papers import inputs
+from navrisk.papers.barrier_degradation import policy_of
 from navrisk.readers import formats
 from navrisk.studies import Study, _counted, _figures, _some
-from navrisk.studies._barrier_inputs import FIELDS, readings_of, ship_of, with_known_names
+from navrisk.studies._barrier_inputs import readings_of, ship_of, with_known_names
 
 __all__ = ["BarrierStudy"]
 
@@ -31,9 +32,7 @@ class BarrierStudy(Study):
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "subsystems")
         self._read()
-        self.policy = barriers.Policy(
-            p.threshold, p.memory_per_h, p.accumulation_weight, p.reaction_min, p.local_risk
-        )
+        self.policy = policy_of(p)
         self._moments = np.unique(self._events.minute) if self._events is not None else np.zeros(0)
         self._minutes = np.union1d(barriers.timeline(p.duration_min), self._moments)
         end = monitor.Monitor(self.ship, self.policy)
@@ -240,7 +239,9 @@ class BarrierStudy(Study):
 
 
 def _has_ranges(subsystems: pd.DataFrame, links: pd.DataFrame | None) -> bool:
-    ranged = any((subsystems[f"{name}_low"] < subsystems[f"{name}_high"]).any() for name in FIELDS)
+    ranged = any(
+        (subsystems[f"{name}_low"] < subsystems[f"{name}_high"]).any() for name in barriers._BY_SUBSYSTEM
+    )
     return ranged or (links is not None and bool((links.strength_low < links.strength_high).any()))
 
 
@@ -249,10 +250,6 @@ def _band(draws: FloatArray) -> FloatArray:
 
 
 def _lasts(hours: float) -> str:
-    return (
-        "never runs out"
-        if hours == math.inf
-        else f"lasts {_figures(hours)} h"
-        if hours
-        else "is already gone"
-    )
+    if hours == math.inf:
+        return "never runs out"
+    return f"lasts {_figures(hours)} h" if hours else "is already gone"

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from navrisk._errors import InputError, suggest
-from navrisk.readers._numbers import parse_number
+from navrisk._errors import InputError, first_lines, suggest
+from navrisk.readers._numbers import Ambiguous, parse_number
 from navrisk.readers.columns import Column, Format, Options
 from navrisk.readers.table import read_table
 from navrisk.workbook._catalog import Notebook
 
 MOST_CASES = 10_000
-_MOST_LINES = 40
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,7 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
         shown = {name: values.get(name, usual.get(name)) for name in (*cells, *common) if name != "case"}
         cases.append(Case(f"case-{place:04d}", values, label | shown))
     if problems:
-        more = [f"and {len(problems) - _MOST_LINES:,} more"] * (len(problems) > _MOST_LINES)
-        raise InputError("\n".join([*problems[:_MOST_LINES], *more, "No case was run."]))
+        raise InputError("\n".join([*first_lines(problems), "No case was run."]))
     return cases
 
 
@@ -69,8 +67,8 @@ def _number(name: str, cell: Any, mark: str) -> Any:
     """The cell as a number, or as it is for the parameter's own check to refuse."""
     try:
         value = parse_number(cell, mark)[0]
-    except ValueError as error:
-        if "Set decimal" not in str(error):
-            return cell
-        raise InputError(f"{name}: {cell!r} {error}.".replace("Set decimal", "Set --cases-decimal")) from None
+    except Ambiguous as error:
+        raise InputError(f"{name}: {cell!r} {error.either}. Set --cases-decimal to point or comma.") from None
+    except ValueError:
+        return cell
     return int(value) if value.is_integer() else value

@@ -13,6 +13,8 @@ from navrisk._paths import BUNDLE
 from navrisk.workbook._parameters import Parameter, assignments, check
 from navrisk.workbook._rules import check_together
 
+VERDICTS = ("reproduced", "rounding", "calibrated", "erratum", "unverifiable")
+
 
 @dataclass(frozen=True)
 class Entry:

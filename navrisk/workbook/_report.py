@@ -17,9 +17,8 @@ from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from navrisk import __version__
-from navrisk.workbook._catalog import entry
+from navrisk.workbook._catalog import VERDICTS, entry
 
-_VERDICTS = ("reproduced", "rounding", "calibrated", "erratum", "unverifiable")
 _UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters"}
 
 
@@ -84,5 +83,5 @@ def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
         }
         for paper in papers
     ]
-    page = _templates().get_template("index.html").render(cards=cards, rows=rows, verdicts=_VERDICTS)
+    page = _templates().get_template("index.html").render(cards=cards, rows=rows, verdicts=VERDICTS)
     return {"index.html": page.encode(), "ledger.csv": text.encode()}

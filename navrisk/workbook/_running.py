@@ -19,11 +19,16 @@ def check_folder(folder: Path, name: str) -> None:
     _folder.check_free(folder, [f"{name}.ipynb", "report.html", "results.json", "provenance.json"])
 
 
+def publish(folder: Path, files: dict[str, bytes], *, keep_others: bool = False) -> None:
+    """Write the files, and say which edited ones were set aside."""
+    for path in _folder.publish(folder, files, keep_others=keep_others):
+        tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
+
+
 def store(outcome: "Outcome", folder: Path) -> str:
     """Publish an outcome. A failure adds its notebook and leaves earlier results as they are."""
     if outcome.files:
-        for path in _folder.publish(folder, outcome.files, keep_others=outcome.exit_code != 0):
-            tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
+        publish(folder, outcome.files, keep_others=outcome.exit_code != 0)
     where = [f"\nThe failed notebook is {folder / name}." for name in outcome.files if outcome.exit_code]
     return outcome.message + "".join(where)
 
@@ -77,6 +82,6 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
         return 1
     needed = ("tables/ledger.csv", "figures/your_case.png")
     present = [name for name in papers if all((out / name / file).is_file() for file in needed)]
-    _folder.publish(out, _report.index(out, present), keep_others=True)
+    publish(out, _report.index(out, present), keep_others=True)
     print(f"Open {out / 'index.html'}")
     return 0

@@ -19,7 +19,7 @@ from navrisk.workbook import _catalog, _cluster, _folder, _tables
 from navrisk.workbook._cases import Case, read_cases
 from navrisk.workbook._copying import data_files
 from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
-from navrisk.workbook._running import check_folder, progress, store
+from navrisk.workbook._running import check_folder, progress, publish, store
 
 _STAMP = "case.json"
 
@@ -116,10 +116,9 @@ def _summarise(
         from navrisk.plots._overview import overview
         from navrisk.workbook import _display
 
-        figure = overview(table.infer_objects(), list(cases[0].shown), draw.results, draw.name)
+        figure = overview(table, list(cases[0].shown), draw.results, draw.name)
         files |= {"overview.png": _display.png(figure), "overview.pdf": _display.pdf(figure)}
-    for path in _folder.publish(out, files):
-        tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
+    publish(out, files)
 
 
 def _flat(results: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from navrisk._errors import InputError
+from navrisk._errors import InputError, first_lines
 from navrisk.workbook import _catalog
 from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
 from navrisk.workbook._folder import checksum
@@ -46,8 +46,7 @@ def verify(folder: Path, cell_timeout: int, workers: int | None) -> int:
         notes[run] = _software(records[run], outcome)
     for run, lines in changes.items():
         print(f"{run}: {f'{len(lines)} differences' if lines else 'verified, no number moved'}")
-        more = [f"and {len(lines) - _MOST_LINES} more"] if len(lines) > _MOST_LINES else []
-        for line in (*lines[:_MOST_LINES], *more, *notes.get(run, ())):
+        for line in (*first_lines(lines, _MOST_LINES), *notes.get(run, ())):
             print(f"  {line}")
     if stale := _stale_ledger(folder):
         print(f"{folder / 'ledger.csv'}: {stale} rows are not in the papers' own ledgers")

@@ -9,11 +9,10 @@ import pandas as pd
 
 from navrisk._errors import ClaimError
 from navrisk.papers import Bounded, Computed, _printed
-from navrisk.workbook._catalog import papers
+from navrisk.workbook._catalog import VERDICTS, papers
 
 __all__ = ["ledger", "tally"]
 
-VERDICTS = ("reproduced", "rounding", "calibrated", "erratum", "unverifiable")
 MISMATCH = "MISMATCH"
 
 

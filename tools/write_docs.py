@@ -99,7 +99,8 @@ def _columns() -> Iterator[str]:
 def _errata() -> Iterator[str]:
     yield "# Errata and readings"
     yield (
-        "An erratum contradicts the paper's own equations or data; every run checks that it still does. "
+        "An erratum contradicts the paper's own equations or data; "
+        "every run compares it with our corrected form. "
         "A reading is our choice where a paper is silent or unclear. The authors have confirmed neither."
     )
     ledger, readings = claims.ledger(), pd.read_csv(ROOT / "data" / "papers" / "readings.csv")

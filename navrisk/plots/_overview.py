@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from pathlib import PurePath
 
 import pandas as pd
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from navrisk.plots import _theme as theme
 
@@ -31,15 +33,22 @@ def overview(summary: pd.DataFrame, parameters: Sequence[str], results: Sequence
             style = {"marker": _MARKERS[i % 8], "color": theme.COLOURS[i % 8], "linestyle": ""}
             axes.plot(places[part.index], part[name], label=_label(value), **style)
         axes.set(ylabel=name)
+        _whole_ticks(axes.yaxis, done[name])
     top, bottom = grid[0, 0], grid[-1, 0]
     top.set(title=f"{title}: {len(done)} of {len(summary)} cases succeeded")
     bottom.set(xlabel=across or "Case")
+    _whole_ticks(bottom.xaxis, places)
     if not across and varied and len(done) <= _MOST_LABELS:
         bottom.set_xticks(places, map(_label, done[varied[0]]), rotation=30, ha="right")
         bottom.set(xlabel=varied[0])
     if groups and shown:
         theme.legend_beside(top, title=groups[0])
     return figure
+
+
+def _whole_ticks(axis: Axis, values: pd.Series) -> None:
+    if (values.dropna() % 1 == 0).all():
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
 
 
 def _label(value: object) -> str:

@@ -85,7 +85,7 @@ def fitted_times(samples: Mapping[str, Sample], families: Mapping[str, list[Fitt
             )
         theme.log_axis(axes, "x")
         axes.set(xlabel="Hours", ylabel="Share that lasts longer", title=f"{name.capitalize()} times")
-        axes.legend(fontsize=8, loc="lower left")
+        axes.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, frameon=False)
     return figure
 
 

@@ -1,0 +1,120 @@
+"""What was released keeps working: its names, its notebooks as users copied them, and what they stored.
+
+tools/hold_release.py made the record and the archive, at the commit that they are named after.
+"""
+
+import csv
+import json
+import zipfile
+from pathlib import Path
+
+import pytest
+from release import surface
+from support import navrisk, results, rows
+
+RELEASE = Path(__file__).with_name("5ca13b5")
+RECORD = json.loads(RELEASE.with_suffix(".json").read_bytes())
+# Results of the examples that the release had wrong, by notebook. docs/upgrading.md gives the reasons.
+CORRECTED = {}
+
+
+@pytest.fixture(scope="module")
+def stored(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    with zipfile.ZipFile(RELEASE.with_suffix(".zip")) as archive:
+        archive.extractall(folder)
+    return folder
+
+
+def assert_takes_the_same_calls(name, released, now):
+    """Released parameters keep their place, kind and default, and any new one is optional."""
+    by_name = {row[0]: row for row in now}
+    for place, (parameter, kind, default) in enumerate(released):
+        assert parameter in by_name, f"{name} has lost {parameter}"
+        assert kind == "KEYWORD_ONLY" or now[place][:2] == [parameter, kind], f"{name} has moved {parameter}"
+        assert default in ("required", by_name[parameter][2]), f"{name} has another default for {parameter}"
+    known = {row[0] for row in released}
+    assert [row[0] for row in now if row[0] not in known and row[2] == "required"] == [], name
+
+
+def test_names_and_signatures():
+    for name, released in RECORD["names"].items():
+        now = surface.describe(name)
+        assert_takes_the_same_calls(name, released.get("signature", []), now.get("signature", []))
+        for member, call in released.get("members", {}).items():
+            assert member in now["members"], f"{name} has lost {member}"
+            assert_takes_the_same_calls(f"{name}.{member}", call or [], now["members"][member] or [])
+        for column, optional in released.get("columns", {}).items():
+            assert now["columns"][column] or not optional, f"{name} now needs {column}"
+
+
+@pytest.mark.parametrize(
+    "now",
+    [
+        [["b", "POSITIONAL_OR_KEYWORD", "1"]],
+        [["a", "POSITIONAL_OR_KEYWORD", "2"]],
+        [["b", "POSITIONAL_OR_KEYWORD", "1"], ["a", "POSITIONAL_OR_KEYWORD", "1"]],
+        [["a", "POSITIONAL_OR_KEYWORD", "1"], ["b", "KEYWORD_ONLY", "required"]],
+    ],
+)
+def test_a_changed_signature_would_be_noticed(now):
+    with pytest.raises(AssertionError):
+        assert_takes_the_same_calls("f", [["a", "POSITIONAL_OR_KEYWORD", "1"]], now)
+
+
+def test_commands_flags_and_parameters():
+    for command, words in RECORD["commands"].items():
+        assert set(words) <= set(surface.commands()[command])
+    for name, released in RECORD["notebooks"].items():
+        assert released["parameters"].items() <= surface.parameters(name).items()
+
+
+def assert_writes_what_the_release_did(name, folder):
+    released, now = RECORD["notebooks"][name], surface.outputs(folder)
+    assert set(released["files"]) <= set(now["files"])
+    for file, header in released["files"].items():
+        if header:
+            [was, is_now] = csv.reader([header, now["files"][file]])
+            assert is_now[: len(was)] == was, file
+    assert set(released["results"]) <= set(now["results"])
+    for key, value in released["results"].items():
+        if key != "warnings" and key not in CORRECTED.get(name, ()):
+            assert now["results"][key] == pytest.approx(value, rel=1e-5), key
+
+
+class TestCopiedNotebooks:
+    @pytest.mark.parametrize("name", RECORD["notebooks"])
+    def test_it_runs_and_writes_the_same(self, stored, name):
+        [copy] = stored.glob(f"copy/notebooks/*/{name}.ipynb")
+        navrisk("run", copy, "--out", name, cwd=stored)
+        assert_writes_what_the_release_did(name, stored / name)
+
+    def test_start_here_runs(self, stored):
+        from navrisk.workbook._execute import run
+
+        copy = stored / "copy" / "notebooks" / "start_here.ipynb"
+        _, exit_code, message = run(copy.read_text(encoding="utf-8"), {}, copy.parent, cell_timeout=600)
+        assert (exit_code, message) == (0, "")
+
+
+class TestShippedNotebooks:
+    @pytest.mark.parametrize("name", RECORD["notebooks"])
+    def test_it_writes_the_same(self, tmp_path, name):
+        navrisk("run", name, "--out", name, cwd=tmp_path)
+        assert_writes_what_the_release_did(name, tmp_path / name)
+
+
+def test_a_stored_run_verifies(stored):
+    assert "no number moved" in navrisk("verify", "run", cwd=stored).stdout
+
+
+def test_a_stored_sweep_resumes_and_keeps_its_numbers(stored):
+    before = rows(stored / "sweep" / "summary.csv")
+    assert [row["q"] for row in before] == [
+        str(results(stored / "sweep" / row["folder"])["q"]) for row in before
+    ]
+    navrisk("sweep", "size_watch", "cases.csv", "--out", "sweep", cwd=stored)
+    after = rows(stored / "sweep" / "summary.csv")
+    assert [float(row["q"]) for row in after] == pytest.approx([float(row["q"]) for row in before])
+    assert set(before[0]) <= set(after[0])
+    assert not list((stored / "sweep").rglob("*.edited-*"))

@@ -11,30 +11,49 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special, stats
 
+from navrisk._errors import InputError
 from navrisk.models._types import FloatArray, Real, require
 
 __all__ = ["Fitted", "Sample", "fit_families", "fit_weibull", "rate_interval", "weibull_shape_interval"]
 
 _FEWEST = 5
+_LEAST_LOG_SHAPE = -10
 _LEAST_SPREAD = 0.01  # of the logarithms; closer times are ties in all but their last digits
 
 
 @dataclass(frozen=True)
 class Sample:
-    """Positive times, whether each is `complete`, and how many alike ones it stands for."""
+    """Positive times, whether each is `complete`, and how many alike ones it stands for.
+
+    `entries` are the ages at which watching began, if it did not begin at 0 (left truncation).
+    """
 
     times: FloatArray
     complete: NDArray[np.bool_]
     counts: FloatArray
+    entries: FloatArray | None = None
 
     @classmethod
-    def of(cls, times: ArrayLike, complete: ArrayLike, counts: ArrayLike = 1) -> "Sample":
-        """A sample in order of time. Times of 0 are left out: no density can be fitted to them."""
+    def of(
+        cls, times: ArrayLike, complete: ArrayLike, counts: ArrayLike = 1, entries: ArrayLike = 0
+    ) -> "Sample":
+        """A sample in order of time. What was watched for no time is left out: no density fits it."""
         require("times", times)
-        at, ended, weight = np.broadcast_arrays(np.asarray(times, float), np.asarray(complete, bool), counts)
+        require("entries", entries)
+        at, ended, weight, since = np.broadcast_arrays(
+            np.asarray(times, float), np.asarray(complete, bool), counts, np.asarray(entries, float)
+        )
+        require("each time minus its entry", at - since)
         order = np.lexsort((~ended, at))
-        order = order[at[order] > 0]
-        return cls(at[order], ended[order], weight[order].astype(float))
+        order = order[at[order] > since[order]]
+        return cls(
+            at[order], ended[order], weight[order].astype(float), since[order] if since.any() else None
+        )
+
+    @property
+    def exposure(self) -> float:
+        """The time watched, in all."""
+        return float(self.counts @ (self.times - (0 if self.entries is None else self.entries)))
 
     @property
     def events(self) -> float:
@@ -48,11 +67,17 @@ class Sample:
             return f"a fit needs {fewest} complete times, and there are {self.events:.0f}"
         if len(np.unique(logs)) < min(3, fewest) or np.ptp(logs) < _LEAST_SPREAD:
             return "nearly all the complete times are tied"
+        if self.entries is not None and _weibull_score(self, _LEAST_LOG_SHAPE) <= 0:
+            return "the failures come so soon after entry that no Weibull shape fits them"
         return ""
 
     def survival(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Kaplan-Meier: each complete time, with the share surviving just before it and just after."""
         at_risk = np.cumsum(self.counts[::-1])[::-1]
+        if self.entries is not None:
+            order = np.argsort(self.entries)
+            still_to_enter = np.append(np.cumsum(self.counts[order][::-1])[::-1], 0)
+            at_risk = at_risk - still_to_enter[np.searchsorted(self.entries[order], self.times)]
         after = np.cumprod(1 - self.counts * self.complete / at_risk)
         before = np.append(1, after[:-1])
         return self.times[self.complete], before[self.complete], after[self.complete]
@@ -90,43 +115,60 @@ def rate_interval(
         return low * per_event, special.gammaincinv(effective + 1, 1 - tail) * per_event
 
 
+def _hazards(sample: Sample, shape: float) -> FloatArray:
+    """Each row's count × (time^shape - entry^shape), with the longest time as the unit."""
+    whole = sample.counts * (sample.times / sample.times[-1]) ** shape
+    if sample.entries is None:
+        return whole
+    with np.errstate(divide="ignore"):
+        return whole * -np.expm1(shape * np.log(sample.entries / sample.times))
+
+
 def _weibull_at(sample: Sample, shape: float) -> Fitted:
     """The best Weibull of a given shape."""
     logs, events = np.log(sample.times), sample.events
-    log_scale = (special.logsumexp(shape * logs, b=sample.counts) - np.log(events)) / shape
+    log_scale = logs[-1] + np.log(_hazards(sample, shape).sum() / events) / shape
     log_sum = (sample.counts * sample.complete) @ logs
     likelihood = events * (np.log(shape) - shape * log_scale - 1) + (shape - 1) * log_sum
     with np.errstate(over="ignore"):
         return Fitted("Weibull", shape, float(np.exp(log_scale)), float(likelihood))
 
 
+def _weibull_score(sample: Sample, log_shape: float) -> float:
+    """The slope of the best log-likelihood in the shape, per complete time. It falls as the shape rises."""
+    shape, logs = np.exp(log_shape), np.log(sample.times / sample.times[-1])
+    mean_complete = (sample.counts * sample.complete) @ logs / sample.events
+    slope = (sample.counts * np.exp(shape * logs)) @ logs
+    if sample.entries is not None:
+        entries = sample.entries / sample.times[-1]
+        slope -= sample.counts @ special.xlogy(entries**shape, entries)
+    return 1 / shape + mean_complete - slope / _hazards(sample, shape).sum()
+
+
 def fit_weibull(sample: Sample) -> Fitted:
     """The Weibull fit, for a sample with at least two different complete times."""
-    logs = np.log(sample.times / sample.times[-1])
-    mean_complete = (sample.counts * sample.complete) @ logs / sample.events
-
-    def score(log_shape: float) -> float:
-        weights = sample.counts * np.exp(np.exp(log_shape) * logs)
-        return np.exp(-log_shape) + mean_complete - weights @ logs / weights.sum()
-
-    return _weibull_at(sample, float(np.exp(optimize.brentq(score, -10, 40, xtol=1e-13))))
+    log_shape = optimize.brentq(lambda x: _weibull_score(sample, x), _LEAST_LOG_SHAPE, 40, xtol=1e-13)
+    return _weibull_at(sample, float(np.exp(log_shape)))
 
 
 def weibull_shape_interval(sample: Sample, confidence: float) -> tuple[float, float]:
-    """The shapes that a likelihood-ratio test would not reject."""
+    """The shapes that a likelihood-ratio test would not reject. With late entry they may reach down to 0."""
     best = fit_weibull(sample)
     floor = best.log_likelihood - stats.chi2.ppf(confidence, 1) / 2
 
     def above(step: float) -> float:
         return _weibull_at(sample, best.shape * np.exp(step)).log_likelihood - floor
 
-    return best.shape * np.exp(optimize.brentq(above, -20, 0)), best.shape * np.exp(
-        optimize.brentq(above, 0, 20)
-    )
+    high = best.shape * np.exp(optimize.brentq(above, 0, 20))
+    if above(-20) > 0:
+        return 0.0, high
+    return best.shape * np.exp(optimize.brentq(above, -20, 0)), high
 
 
 def fit_families(sample: Sample) -> list[Fitted]:
     """Exponential, Weibull, gamma and lognormal, the lowest AIC first. Empty if there is an obstacle."""
+    if sample.entries is not None:
+        raise InputError("Only fit_weibull takes a sample with entries.")
     if sample.obstacle():
         return []
     n, done = sample.events, sample.counts * sample.complete

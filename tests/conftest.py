@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -19,5 +20,23 @@ def file(tmp_path):
     def write(*lines, name="input.csv", encoding="utf-8"):
         (tmp_path / name).write_bytes("".join(f"{line}\n" for line in lines).encode(encoding))
         return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Write rows to a workbook, with ranges to merge and number formats by cell, and give its path."""
+
+    def write(*rows, merged=(), formats=None):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        for cells in merged:
+            book.active.merge_cells(cells)
+        for cell, shown_as in (formats or {}).items():
+            book.active[cell].number_format = shown_as
+        book.save(tmp_path / "input.xlsx")
+        return tmp_path / "input.xlsx"
 
     return write

@@ -27,3 +27,15 @@ def score_band(score: ArrayLike) -> NDArray[np.str_]:
 def priority_band(rpn: ArrayLike) -> NDArray[np.str_]:
     """Our banding of an RPN, since the paper has none: that of the nearest score which, cubed, gives it."""
     return score_band(np.rint(np.cbrt(rpn)))
+
+
+def _out_of_ten(score: ArrayLike, scale: int) -> NDArray[np.float64]:
+    """A score from 1 to `scale`, stretched evenly over Table 1's 1 to 10."""
+    return 1 + (np.asarray(score, float) - 1) * 9 / (scale - 1)
+
+
+def _flagged_from(high_severity: int, scale: int) -> int:
+    """The least severity to flag. A limit beyond the scale is out of 10, and is brought onto the scale."""
+    if high_severity <= scale:
+        return high_severity
+    return int(np.ceil(1 + (high_severity - 1) * (scale - 1) / 9 - 1e-9))

@@ -13,6 +13,7 @@ from navrisk.models._types import FloatArray
 from navrisk.papers import Case, Computed, _printed, inputs
 from navrisk.plots.rudder import approach
 from navrisk.readers import formats
+from navrisk.readers._account import Account
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
 
@@ -184,6 +185,7 @@ class Trials:
     points: pd.DataFrame
     results: dict[str, float]
     warnings: list[str]
+    accounts: tuple[Account, ...] = ()
 
 
 def fit_own_trials(p: SimpleNamespace) -> Trials:
@@ -192,7 +194,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
         return Trials(pd.DataFrame(), pd.DataFrame(), {}, [])
     table = read_table(p.trials, formats.TRIALS, Options.of(p))
     printed = _printed(_PAPER).set_index(["where", "quantity"]).printed
-    points, warnings = table.rows.assign(fitted_kn=np.nan), table.warnings + table.notes
+    points, warnings = table.rows.assign(fitted_kn=np.nan), list(table.warnings)
     rows: list[tuple[object, ...]] = []
     results: dict[str, float] = {}
     for (angle, wind), runs in table.rows.groupby(["rudder_deg", "wind_ms"]):
@@ -241,7 +243,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
         )
         warnings += [f"{name}: speed rises with distance. Check the columns."] * int(fit.per_distance > 0)
     columns = ["fit", "rows", "per m of L", "per m of d", "constant", "R²", "δ (m)", "δ (kn)"]
-    return Trials(pd.DataFrame(rows, columns=columns), points, results, warnings)
+    return Trials(pd.DataFrame(rows, columns=columns), points, results, warnings, (table.account,))
 
 
 def _computed() -> dict[tuple[str, str], Computed]:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from navrisk.models import fmeca
 from navrisk.models.lifetimes import Fitted, Sample
 from navrisk.models.trend import Watched
 from navrisk.plots import _theme as theme
@@ -25,11 +26,14 @@ def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
         return None
     figure, axes = theme.new_figure(height=3.8)
     times, before, after = (a[:: 1 + len(a) // _MOST_POINTS] for a in sample.survival())
-    hazard = -np.log((before + after) / 2)
+    if sample.entries is not None:  # nothing is known of ages before the first entry, so the fit stands in
+        unseen = fit.distribution.sf(sample.entries.min())
+        before, after = unseen * before, unseen * after
+    hazard = -np.log(np.maximum((before + after) / 2, 1e-12))
     axes.plot(times, hazard, "o", markersize=4, label="failures")
     ends = np.array([times[0] / 1.5, times[-1] * 1.5])
     axes.plot(ends, (ends / fit.scale) ** fit.shape, label=f"Weibull, shape {fit.shape:.3g}")
-    axes.plot(ends, ends * sample.events / (sample.counts @ sample.times), "--", label="constant rate")
+    axes.plot(ends, ends * sample.events / sample.exposure, "--", label="constant rate")
     theme.log_axis(axes, "x")
     theme.log_axis(axes, "y")
     shares = np.array([1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99])
@@ -107,11 +111,12 @@ def criticality(counts: pd.DataFrame, high_severity: int) -> Figure:
         cbar_kws=bar,
         ax=axes,
     )
+    flagged_from = fmeca._flagged_from(high_severity, len(counts.columns))
     axes.add_patch(
         Rectangle(
-            (high_severity - 1, 0),
-            11 - high_severity,
-            10,
+            (flagged_from - 1, 0),
+            len(counts.columns) + 1 - flagged_from,
+            len(counts.index),
             fill=False,
             edgecolor=theme.RED,
             linewidth=2,

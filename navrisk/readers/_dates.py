@@ -4,6 +4,7 @@ General-purpose parsers guess the order of day and month cell by cell and fill i
 each cell is rewritten to ISO 8601 under one order for the whole file, and pandas parses that.
 """
 
+import contextlib
 import datetime as dt
 import re
 import zoneinfo
@@ -37,7 +38,14 @@ _MOMENT = re.compile(
 )
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d)?)?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?:(?:[01]?\d|2[0-4])(?:[:.]?[0-5]\d)(?::[0-5]\d(?:[.,]\d+)?)?|\d\d?(?= ?[ap]\.?m))"
+    r" ?(?:[ap]\.?m\.?)? ?(?:[a-z]{1,4}|(?:utc|gmt)?[+-]\d\d?:?\d*)?",
+    re.IGNORECASE,
+)
+_SHORT_YEAR = re.compile(r"(\d\d)[-/. ](\d\d?)[-/. ](\d\d)(?!\d)")
 _NOT_A_DATE = "is not a date. Write it like 2025-04-03 14:30"
+_NO_DAY = "is a time of day with no date. In columns, name the date's column first: start=Date + Time"
 
 
 @cache
@@ -73,16 +81,73 @@ def find_order(cells: Iterable[Any]) -> str:
     return proven.pop() if len(proven) == 1 else "mixed" if proven else ""
 
 
+def year_may_come_first(cells: Iterable[Any]) -> tuple[str, bool]:
+    """A date such as 24/01/05, if all such dates can be read year first, and whether day first is likelier.
+
+    In a log the days vary more than the years, so the end with more different values is likelier the day.
+    """
+    starts = dict.fromkeys(cell[:9] for cell in cells if isinstance(cell, str))
+    found = [match for start in starts if (match := _SHORT_YEAR.match(start))]
+    if not found or any(int(match[2]) > 12 or not 1 <= int(match[3]) <= 31 for match in found):
+        return "", True
+    if all(match[1] == match[3] for match in found):
+        return "", True
+    firsts, lasts = {int(match[1]) for match in found}, {int(match[3]) for match in found}
+    return found[0][0], len(firsts) > len(lasts) and max(firsts) <= 31
+
+
+def clock_text(cell: Any) -> str:
+    """A time of day as text, or '' if the cell is none. A workbook may hold 0.5 for noon, or 830."""
+    if isinstance(cell, int | float):
+        if 0 <= cell < 1:
+            return str(dt.timedelta(seconds=min(round(cell * 86400), 86399)))
+        cell = f"{cell:g}" if cell >= 100 else ""
+    text = str(cell).replace("1 day, 0:00:00", "24:00")
+    if not _CLOCK.fullmatch(text):
+        return ""
+    return re.sub(r"^(\d{3})(?!\d)", r"0\1", text)
+
+
+def is_moment(cell: Any) -> bool:
+    """Whether a cell is written like a date, whatever the order of its parts."""
+    return isinstance(cell, str) and _match(cell) is not None
+
+
+def split_moment(cell: Any) -> tuple[str, str]:
+    """A cell's day, and its time of day as HH:MM. That is '' where it has none, or midnight."""
+    if not isinstance(cell, str) or re.fullmatch(r"\d{5}([.,]\d+)?|\d{9,10}|\d{13}", cell):
+        with contextlib.suppress(ValueError, OverflowError):
+            cell = _to_iso(cell, "")[0]
+    match = _match(str(cell))
+    if not match or not match["h"]:
+        return str(cell), ""
+    hour = int(match["h"])
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].lower() == "p")
+    clock = f"{hour:02}:{match['min'] or '00'}"
+    day = re.sub(r"(?i)(t|,? +(at +)?)$", "", match.string[: match.start("h")])
+    return day, "" if clock == "00:00" else clock
+
+
+def names_zone(cell: Any) -> bool:
+    if not isinstance(cell, str) or _PLAIN_ISO.fullmatch(cell):
+        return False
+    match = _match(cell)
+    return bool(match and match["zone"])
+
+
 def _day(match: re.Match[str], order: str) -> dt.datetime:
     a, b, c = match["a"], match["b"], match["c"]
     if match["y"]:
         year, month, day = match["y"], match["m"], match["d"]
-    elif len(a) == 4 and a.isdigit():
+    elif (len(a) == 4 and a.isdigit()) or (order == "ymd" and len(c) < 4 and a.isdigit()):
         year, month, day = a, b, c
     elif a.isalpha() or b.isalpha():
         year, month, day = (c, a, b) if a.isalpha() else (c, b, a)
     elif len(c) < 4 and match["sep"] == "-" and not order:
-        raise ValueError("has no four-digit year, so its order is open. Write the year in full")
+        raise ValueError("has no four-digit year, so its order is open. Set date_order to dmy, mdy or ymd")
+    elif order == "ymd":
+        raise ValueError("ends with its year, but date_order is ymd. Write it like 2025-04-03")
     elif order == "mixed":
         raise ValueError(
             "is in a file that has both day-first and month-first dates. Set date_order to dmy or mdy"
@@ -113,8 +178,10 @@ def _to_iso(cell: Any, order: str) -> tuple[str, bool]:
         if 1e8 <= number < 5e12:  # Unix time, in seconds or milliseconds
             seconds = number if number < 5e9 else number / 1000
             return (dt.datetime(1970, 1, 1) + dt.timedelta(seconds=seconds)).isoformat(), True
+    if order == "ymd":
+        cell = re.sub(r"^(\d\d)(\d\d)(\d\d)(?= |T|$)", r"\1-\2-\3", str(cell))
     if not (match := _match(str(cell))):
-        raise ValueError(_NOT_A_DATE)
+        raise ValueError(_NO_DAY if ":" in clock_text(str(cell)) else _NOT_A_DATE)
     hour, minute, second = (int(match[part] or 0) for part in ("h", "min", "s"))
     if minute > 59 or second > 60 or (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
         raise ValueError("is no time of day. Correct it")
@@ -129,7 +196,9 @@ def _to_iso(cell: Any, order: str) -> tuple[str, bool]:
     return (moment - (stated.utcoffset(moment) or dt.timedelta())).isoformat(), True
 
 
-def parse_times(cells: Sequence[Any], order: str, local: dt.tzinfo) -> tuple[np.ndarray, dict[int, str]]:
+def parse_times(
+    cells: Sequence[Any], order: str, local: dt.tzinfo, days_later: int = 0
+) -> tuple[np.ndarray, dict[int, str]]:
     """UTC times, and by position what is wrong with each cell that has none."""
     texts: list[str | None] = []
     in_utc, faults = np.zeros(len(cells), bool), {}
@@ -141,7 +210,7 @@ def parse_times(cells: Sequence[Any], order: str, local: dt.tzinfo) -> tuple[np.
             faults[place] = str(error) if isinstance(error, ValueError) else _NOT_A_DATE
             texts.append(None)
     written = pd.to_datetime(pd.Index(texts, dtype=object), format="ISO8601", errors="coerce").as_unit("us")
-    written = written.where((written.year >= 1900) & (written.year < 2200))
+    written = written.where((written.year >= 1900) & (written.year < 2200)) + pd.Timedelta(days=days_later)
     shifted = written.tz_localize(local, ambiguous="NaT", nonexistent="NaT").tz_convert(None)
     times = np.where(in_utc, written.to_numpy(), shifted.to_numpy())
     for place in np.flatnonzero(np.isnat(times)).tolist():

@@ -7,22 +7,25 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
 from navrisk._errors import InputError
+from navrisk.readers._code_pages import guess_code_page, is_mostly_utf8
 
 _BLOCK = 1 << 20
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"),
           (codecs.BOM_UTF16_BE, "utf-16"))  # fmt: skip
-# Statistical detectors misjudge a table with a handful of accented letters. Spelling does better: the
-# right code page gives letters of one language. Polish comes first and so wins a tie.
-_ALPHABETS = (
-    ("cp1250", "ąćęłńóśźż"),
-    ("cp1251", "абвгґдеєёжзиіїйклмнопрстуфхцчшщъыьэюя"),
-    *(("cp1252", letters) for letters in ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíóúüñ", "æøåéäöü", "áâãàçéêíóôõú")),
-    ("cp1250", "áčďéěíňóřšťúůýž"),
-)
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """How to decode a file, with a warning if that had to be guessed."""
+
+    name: str
+    errors: str = "strict"
+    doubts: list[str] = field(default_factory=list)
 
 
 def is_workbook(path: Path) -> bool:
@@ -83,53 +86,40 @@ def _only_table(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     return tables[0]
 
 
-def find_encoding(path: Path, stated: str, most_blocks: int = 512) -> tuple[str, list[str]]:
-    """The encoding, and a note if it had to be judged. A byte-order mark outranks `stated`."""
+def find_encoding(path: Path, stated: str, most_blocks: int = 512) -> Encoding:
+    """A byte-order mark outranks `stated`, and so does text that is valid UTF-8."""
     with open_bytes(path) as (stream, _):
         block = stream.read(_BLOCK)
         for mark, name in _MARKS:
             if block.startswith(mark):
-                return name, []
+                return Encoding(name)
         if block[:400].count(0) > len(block[:400]) / 8:
-            return ("utf-16-le" if block[1:400:2].count(0) > block[0:400:2].count(0) else "utf-16-be"), []
+            return Encoding("utf-16-le" if block[1:400:2].count(0) > block[0:400:2].count(0) else "utf-16-be")
         if stated:
             try:
                 "".encode(stated)
             except LookupError:
-                raise InputError(f"encoding {stated!r} is unknown. Try utf-8, cp1250 or cp1251.") from None
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            for _ in range(most_blocks):
-                decoder.decode(block, final=not block)
-                if not block:
-                    break
-                block = stream.read(_BLOCK)
-        except UnicodeDecodeError:
-            if stated:
-                return stated, []
-            page = _code_page(block)
-            word = next(iter(re.findall(r"\w*[^\x00-\x7f]\w*", block.decode(page, "replace"))), "")
-            return page, [
-                f"{path.name} is not UTF-8 and was read as {page}. If {word!r} looks wrong, set encoding."
-            ]
-    return "utf-8", []
+                raise InputError(f"encoding {stated!r} is unknown. Try utf-8, cp1252 or cp932.") from None
+        for _ in range(most_blocks):
+            block += stream.readline(_BLOCK)  # so that it ends with a whole character
+            try:
+                block.decode()
+            except UnicodeDecodeError:
+                return Encoding(stated) if stated else _guess(path, block)
+            if not (block := stream.read(_BLOCK)):
+                break
+    return Encoding("utf-8")
 
 
-def _code_page(sample: bytes) -> str:
-    for page, alphabet in _ALPHABETS:
-        try:
-            text = sample.decode(page).lower()
-        except UnicodeDecodeError:
-            continue
-        foreign = {sign for sign in set(text) if sign > "\x7f"} - set("–—‘’“”„«»°€£§№±×·…µ\xa0")
-        # Cyrillic comes in whole words; accents come among Latin letters.
-        beside_latin = len(re.findall(f"[a-z][{alphabet}]|[{alphabet}][a-z]", text))
-        in_runs = len(re.findall(f"[{alphabet}]{{2}}", text))
-        if foreign <= set(alphabet) and (page != "cp1251" or in_runs > beside_latin):
-            return page
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(
-        sample, cp_isolation=["cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1257"]
-    ).best()
-    return best.encoding if best else "cp1252"
+def _guess(path: Path, block: bytes) -> Encoding:
+    if is_mostly_utf8(block):
+        word = re.findall(r"\w*\ufffd\w*", block.decode(errors="replace"))[0]
+        doubt = f"{path.name} is UTF-8 with some damaged signs, as in {word!r}. Retype them if they matter."
+        return Encoding("utf-8", "replace", [doubt])
+    page = guess_code_page(block)
+    word = re.findall(r"\w*[^\x00-\x7f]\w*", block.decode(page, "replace"))[0]
+    doubt = (
+        f"{path.name} is not UTF-8, and its code page was guessed to be {page}. "
+        f"If {word!r} looks wrong, set encoding."
+    )
+    return Encoding(page, doubts=[doubt])

@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any
 
-BLANKS = frozenset(("", "-", "–", "—", "na", "n/a", "none", "null", "nan", "nat", "#n/a"))
+BLANKS = frozenset(("", "-", "–", "—", "na", "n/a", "none", "null", "nan", "nat"))
 _SIGNS = str.maketrans(
     {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " "} | dict.fromkeys("$€£")
 )
@@ -21,8 +22,17 @@ _WRITTEN = {
 _RANGE = re.compile(r"(.*?[\d%])\s*(?:\.\.|…|–|—|-|to)\s*(\d.*)")
 
 
-class Percent(float):
-    """A workbook's cell that is shown as a percentage, and so is a fraction already."""
+@dataclass(frozen=True)
+class Percent:
+    """A workbook's cell that is shown as a percentage."""
+
+    fraction: float
+
+    def __float__(self) -> float:
+        return float(self.fraction)
+
+    def __str__(self) -> str:
+        return f"{100 * self.fraction:.12g}%"
 
 
 class Ambiguous(ValueError):
@@ -42,7 +52,18 @@ def ends(cell: Any) -> tuple[Any, Any]:
     match = _RANGE.fullmatch(cell) if isinstance(cell, str) else None
     if not match:
         return cell, cell
-    return match[1] + "%" * (match[2].endswith("%") and not match[1].endswith("%")), match[2]
+    low, high = match.groups()
+    if high.endswith("%") and not low.endswith("%"):
+        low += "%"
+    return low, high
+
+
+def is_blank(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.lower() in BLANKS
+
+
+def is_number(cell: Any) -> bool:
+    return not isinstance(cell, str) or any(form.fullmatch(_digits(cell)) for form in _WRITTEN.values())
 
 
 def find_mark(cells: Iterable[Any], delimiter: str) -> str:

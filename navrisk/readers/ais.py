@@ -16,10 +16,14 @@ from tqdm import tqdm
 
 from navrisk._errors import InputError
 from navrisk.models.tracks import Positions
-from navrisk.readers import _dates, formats
+from navrisk.readers import _dates, _renames, formats
+from navrisk.readers._account import FIRST_ROWS, Account
 from navrisk.readers._decoding import damage_reported, find_encoding, is_workbook, open_bytes
-from navrisk.readers._header import check_header, remark
+from navrisk.readers._doubts import check_header
+from navrisk.readers._header import account_of
+from navrisk.readers._names import zone_named
 from navrisk.readers._sources import text_layout, too_long
+from navrisk.readers._times import date_order
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
 
@@ -44,6 +48,7 @@ class Ais:
     dropped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    account: Account = field(default_factory=Account)
 
 
 def read_ais(path: str | Path, options: Options | None = None) -> Ais:
@@ -57,6 +62,8 @@ def read_ais(path: str | Path, options: Options | None = None) -> Ais:
                 raise too_long(path, formats.AIS.most_rows)
             swapped += int(((chunk.lat.abs() > 90) & (chunk.lat != 91) & (chunk.lon.abs() <= 90)).sum())
             ships = _ships_only(chunk, ais)
+            if ais.account.first_rows.empty:
+                ais.account.first_rows = _first_rows(ships)
             parts.append(Positions.pack(ships.mmsi, ships.time, ships.lon, ships.lat))
             if reported := [name for name in ("length", "width") if name in ships]:
                 # 511 m and over, like 0, stands for unknown or is a slip.
@@ -72,6 +79,8 @@ def read_ais(path: str | Path, options: Options | None = None) -> Ais:
         raise InputError(
             f"{path.name} has no position of a ship ({ais.rows:,} rows{reasons}). Check its columns."
         )
+    ais.account.rows = ais.rows + sum(ais.account.dropped.values())
+    ais.account.dropped |= {reason: count for reason, count in ais.dropped.items() if count}
     ais.positions = Positions(
         *(np.concatenate([getattr(p, name) for p in parts]) for name in ("key", "lon", "lat"))
     )
@@ -81,6 +90,12 @@ def read_ais(path: str | Path, options: Options | None = None) -> Ais:
         .astype(float)
     )
     return ais
+
+
+def _first_rows(ships: pd.DataFrame) -> pd.DataFrame:
+    first = ships.head(FIRST_ROWS)
+    first = first.assign(mmsi=first.mmsi.astype(np.int64), time=pd.to_datetime(first.time, unit="s"))
+    return first[[c.name for c in formats.AIS.columns if c.name in first]].rename_axis("row").reset_index()
 
 
 def _ships_only(chunk: pd.DataFrame, ais: Ais) -> pd.DataFrame:
@@ -112,20 +127,28 @@ def _ships_only(chunk: pd.DataFrame, ais: Ais) -> pd.DataFrame:
 
 def _sheet(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
     table = read_table(path, replace(formats.AIS, most_rows=2_000_000), options)
+    ais.account = replace(table.account, first_rows=pd.DataFrame())
+    ais.warnings += table.warnings
     yield table.rows.assign(time=table.rows.time.to_numpy("datetime64[s]").astype(float))
 
 
 def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
-    encoding, notes = find_encoding(path, options.encoding, most_blocks=1)
-    header, delimiter = text_layout(path, encoding, formats.AIS.columns)
-    ais.notes += notes
-    ais.warnings += check_header(path.name, header, formats.AIS.columns)
+    renames = _renames.parse(options.columns, formats.AIS)
+    decoding = find_encoding(path, options.encoding, most_blocks=1)
+    encoding = decoding.name
+    header, delimiter = text_layout(path, encoding, formats.AIS, renames)
+    ais.warnings += decoding.doubts + check_header(path.name, header, formats.AIS, renames)
+    ais.account = account_of(path.name, header, renames)
     title, names = header.cells[header.places["time"]], {place: name for name, place in header.places.items()}
-    clock = _Clock(
-        path.name,
-        options.date_order or "dmy" * title.startswith("#"),
-        _dates.zone(remark(title)) or _dates.checked_zone(options.timezone),
-    )
+    order = options.date_order
+    if title.startswith("#"):  # the Danish files put the day first
+        order = order or "dmy"
+    # The first rows settle only whether the year comes first. Later ones may still prove day or month.
+    settled, doubts = date_order(header.sample(header.places["time"]), [title], order, path.name)
+    ais.warnings += doubts
+    zone = zone_named(title) if _dates.zone(zone_named(title)) else options.timezone or "UTC"
+    ais.account.notes.append(f"Times that name no zone were read in {zone}. All are shown in UTC.")
+    clock = _Clock(path.name, settled, _dates.checked_zone(zone))
     with open_bytes(path) as (stream, _):  # skipping spaces slows the parser, so only a padded file gets it
         padded = f"{delimiter} " in stream.read(1 << 17).decode(encoding, "ignore")
     # Times come as bytes: making a Python string of each would take longer than the rest of the reading.

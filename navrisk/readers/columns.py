@@ -6,12 +6,15 @@ from types import SimpleNamespace
 
 import pandas as pd
 
+from navrisk.readers._account import Account
+from navrisk.readers._draft import Layout
+
 __all__ = ["Column", "Format", "Options", "Rule", "Table"]
 
 
 @dataclass(frozen=True)
 class Column:
-    """One column. `kind` is number, integer, fraction (0 to 1, or in %), text, choice, time or raw."""
+    """One column. `kind` is number, integer, fraction (0 to 1, or in %), text, choice, time, clock or raw."""
 
     name: str
     meaning: str
@@ -26,6 +29,10 @@ class Column:
     choices: Mapping[str, Sequence[str]] = field(default_factory=dict)  # each value with its other spellings
     unique: bool = False
     ranged: bool = False  # a cell may hold "low to high", which fills <name>_low and <name>_high
+    fallbacks: Sequence[str] = ()  # vaguer headers, taken only when no better one is there
+    hints: Sequence[str] = ()  # words that make an unused header worth a warning or a suggestion
+    unless: Sequence[str] = ()  # columns of which any one makes this one unnecessary
+    timed: bool = False  # its header may name a unit of time
 
 
 @dataclass(frozen=True)
@@ -46,10 +53,19 @@ class Format:
     most_rows: int = 2_000_000
     may_be_empty: bool = False
     keep_extra: bool = False
+    layout: Layout = field(default_factory=Layout)  # what is special to this kind of file
+    role: str = ""  # the parameter that names the file, where a study reads several
+    others: Mapping[str, Sequence[str]] = field(default_factory=dict)  # their roles, with their columns
 
     def describe(self) -> pd.DataFrame:
-        rows = [(c.name, "no" if c.optional else "yes", c.meaning) for c in self.columns]
+        rows = [(column.name, _needed(column), column.meaning) for column in self.columns]
         return pd.DataFrame(rows, columns=["column", "needed", "meaning"])
+
+
+def _needed(column: Column) -> str:
+    if column.unless:
+        return f"or {' or '.join(column.unless)}"
+    return "no" if column.optional else "yes"
 
 
 @dataclass(frozen=True)
@@ -61,6 +77,8 @@ class Options:
     timezone: str = "UTC"
     encoding: str = ""
     sheet: str = ""
+    columns: str = ""
+    time_unit: str = ""
 
     @classmethod
     def of(cls, parameters: SimpleNamespace) -> "Options":
@@ -79,3 +97,4 @@ class Table:
     notes: list[str]
     warnings: list[str]
     decimal: str  # the mark that its numbers were read with
+    account: Account = field(default_factory=Account)  # what was read, for showing to the user

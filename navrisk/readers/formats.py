@@ -1,6 +1,13 @@
 """The columns of every table that a notebook takes."""
 
+from dataclasses import replace
+from typing import Any
+
 from navrisk.models._events import EVENTS, MEASURED, STEPS
+from navrisk.readers import _failure_records
+from navrisk.readers._draft import Layout
+from navrisk.readers._outage_log import OutageLog
+from navrisk.readers._worksheet import Worksheet
 from navrisk.readers.columns import Column, Format, Rule
 
 
@@ -8,6 +15,41 @@ def _together(first: str, second: str) -> Rule:
     """Two optional columns that mean nothing alone. The second holds numbers."""
     mend = f"{first} and {second} go together. Give both or neither"
     return Rule(second, mend, lambda t: (t[first].isna() | (t[first] == "")) != t[second].isna())
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
+
+
+def _moments(events: str) -> tuple[str, ...]:
+    """Each word for an event, alone and with 'date' or 'time' on either side."""
+    forms = (
+        "{}",
+        "{} time",
+        "{} date",
+        "{} date time",
+        "{} date and time",
+        "time {}",
+        "date {}",
+        "date time {}",
+    )
+    headers = (form.format(event) for form in forms for event in _names(events))
+    return tuple(
+        header for header in headers if header not in ("down time", "up time")
+    )  # those are durations
+
+
+def _read_together(**forms: Format) -> list[Format]:
+    """The files of one study, each knowing the others' columns, so that one `columns` serves them all."""
+    names = {role: [column.name for column in form.columns] for role, form in forms.items()}
+    return [
+        replace(form, role=role, others={other: names[other] for other in forms if other != role})
+        for role, form in forms.items()
+    ]
+
+
+class _Published(Layout):
+    warns_of_unused = False  # such files always have many columns that a study does not need
 
 
 TRIALS = Format(
@@ -20,19 +62,65 @@ TRIALS = Format(
     ]
 )
 
+_STARTS = _moments("start, from, początek, початок, started, begin, began, down, off, failed, failure")
+_ENDS = _moments("end, to, koniec, кінець, ended, stop, finish, until, up, restored, restoration, resolved")
+_UNIT: dict[str, Any] = {
+    "aliases": _names(
+        "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
+        "satellite, pump, generator"
+    ),
+    "hints": _names(
+        "unit, machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
+        "satellite, svn, prn, pump, generator, ship, vessel, system, service, component, item, serial, tag, "
+        "location, name"
+    ),
+}
 OUTAGE_LOG = Format(
     [
         Column(
-            "start", "when the outage began", "time", aliases=("start_time", "from", "początek", "початок")
+            "start",
+            "when the outage began",
+            "time",
+            aliases=_STARTS,
+            fallbacks=_names("date, day, date time, down time"),
+            hints=_names("began, begin, from, off, down, out, failed, reported, opened, created"),
         ),
         Column(
             "end",
             "when it ended; empty if still down",
             "time",
             blank=True,
-            aliases=("end_time", "to", "koniec", "кінець"),
+            aliases=_ENDS,
+            hints=_names("end, to, on, up, back, restored, restoration, resolved, closed, cleared, repaired"),
+            fallbacks=("up time",),
+            unless=("end_clock", "duration"),
         ),
-        Column("unit", "which station, light or satellite", "text", optional=True),
+        Column("unit", "which station, light or satellite", "text", optional=True, **_UNIT),
+        Column(
+            "start_clock",
+            "the start's time of day, where it has a column of its own",
+            "clock",
+            optional=True,
+            aliases=_STARTS,
+            fallbacks=("time",),
+        ),
+        Column(
+            "end_clock",
+            "the end's time of day, where it has a column of its own",
+            "clock",
+            optional=True,
+            aliases=_ENDS,
+            fallbacks=("time",),
+        ),
+        Column(
+            "duration",
+            "how long it lasted, such as 1:30 or 90 min; the header may give the unit",
+            "raw",
+            optional=True,
+            aliases=_names("downtime, outage duration, outage length, hours down, minutes down"),
+            fallbacks=_names("hours, minutes, length, outage"),
+            timed=True,
+        ),
     ],
     [
         Rule("end", "is before the start. Correct one of them", lambda t: t.end < t.start),
@@ -43,49 +131,59 @@ OUTAGE_LOG = Format(
         ),
     ],
     may_be_empty=True,
+    layout=OutageLog(),
 )
 
-_RECORD_EVENTS = {
-    "failed": ("fail", "failure", "f", "1", "yes", "true"),
-    "running": ("censored", "survived", "survivor", "suspended", "suspension", "c", "s", "0", "no", "false"),
-    "repair": ("repaired", "report"),
-    "start": (),
-    "end": (),
-}
 FAILURE_RECORDS = Format(
     [
         Column(
             "time",
-            "running time; the header may be its unit: minutes, hours, kilohours, days or years",
-            aliases=(
-                "hours",
-                "kilohours",
-                "minutes",
-                "days",
-                "years",
-                "time_h",
-                "time_hours",
-                "time_kilohours",
-                "time_minutes",
-                "time_days",
-                "time_years",
-                "running_hours",
-                "lifetime",
-                "age",
+            "running time, or age; the header may give its unit: minutes, hours, kilohours, days or years",
+            aliases=_names(
+                "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating hours, "
+                "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
+                "running time, operating time, runtime, life, ttf"
             ),
+            hints=_names("hours, hrs, days, age, life, stop, exit"),
+            timed=True,
         ),
         Column(
             "event",
-            "lifetimes: failed or running. One machine's history: repair, and start and end of observation",
+            "lifetimes: failed or running. A machine's history: repair, and start and end of observation",
             "choice",
             optional=True,
-            aliases=("status",),
-            choices=_RECORD_EVENTS,
+            aliases=_names("status, state, censor, cens, censoring"),
+            hints=_names("status, state, outcome, condition, result"),
+            choices=_failure_records.EVENTS,
         ),
         Column(
-            "count", "how many alike records the row stands for", "integer", optional=True, min=1, max=1e9
+            "count",
+            "how many alike records the row stands for",
+            "integer",
+            optional=True,
+            max=1e9,
+            aliases=_names("quantity, qty, frequency, freq, number in state, number of units"),
+            hints=_names("count, quantity, qty, number, n, units, weight, failures, amount"),
         ),
-        Column("unit", "the machine's name", "text", optional=True, aliases=("machine",)),
+        Column("unit", "the machine's name", "text", optional=True, **_UNIT),
+        Column(
+            "entry",
+            "the age at which observation began, if not from new",
+            optional=True,
+            aliases=_names("entry age, entry time, age at entry, at entry, left truncation, truncation"),
+            hints=_names("entry, entered, start, initial, purchase, install, installed, installation, from"),
+            timed=True,
+        ),
+        Column(
+            "failed", "yes or 1 for a failure, in place of event", "raw", optional=True, aliases=("failure",)
+        ),
+        Column(
+            "suspended",
+            "yes or 1 for a survivor, in place of event",
+            "raw",
+            optional=True,
+            aliases=_names("censored, right censored, is censored, suspension, survived, still running"),
+        ),
     ],
     [
         Rule(
@@ -94,6 +192,7 @@ FAILURE_RECORDS = Format(
             lambda t: (t.event == "") & (t.event != "").any(),
         )
     ],
+    layout=_failure_records.FailureRecords(),
 )
 
 LEGS = Format(
@@ -109,27 +208,48 @@ LEGS = Format(
     most_rows=1000,
 )
 
+
+def _score(name: str, meaning: str, aliases: str) -> Column:
+    return Column(name, meaning, "integer", min=1, max=10, aliases=_names(aliases), hints=_names(aliases))
+
+
 WORKSHEET = Format(
     [
-        Column("component", "what fails", "text", aliases=("item",)),
-        Column("failure_mode", "how it fails", "text", aliases=("mode",)),
         Column(
-            "severity", "1 (no effect) to 10 (loss of ship or life)", "integer", min=1, max=10, aliases=("s",)
+            "component",
+            "what fails",
+            "text",
+            aliases=_names("item, item / function, equipment, part, process step, process step / function"),
+            fallbacks=_names(
+                "process function, process function / requirements, process step / input, function, "
+                "subsystem, system, asset, process, step, focus element"
+            ),
+            hints=_names("item, function, equipment, part, process, step, element, system"),
         ),
         Column(
+            "failure_mode",
+            "how it fails",
+            "text",
+            aliases=_names("mode, failure modes, failure mode of the focus element"),
+            fallbacks=_names("failure, functional failure, fault"),
+        ),
+        _score(
+            "severity", "1 (no effect) to 10 (loss of ship or life)", "s, sev, severity of FE, consequence"
+        ),
+        _score(
             "probability",
             "1 (remote) to 10 (very frequent)",
-            "integer",
-            min=1,
-            max=10,
-            aliases=("occurrence", "likelihood", "p", "o"),
+            "occurrence, likelihood, p, o, occ, occur, occurence, occurrence of FC, prob, frequency",
         ),
-        Column(
-            "detection", "1 (sure to be noticed) to 10 (hidden)", "integer", min=1, max=10, aliases=("d",)
+        _score(
+            "detection",
+            "1 (sure to be noticed) to 10 (hidden)",
+            "d, det, detec, detect, detectability, detection of FC/FM",
         ),
     ],
     most_rows=100_000,
     keep_extra=True,
+    layout=Worksheet(),
 )
 
 _HAZARDS = {
@@ -151,7 +271,13 @@ SECTIONS = Format(
             "fraction",
         ),
         Column("blackout_exceedance", "the same after a blackout", "fraction"),
-        Column("radius_m", "radius of a bend; empty for a straight", optional=True, positive=True),
+        Column(
+            "radius_m",
+            "radius of a bend; empty for a straight",
+            optional=True,
+            positive=True,
+            hints=("radius",),
+        ),
         Column(
             "turn",
             "port or starboard, for a bend",
@@ -178,6 +304,7 @@ SECTIONS = Format(
             "cost of one accident here, in your currency",
             optional=True,
             aliases=("cost", "costs"),
+            hints=("cost", "damage"),
         ),
         Column("blocking_cost", "cost of one emergency anchoring that blocks the fairway", optional=True),
     ],
@@ -258,6 +385,7 @@ AIS = Format(
         Column("type_of_mobile", "tells base stations and aids from ships", "text", optional=True),
     ],
     most_rows=60_000_000,
+    layout=_Published(),
 )
 
 SUBSYSTEMS = Format(
@@ -324,6 +452,7 @@ OPTIONS = Format(
             optional=True,
             min=None,
             aliases=("savings", "annual_savings"),
+            hints=("savings", "saving", "benefit"),
         ),
         Column("option", "its name", "text", optional=True),
         Column(
@@ -349,7 +478,7 @@ OPTIONS = Format(
 COUNTS = Format(
     [
         Column("accident", "kind of accident", "text", unique=True),
-        Column("count", "fatal events in your fleet", "integer"),
+        Column("count", "fatal events in your fleet", "integer", aliases=("quantity",)),
     ],
     most_rows=100,
 )
@@ -418,3 +547,10 @@ OUTCOMES = Format(
     [_BOTH],
     most_rows=5000,
 )
+
+SECTIONS, SHIPS, ADDITIONS = _read_together(sections=SECTIONS, ships=SHIPS, additions=ADDITIONS)
+SUBSYSTEMS, COUPLING, TIMELINE = _read_together(subsystems=SUBSYSTEMS, coupling=COUPLING, events=TIMELINE)
+OPTIONS, COUNTS, FACTORS, LEVELS = _read_together(
+    options=OPTIONS, counts=COUNTS, factors=FACTORS, levels=LEVELS
+)
+GATES, BASIC_EVENTS, OUTCOMES = _read_together(gates=GATES, events=BASIC_EVENTS, outcomes=OUTCOMES)

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from navrisk._paths import data_file
+from navrisk._wording import counted, some
+from navrisk.readers._account import Account
 from navrisk.readers.columns import Format, Options, Table
 from navrisk.readers.table import read_table
 
@@ -16,14 +18,17 @@ _MADE_UP = "This ran on a made-up example. Set {} to your own file."
 
 
 class Study:
-    """What every study gives: `answer` and `results`, with `notes` on its input and `warnings`."""
+    """What every study gives: `answer`, `results`, `notes`, `warnings`, and `accounts` of its files."""
 
     def __init__(self, p: SimpleNamespace, main: str) -> None:
         self._p, self._example = p, not getattr(p, main)
         self.answer: list[str] = []
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
-        self.warnings = [_MADE_UP.format(main)] if self._example else []
+        self.accounts: dict[str, Account] = {}
+        self.warnings: list[str] = []
+        if self._example:
+            self.warnings.append(_MADE_UP.format(main))
 
     def _table(self, parameter: str, form: Format, example: str) -> Table:
         """The user's file for a parameter, or else the example's."""
@@ -33,7 +38,8 @@ class Study:
             if own
             else read_table(data_file(f"examples/{example}.csv"), form)
         )
-        self.notes += table.notes
+        table.account.made_up = not own
+        self.accounts[parameter] = table.account
         self.warnings += table.warnings
         return table
 
@@ -43,10 +49,7 @@ class Study:
         return self._table(parameter, form, example).rows if wanted else None
 
 
-def _some(items: Any, most: int = 8) -> str:
-    """The first few items, and how many more there are."""
-    listed = list(items)
-    return ", ".join(map(str, listed[:most])) + f" and {len(listed) - most:,} more" * (len(listed) > most)
+_some, _counted = some, counted
 
 
 def _figures(value: float, digits: int = 3) -> str:
@@ -55,7 +58,3 @@ def _figures(value: float, digits: int = 3) -> str:
         return "unknown" if math.isnan(value) else "∞"
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e15 else f"{rounded:g}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError, suggest
+from navrisk._wording import rows_named
 from navrisk.models import outages
 from navrisk.readers import formats
+from navrisk.readers._account import NOTHING_USED
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_moment
 from navrisk.studies import Study, _counted, _figures, _some
@@ -18,6 +20,7 @@ __all__ = ["OutageStudy"]
 # IMO Resolution A.1046(27), for harbour entrances and coastal waters.
 _IMO = {"availability": 0.998, "continuity": 0.9997}
 _IMO_TASK_MIN = 15
+_MOST_LOST = 0.1  # the share of records that may be left out before `met` is withheld
 _EXAMPLE_WINDOW = pd.Timestamp("2022-01-01"), pd.Timestamp("2025-01-01")
 _HOUR = pd.Timedelta(hours=1)
 _MEASURES = {
@@ -47,8 +50,10 @@ class OutageStudy(Study):
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "log")
-        log = self._table("log", formats.OUTAGE_LOG, "outages").rows
+        table = self._table("log", formats.OUTAGE_LOG, "outages")
+        log, self._read = table.rows, table.account
         records = self._chosen(log)
+        self._read.drop(log.index.difference(records.index), "of other units")
         codes, names = pd.factorize(records.unit, sort=True)
         self.names = [name or "the service" for name in names] or ["the service"]
         records = self._screened(records.assign(code=codes))
@@ -58,7 +63,8 @@ class OutageStudy(Study):
         self.outages = outages.merge(records.code.to_numpy(), start, end, len(self.names)).within(
             0, self.hours
         )
-        self._account(start, end)
+        self._account(records.index, start, end)
+        self._distrust = self._reasons_to_distrust(log)
         self._all = self._measure(pooled=True).iloc[0]
         if not self._all.uptime_h and not (p.window_start and p.window_end):
             raise InputError(
@@ -121,6 +127,14 @@ class OutageStudy(Study):
             "no end: taken as still down": ~closed,
         }
         left_out = (hours == 0) | too_long
+        if len(hours) > 1 and (hours == 0).all():
+            raise InputError(
+                f"{self._read.file}: every record has no length, since each ends when it starts. If the "
+                "times of day are in other columns, name them in columns as start_clock and end_clock. "
+                "If the log has dates only, add the times or a duration."
+            )
+        self._read.drop(records.index[hours == 0], "with no length")
+        self._read.drop(records.index[too_long], "longer than drop_longer_than_days")
         doubts = records[["unit", "start", "end"]].assign(
             hours=np.where(closed, hours, np.nan),
             swallows=others,
@@ -133,20 +147,50 @@ class OutageStudy(Study):
             ["done", "swallows"], ascending=[True, False], kind="stable"
         )
         self.doubts = doubts.astype({"doubt": object, "done": object}).rename_axis("row").reset_index()
-        for (doubt, done), rows in self.doubts.groupby(["doubt", "done"], sort=False):
-            if not doubt.startswith("implausible"):
-                self.notes.append(f"{_counted(len(rows), 'record')} {done} ({doubt}): row {_some(rows.row)}.")
-                continue
-            self.warnings += [
-                f"Row {r.row}{f' ({r.unit})' * bool(r.unit)} is implausible: it "
-                f"{'has no end' if np.isnan(r.hours) else f'lasts {_figures(r.hours / 24)} days'}"
-                + f" and swallows {_counted(r.swallows, 'other record')}" * bool(r.swallows)
-                + ". It was kept. Correct it, or leave long records out with drop_longer_than_days."
-                for r in rows.head(5).itertuples()
-            ] + [f"{len(rows) - 5:,} more are implausible; the table of doubtful records lists them."] * (
-                len(rows) > 5
-            )
+        self._warn_of_doubts()
         return records[~left_out]
+
+    def _warn_of_doubts(self) -> None:
+        kept = self.doubts[self.doubts.done == "kept"]
+        implausible = kept[kept.doubt.str.startswith("implausible")]
+        for record in implausible.head(5).itertuples():
+            which = f"Row {record.row} ({record.unit})" if record.unit else f"Row {record.row}"
+            why = "has no end" if np.isnan(record.hours) else f"lasts {_figures(record.hours / 24)} days"
+            if record.swallows:
+                why += f" and swallows {_counted(record.swallows, 'other record')}"
+            self.warnings.append(
+                f"{which} is implausible: it {why}. It was kept. "
+                "Correct it, or leave long records out with drop_longer_than_days."
+            )
+        if len(implausible) > 5:
+            more = len(implausible) - 5
+            self.warnings.append(f"{more:,} more are implausible; the table of doubtful records lists them.")
+        if len(still_down := kept.row[kept.doubt.str.startswith("no end")]):
+            self.warnings.append(
+                f"No end is given in {rows_named(still_down)}, so it counts as down to the end of the "
+                "window. If it is over, fill in its end."
+            )
+
+    def _reasons_to_distrust(self, log: pd.DataFrame) -> list[str]:
+        """Why the log may hide down time, so that no requirement can be called met."""
+        reasons = []
+        gone = self.doubts[self.doubts.done == "left out"]
+        lost = int(((gone.end >= self.first) & (gone.start <= self.last)).sum())
+        lost += self._read.dropped.get(NOTHING_USED, 0)
+        used = self._read.rows - sum(self._read.dropped.values())
+        if lost > _MOST_LOST * (lost + used):
+            reasons.append(f"{lost:,} of the {_counted(lost + used, 'record')} in the window were left out")
+        if len(log) and not ((log.end.fillna(self.last) >= self.first) & (log.start <= self.last)).any():
+            reasons.append(
+                f"no record lies in the window: the log runs from {log.start.min():%Y-%m-%d} to "
+                f"{log.start.max():%Y-%m-%d}. Check the window, and date_order"
+            )
+        if "end" in self._read.dates_only:
+            reasons.append("the ends have no time of day, so each outage may be up to a day longer")
+        if "start" in self._read.dates_only and len(self.outages.start) < used:
+            reasons.append("the starts have no time of day, so outages on one day may be wrongly merged")
+        self.warnings += [f"No requirement can be called met, since {reason}." for reason in reasons]
+        return reasons
 
     def _window(self, log: pd.DataFrame) -> tuple[pd.Timestamp, pd.Timestamp]:
         given = [
@@ -174,13 +218,14 @@ class OutageStudy(Study):
                 )
         return first, last
 
-    def _account(self, start: np.ndarray, end: np.ndarray) -> None:
-        inside = int(((end > 0) & ((start < self.hours) | ((start == self.hours) & np.isinf(end)))).sum())
+    def _account(self, rows: pd.Index, start: np.ndarray, end: np.ndarray) -> None:
+        inside = (end > 0) & ((start < self.hours) | ((start == self.hours) & np.isinf(end)))
+        self._read.drop(rows[~inside], "outside the window")
         o = self.outages
         cut = int(((o.start < 0) | (o.end > self.hours)).sum())
         self.notes.append(
-            f"Records used: {len(start):,}. Outside the window: {len(start) - inside:,}. Merged into one "
-            f"that they overlap or touch: {inside - len(o.start):,}. That leaves "
+            f"Records in the window: {inside.sum():,}. Merged into one "
+            f"that they overlap or touch: {inside.sum() - len(o.start):,}. That leaves "
             f"{_counted(len(o.start), 'outage')}, with {cut:,} cut at the window's edge."
         )
         spans = (
@@ -235,14 +280,18 @@ class OutageStudy(Study):
                 "intervals). Long-run availability also depends on how long outages last."
             )
 
+    def _trusted(self, verdicts: np.ndarray) -> np.ndarray:
+        """Down time that the log hides could undo a `met`, but never a `not met`."""
+        return np.where((verdicts == "met") & bool(self._distrust), "not judged", verdicts)
+
     def _judge(self) -> pd.DataFrame:
         own = {name: value for name in _IMO if (value := getattr(self._p, f"required_{name}"))}
         source, task = ("Your requirement", self._p.task_min) if own else ("IMO A.1046", _IMO_TASK_MIN)
         pooled, each = self._measure(True, task).iloc[0], self._measure(False, task)
         rows = []
         for name, required in (own or _IMO).items():
-            verdict = str(_verdicts(pooled, name, required))
-            verdicts = self.by_unit[f"{name}_verdict"] = _verdicts(each, name, required)
+            verdict = str(self._trusted(_verdicts(pooled, name, required)))
+            verdicts = self.by_unit[f"{name}_verdict"] = self._trusted(_verdicts(each, name, required))
             label = name if name == "availability" else f"continuity over {task:g} min"
             rows.append((source, label, required, *pooled[[name, f"{name}_low", f"{name}_high"]], verdict))
             self.results[f"{name}_verdict"] = verdict

@@ -10,14 +10,11 @@ from navrisk._errors import InputError
 from navrisk.models import lifetimes, trend
 from navrisk.papers import inputs
 from navrisk.readers import formats
-from navrisk.readers._header import key
-from navrisk.readers.columns import Table
-from navrisk.studies import Study, _counted, _figures, _some
+from navrisk.studies import Study, _counted, _figures
+from navrisk.studies._failure_inputs import records_of
 
 __all__ = ["FailureStudy"]
 
-_HOURS = {"kilohours": 1000.0, "minutes": 1 / 60, "hours": 1.0, "days": 24.0, "years": 8760.0}
-_MOST_FAILURES = 5_000_000
 _FEWEST_FOR_TREND = 4
 
 
@@ -27,23 +24,15 @@ class FailureStudy(Study):
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "records")
         table = self._table("records", formats.FAILURE_RECORDS, "failures")
-        rows = table.rows.assign(
-            time=table.rows.time * self._hours_per_unit(table), count=table.rows["count"].fillna(1)
-        )
-        kind = self._kind(table)
-        self.machines = (
-            [self._watched(table.name, part) for _, part in rows.groupby("unit")]
-            if kind == "cumulative"
-            else []
-        )
-        times, failed, counts = (
-            self._gaps() if self.machines else (rows.time, rows.event != "running", rows["count"])
-        )
-        times, failed, counts = np.asarray(times, float), np.asarray(failed, bool), np.asarray(counts, float)
-        failures, exposure = int(counts @ failed), float(counts @ times)
+        records = records_of(table, p.kind, p.time_unit)
+        self.warnings += records.warnings
+        kind, self.machines = records.kind, records.machines
+        times, failed, counts, entries = records.spells.to_numpy(float).T
+        failed = failed.astype(bool)
+        failures, exposure = int(counts @ failed), float(counts @ (times - entries))
         if exposure <= 0:
             raise InputError(f"{table.name} holds no running time: every time is 0. Check the time column.")
-        if instant := int(counts @ (failed & (times == 0))):
+        if instant := int(counts @ (failed & (times == entries))):
             self.notes.append(
                 f"The rate counts {_counted(instant, 'failure')} tied with the one before or at time 0; "
                 "the Weibull fit cannot."
@@ -67,7 +56,7 @@ class FailureStudy(Study):
                 f"the rate is under {high:.3g} per hour (upper limit of the {level})."
             )
         )
-        self.sample = lifetimes.Sample.of(times, failed, counts)
+        self.sample = lifetimes.Sample.of(times, failed, counts, entries)
         self.weibull = self._fit()
         self._test_constancy()
         self.beside_paper = self._beside_paper()
@@ -81,81 +70,6 @@ class FailureStudy(Study):
             ],
             columns=["quantity", "estimate", "low", "high"],
         ).dropna(subset="estimate")
-
-    def _hours_per_unit(self, table: Table) -> float:
-        header = table.headers["time"]
-        stated = next(
-            (unit for unit in _HOURS if unit in key(header)), "hours" if key(header) == "timeh" else ""
-        )
-        unit = self._p.time_unit or stated
-        if not unit:
-            raise InputError(
-                f"{table.name}: the header {header!r} names no unit. "
-                f"Set time_unit to one of {', '.join(_HOURS)}."
-            )
-        self.notes.append(
-            f"Times were read as {unit}{f', though the header says {stated}' * (stated not in ('', unit))}."
-        )
-        return _HOURS[unit]
-
-    def _kind(self, table: Table) -> str:
-        rows = table.rows
-        events = set(rows.event)
-        history = bool(events & {"repair", "start", "end"})
-        repeats = rows.unit[(rows.unit != "") & (rows.event != "running")].duplicated().any()
-        if not self._p.kind and not history and (events == {""} or (repeats and "running" not in events)):
-            raise InputError(
-                f"{table.name} could hold separate lifetimes or one machine's cumulative times. "
-                "Set kind to lifetimes or cumulative."
-            )
-        kind = self._p.kind or ("cumulative" if history else "lifetimes")
-        if kind == "lifetimes" and (marks := list(rows.index[rows.event.isin(["start", "end"])])):
-            raise InputError(
-                f"{table.name}, row {_some(marks)}, column event: lifetimes have no start or end. "
-                "Write failed or running, or set kind to cumulative."
-            )
-        rising = rows.time.nunique() > 2 and rows.time.is_monotonic_increasing
-        if not self._p.kind and events == {"failed"} and rising:
-            self.warnings.append(
-                "The times rise and none is a survivor. If they are one machine's running total, "
-                "set kind to cumulative."
-            )
-        meaning = "separate lifetimes" if kind == "lifetimes" else "repaired machines' cumulative times"
-        self.notes.append(f"The records were read as {meaning}.")
-        return kind
-
-    def _watched(self, file: str, rows: pd.DataFrame) -> trend.Watched:
-        starts, ends = rows.time[rows.event == "start"], rows.time[rows.event.isin(["end", "running"])]
-        if len(starts) > 1 or len(ends) > 1:
-            extra = (starts if len(starts) > 1 else ends).index
-            raise InputError(
-                f"{file}, rows {_some(extra)}, column event: one machine has several starts or ends. "
-                "Keep one, or name each machine in a unit column."
-            )
-        start, end = starts.sum(), ends.iloc[0] if len(ends) else None
-        if outside := list(rows.index[(rows.time < start) | (rows.time > (np.inf if end is None else end))]):
-            raise InputError(
-                f"{file}, row {_some(outside)}, column time: lies outside the machine's start and end. "
-                "Correct it."
-            )
-        failures = rows.drop(index=[*starts.index, *ends.index])
-        if failures["count"].sum() > _MOST_FAILURES:
-            raise InputError(
-                f"{file}, column count: one machine has over {_MOST_FAILURES:,} failures. Check the counts."
-            )
-        times = np.sort(np.repeat(failures.time.to_numpy(), failures["count"].astype(int)))
-        return trend.Watched(times, start, start if end is None and not len(times) else end)
-
-    def _gaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Times between failures, and from each machine's last failure to the end of its record."""
-        gaps = [np.diff([m.start, *m.failures, m.last]) for m in self.machines]
-        failed = np.concatenate([np.arange(len(g)) < len(g) - 1 for g in gaps])
-        if any(m.end is None for m in self.machines):
-            self.notes.append(
-                "A record with no end row is taken to stop at its last failure. "
-                "Running time after it would lower the rate."
-            )
-        return np.concatenate(gaps), failed, np.ones(len(failed))
 
     def _fit(self) -> lifetimes.Fitted | None:
         self.results |= dict.fromkeys(

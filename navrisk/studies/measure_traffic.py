@@ -42,13 +42,16 @@ class TrafficStudy(Study):
                 "Write it as lon,lat,lon,lat."
             )
         ais = read_ais(p.ais, Options.of(p)) if p.ais else read_ais(data_file("examples/ais.csv"))
-        self.notes += ais.notes
+        ais.account.made_up = self._example
+        self.accounts["ais"] = ais.account
         self.warnings += ais.warnings
         found = find_crossings(ais.positions, self.gate, p.max_gap_min, p.max_speed_kn)
         if found.crossings.empty:
             raise InputError(
                 f"No track crosses the gate. {self._why_none(ais, found.nearest_m, found.across_gaps)}"
             )
+        if found.duplicates:
+            ais.account.dropped["repeating a ship and second"] = found.duplicates
         counts = {"rows read": ais.rows} | {f"dropped, {reason}": n for reason, n in ais.dropped.items()}
         counts |= {
             "dropped, duplicates of a ship and second": found.duplicates,

@@ -3,6 +3,7 @@
 import base64
 import html
 import io
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,8 +12,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from navrisk.readers._account import Account
+from navrisk.workbook import _tables
+
 _DPI = 130
-_BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494"}
+_BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494", "read": "#029e73"}
 
 
 def png(figure: Figure, dpi: int = _DPI) -> bytes:
@@ -49,12 +53,25 @@ def show_html(markup: str, text: str, role: str = "") -> None:
     display(bundle, metadata={"navrisk": role} if role else {}, raw=True)
 
 
-def box(role: str, title: str, lines: Sequence[str]) -> str:
+def box(role: str, title: str, lines: Sequence[str], below: str = "") -> str:
+    """Lines of plain text in a box. `below` is HTML."""
     items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
     style = f"border-left:4px solid {_BORDERS[role]};padding:0 0.8em;margin:0.5em 0"
-    return f'<div style="{style}"><b>{html.escape(title)}</b><ul style="margin:0.2em 0">{items}</ul></div>'
+    heading = f"<b>{html.escape(title)}</b>"
+    return f'<div style="{style}">{heading}<ul style="margin:0.2em 0">{items}</ul>{below}</div>'
 
 
 def show_box(role: str, title: str, lines: Sequence[str]) -> None:
     if lines:
         show_html(box(role, title, lines), "\n- ".join([title, *lines]), role)
+
+
+def show_account(account: Account) -> None:
+    """The box that says how a file was read, with its first rows."""
+    lines, caption = account.lines(), "The first rows, as they were understood"
+    text, table = "\n- ".join([account.title, *lines]), ""
+    if len(account.first_rows):
+        shown = _tables.rounded(account.first_rows, digits=10)
+        table = _tables.to_html(shown, [dtype.kind in "iuf" for dtype in account.first_rows.dtypes], caption)
+        text += f"\n- {caption}:\n{textwrap.indent(_tables.to_text(shown), '    ')}"
+    show_html(box("read", account.title, lines, table), text, "read")

@@ -85,6 +85,8 @@ class Parameter:
         return self.choices[self.choices.index({".": "point", ",": "comma"}.get(word, word))]
 
     def _text(self, value: Any) -> str:
+        if isinstance(value, Mapping):
+            return "; ".join(f"{name}={item}" for name, item in value.items())
         if isinstance(value, list | tuple):
             return ",".join(map(str, value))
         if not isinstance(value, str | int | float | datetime.date | os.PathLike):
@@ -136,10 +138,13 @@ def assignments(source: str) -> dict[str, Any]:
     return found
 
 
-def last_parameter_cell(history: Sequence[str], known: Mapping[str, Parameter]) -> list[str]:
-    """The names set by the latest parameters cell that ran, be it the notebook's or papermill's."""
+def set_in_parameter_cells(history: Sequence[str], known: Mapping[str, Parameter]) -> list[str]:
+    """The names set by the latest parameters cell that ran, and by papermill's after it."""
+    found: list[str] = []
     for source in reversed(history):
-        names = list(assignments(source))
-        if source.startswith("# Parameters") or sum(name in known for name in names) > len(known) / 2:
-            return [name for name in names if not name.startswith("_")]
-    return []
+        names = [name for name in assignments(source) if not name.startswith("_")]
+        if sum(name in known for name in names) > len(known) / 2 and "out_dir" in names:
+            return found + names
+        if source.startswith("# Parameters") and not found:
+            found = names
+    return found

@@ -51,12 +51,14 @@ def _outputs(notebook: Any, role: str) -> list[Any]:
 
 
 def findings(notebook: Any) -> str:
-    return "\n".join(o.data["text/plain"] for role in ("answer", "warning") for o in _outputs(notebook, role))
+    """What the terminal shows of a run."""
+    outputs = [output for role in ("read", "answer", "warning") for output in _outputs(notebook, role)]
+    return "\n\n".join(output.data["text/plain"] for output in outputs)
 
 
 def report(notebook: Any, provenance: Mapping[str, Any]) -> bytes:
     cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
-    roles = {role: _outputs(notebook, role) for role in ("parameters", "answer", "warning")}
+    roles = {role: _outputs(notebook, role) for role in ("parameters", "answer", "warning", "read")}
     template = _templates().get_template("report.html")
     return template.render(
         entry=entry(provenance["notebook"]), cells=cells, provenance=provenance, **roles

@@ -18,9 +18,10 @@ from matplotlib.figure import Figure
 from navrisk._errors import InputError
 from navrisk._paths import data_used
 from navrisk.papers import Case
+from navrisk.readers._account import Account
 from navrisk.studies import Study
 from navrisk.workbook import _catalog, _display, _folder, _provenance, _tables, claims
-from navrisk.workbook._parameters import check, last_parameter_cell
+from navrisk.workbook._parameters import check, set_in_parameter_cells
 from navrisk.workbook._rules import check_together
 
 __all__ = ["Book"]
@@ -36,7 +37,10 @@ class Book:
 
     def __init__(self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = ()) -> None:
         self._entry = entry = _catalog.entry(notebook)
-        names = [*entry.parameters, *own, *last_parameter_cell(namespace.get("In", ()), entry.parameters)]
+        # An older copy of a notebook may use the name of a newer parameter for a variable of its own.
+        in_cells = set_in_parameter_cells(namespace.get("In", ()), entry.parameters)
+        newer = {"columns", "scale"} if "out_dir" in in_cells else set()
+        names = [*(name for name in entry.parameters if name not in newer), *own, *in_cells]
         given = {name: namespace[name] for name in names if name in namespace}
         given |= {name: path for name, path in _picked.get(notebook, {}).items() if not given.get(name)}
         try:
@@ -50,6 +54,7 @@ class Book:
         self._files: dict[str, bytes] = {}
         self._results: dict[str, Any] = {}
         self._warnings: list[str] = []
+        self._accounts_shown = False
         data_used.clear()
         self._show_parameters()
 
@@ -170,8 +175,16 @@ class Book:
         self.answer([case.verdict], "Your case")
         self.warn(case.warnings)
 
+    def what_was_read(self, *accounts: Account) -> None:
+        """Show how each file was read. The report repeats it near its top, and so does the terminal."""
+        self._accounts_shown = True
+        for account in accounts:
+            _display.show_account(account)
+
     def conclude(self, study: Study) -> None:
         """Show and record a study's answer and warnings."""
+        if not self._accounts_shown:
+            self.what_was_read(*study.accounts.values())
         self.record(**study.results)
         self.answer(study.answer)
         self.warn(study.warnings)

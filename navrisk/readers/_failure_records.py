@@ -1,0 +1,144 @@
+"""The layouts of failure records: the many ways to say which rows are failures, and the unit of time."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk._wording import rows_named, some
+from navrisk.readers import _matching, _names, _numbers
+from navrisk.readers._cells import text_of
+from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._names import key, words
+from navrisk.readers._unit_names import could_name_units, refuse_units_of_time, warn_of_alike_names
+
+EVENTS = {
+    "failed": ("fail", "failure", "failures", "f", "broken", "exact"),
+    "running": (
+        *("censored", "right censored", "survived", "survivor", "suspended", "suspension", "c", "s", "rc"),
+        *("still running", "in service", "operating", "working", "not failed", "no failure", "ok"),
+    ),
+    "repair": ("repaired", "report"),
+    "start": (),
+    "end": (),
+}
+_EVENT_OF = {key(word): event for event, others in EVENTS.items() for word in (event, *others)}
+_YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false"}
+_MEANS_RUNNING = {"censored", "suspended", "suspension", "running", "survived", "alive"}
+_MEANS_FAILED = {"event", "failed", "failure", "fail"}
+_INTERVAL_HEADERS = re.compile(
+    r"(time)?(left|right|lower|upper)(bound|limit|time|end)?|interval(start|end|from|to)|time[12]"
+    r"|last(inspect|seen|good|ok|check).*"
+)
+_INTERVAL_EVENTS = {"interval", "intervalcensored", "left", "leftcensored", "i", "l", "ic", "lc"}
+_INTERVALS = (
+    "interval-censored records, in which a failure is known only to lie between two ages, are not supported"
+)
+
+
+class FailureRecords(Layout):
+    def out_of_scope(self, unused_headers: Sequence[str]) -> str:
+        for header in unused_headers:
+            name = "".join(word for word in words(header) if not _names.is_time_unit(word))
+            if _INTERVAL_HEADERS.fullmatch(name):
+                return (
+                    f"the column {header!r} suggests intervals, and {_INTERVALS}. "
+                    f'If the failure times are exact, add "unused={header}" to columns.'
+                )
+        return ""
+
+    def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
+        codes = {_code(cell) for cell in sample}
+        if name == "event":
+            return codes <= {*_EVENT_OF, *_YES, *_NO} and codes != {"1"}
+        if name == "unit":
+            return could_name_units(header, sample)
+        if name == "entry":
+            return bool(_names.time_unit(header)) and _matching.mostly(sample, _numbers.is_number)
+        numbering = codes == {str(number) for number in range(1, len(sample) + 1)}
+        return name == "count" and all(map(str.isdecimal, codes)) and "1" in codes and not numbering
+
+    def prepare(self, draft: Draft) -> None:
+        refuse_units_of_time(draft)
+        warn_of_alike_names(draft)
+        ranges = draft.each("time", lambda cell: not _numbers.is_number(cell) and _is_range(cell))
+        draft.refuse("time", ranges.astype(bool), f"is no single time, and {_INTERVALS}")
+        sources = [name for name in ("event", "failed", "suspended") if name in draft.cells]
+        events = [_events(draft, name) for name in sources]
+        draft.problems.report(draft.account.file)
+        for name, other in zip(sources[1:], events[1:], strict=True):
+            differ = other.isin(["failed", "repair"]) != events[0].isin(["failed", "repair"])
+            draft.refuse(name, differ, f"contradicts {draft.headers[sources[0]]}. Correct one of them")
+        if events:
+            draft.cells["event"] = events[0]
+            draft.headers["event"] = draft.headers[sources[0]]
+
+    def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+        uncounted = rows["count"].isna() & ~rows.event.isin(["start", "end"])
+        if "count" in draft.cells and uncounted.any():
+            draft.warn(f"an empty count was taken for 1 ({rows_named(rows.index[uncounted])}). Fill it in.")
+        if "entry" in draft.cells and rows.entry.isna().any():
+            draft.note("An empty entry means that the machine was watched from new.")
+        return rows.drop(columns=["failed", "suspended"])
+
+
+def _is_range(cell: Any) -> bool:
+    low, high = _numbers.ends(cell)
+    return str(cell).startswith("<") or (low != high and _numbers.is_number(low) and _numbers.is_number(high))
+
+
+def _code(cell: Any) -> str:
+    """A cell as a plain word or number: 1.0 is '1', and -1 keeps its sign."""
+    if _numbers.is_blank(cell) and key(cell) != "none":
+        return ""
+    if _numbers.is_number(cell):
+        return text_of(_numbers.parse_number(cell, "point")[0] + 0.0)
+    return key(cell)
+
+
+def _events(draft: Draft, name: str) -> pd.Series:
+    """A column of states as our events. In `suspended`, yes means running; in the others, failed."""
+    header, codes = draft.headers[name], draft.each(name, _code)
+    found = set(codes)
+    numbers = sorted((code for code in found if code and _numbers.is_number(code)), key=float, reverse=True)
+    if set(numbers) - {"0", "1"}:
+        raise InputError(
+            f"{draft.account.file}, column {header}: the codes {some(numbers)} are ambiguous, since programs "
+            "differ on which means failed. Write failed or running in their place."
+        )
+    draft.refuse(name, codes.isin(_INTERVAL_EVENTS), f"marks an interval, and {_INTERVALS}")
+    yes, no = ("running", "failed") if name == "suspended" else ("failed", "running")
+    meanings = _EVENT_OF | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    if "t" in found:
+        meanings["f"] = no  # F beside T is false, not failed
+    if name != "event" and found - {""} <= _YES:
+        meanings[""] = no  # only the rows that it applies to are ticked
+    flags = [code for code in sorted(found) if code in _YES | _NO or (code == "f" and "t" in found)]
+    if flags:
+        reading = " and ".join(f"{code} as {meanings[code]}" for code in flags)
+        _explain_flags(draft, name, f"{header!r} was read with {reading}.")
+    if found - {""} == {"c"}:
+        draft.warn(f"C in {header!r} was read as censored, not as complete. Write failed if it is a failure.")
+    unknown = ~codes.isin([*meanings, "", *_INTERVAL_EVENTS])
+    draft.refuse(name, unknown, f"must be one of {', '.join(EVENTS)}")
+    return codes.map(meanings).fillna("").astype(object)
+
+
+def _explain_flags(draft: Draft, name: str, reading: str) -> None:
+    """Yes and no, or 1 and 0, mean something only under a header that says what they answer."""
+    header = draft.headers[name]
+    said = set(words(header))
+    if name == "event" and said & _MEANS_RUNNING:
+        raise InputError(
+            f"{draft.account.file}: {header!r} seems to mark the survivors, but as event it would mark the "
+            f"failures. In columns, write suspended={header} or failed={header}."
+        )
+    if name != "event" or said <= _MEANS_FAILED:
+        draft.note(reading)
+    else:
+        draft.warn(
+            f"{reading} If it is the other way round, set {draft.line_to_type({'suspended': header})}; "
+            f"to confirm it, {draft.line_to_type({'failed': header})}."
+        )

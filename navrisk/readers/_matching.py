@@ -1,0 +1,112 @@
+"""Whether a header, and the cells under it, fit one of our columns."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from navrisk.readers import _dates, _names, _numbers
+from navrisk.readers._names import key, words
+from navrisk.readers.columns import Column
+
+NUMERIC = ("number", "integer", "fraction")
+_CURRENCY = re.compile(r"[$€£]|USD|EUR|GBP|PLN|UAH|DKK|NOK|SEK|-|")
+_SCALE = re.compile(r"(?<!\d)[01] ?(?:-|–|to|\.\.\.?|…) ?(\d\d?)(?!\d)")
+# Words that add nothing to a header, by the kind of column.
+_FILLERS = {
+    "text": {"name", "id", "no", "nr", "number", "code", "potential"},
+    "integer": {"rating", "ranking", "rank", "score", "index", "scale"},
+    "fraction": {"percent", "pct"},
+    "time": {"outage", "event", "fault", "at", "of", "the"},
+    "clock": {"outage", "event", "fault", "at", "of", "the"},
+}
+
+
+def closeness(header: str, column: Column, names: Sequence[str]) -> tuple[int, int] | None:
+    """How well a header spells one of `names`: lower is closer, and None is not at all."""
+    known = _keys(tuple(names))
+    for distance, spelling in enumerate(_spellings(header, column)):
+        if spelling in known:
+            return min(distance, 1), known[spelling]
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _keys(names: tuple[str, ...]) -> dict[str, int]:
+    return {key(name): place for place, name in reversed(list(enumerate(names)))}
+
+
+def _spellings(header: str, column: Column) -> list[str]:
+    """The header as it stands, and then with less and less of what does not change its meaning."""
+    # A bracket after a plain number may name another unit, and must not be passed over.
+    if column.kind == "number" and strange_remarks(header, column):
+        return [key(header)]
+    bare = _names.without_remarks(header)
+    if column.kind in ("time", "clock") and (zone := _names.zone_named(bare)):
+        bare = bare.replace(zone, " ")
+    if column.kind == "integer":
+        bare = _SCALE.sub(" ", bare)
+    kept = [word for word in words(bare) if word not in _FILLERS.get(column.kind, ())]
+    spellings = [key(header), key(bare), "".join(kept)]
+    if column.timed:
+        spellings.append("".join(word for word in kept if word != "in" and not _names.is_time_unit(word)))
+    return spellings
+
+
+def scale_named(header: str) -> int | None:
+    """The top of a scale that a header gives, such as 5 in 'Severity (1-5)'."""
+    match = _SCALE.search(header)
+    return int(match[1]) if match else None
+
+
+def own_unit(column: Column) -> str:
+    if column.kind != "number" or column.timed:
+        return ""
+    return "per hours" if column.name.endswith("_rate") else _names.unit_of(column.name)
+
+
+def strange_remarks(header: str, column: Column) -> list[str]:
+    """What a header has in brackets that might change the meaning of its numbers."""
+    return [remark for remark in _names.remarks(header) if not _harmless(remark, header, column)]
+
+
+def _harmless(remark: str, header: str, column: Column) -> bool:
+    if _CURRENCY.fullmatch(remark):
+        return True
+    if column.timed:
+        return bool(_names.time_unit(header)) and bool(re.search(r"\d", remark) or _names.time_unit(remark))
+    if _names.is_percent(remark):
+        return column.kind == "fraction" or column.percent
+    if column.kind == "number":
+        plain = not re.search(r"[02-9]", remark) and len(words(remark)) <= 2
+        return plain and _names.unit_of(remark) == (own_unit(column) or None)
+    return bool(_SCALE.search(remark)) or len(remark) == 1
+
+
+def mostly(sample: Sequence[Any], test: Callable[[Any], Any]) -> bool:
+    """Whether over half of the cells pass. `sample` holds no empty ones."""
+    return sum(bool(test(cell)) for cell in sample) > len(sample) / 2
+
+
+def holds_clocks(sample: Sequence[Any]) -> bool:
+    return mostly(sample, _dates.clock_text)
+
+
+def holds_text(sample: Sequence[Any]) -> bool:
+    return mostly(sample, lambda cell: not is_value(cell))
+
+
+def is_value(cell: Any) -> bool:
+    """Whether a cell is a number, a date or a time of day, and so is no header."""
+    return _numbers.is_number(cell) or _dates.is_moment(cell) or bool(_dates.clock_text(cell))
+
+
+def could_hold(column: Column, sample: Sequence[Any]) -> bool:
+    """Whether a column's first cells are of the right kind."""
+    if column.kind in NUMERIC:
+        return mostly(sample, lambda cell: _numbers.is_number(_numbers.ends(cell)[0]))
+    if column.kind == "time":
+        return mostly(sample, _dates.is_moment)
+    if column.kind == "clock":
+        return holds_clocks(sample)
+    return bool(sample)

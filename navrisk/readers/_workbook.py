@@ -1,0 +1,156 @@
+"""The rows of a workbook's sheet as a person sees them: merged cells filled in, percentages as shown."""
+
+import contextlib
+import itertools
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError, iterparse
+
+from navrisk._errors import InputError, suggest
+from navrisk._wording import rows_named, some
+from navrisk.readers._cells import NO_VALUE
+from navrisk.readers._header import ROWS_NEEDED, Header, best_header
+from navrisk.readers._names import key
+from navrisk.readers._numbers import Percent
+from navrisk.readers._renames import Renames
+from navrisk.readers._sources import Source
+from navrisk.readers.columns import Format, Options
+
+MOST_WORKBOOK_MB = 400  # unpacked
+MOST_SHARED_TEXT_MB = 150
+_LITERAL = re.compile(r'"[^"]*"|\\.')  # what a number format shows as it stands
+
+
+@dataclass
+class _Marks:
+    """What openpyxl's streaming reader does not tell. Places count from 0, and rows from 1."""
+
+    merged: dict[int, set[int]] = field(default_factory=dict)  # cells merged with the one above
+    no_value: dict[int, set[int]] = field(default_factory=dict)  # formulas that were never calculated
+    hidden: list[int] = field(default_factory=list)
+
+
+@contextlib.contextmanager
+def open_workbook(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[Source]:
+    import openpyxl
+
+    _check_size(path)
+    damaged = InputError(f"{path.name} is a damaged workbook. Open it and save it again.")
+    with path.open("rb") as stream, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        try:
+            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+        except (KeyError, ValueError, TypeError, ParseError):
+            raise damaged from None
+        try:
+            yield _source(path, book.worksheets, form, options.sheet, renames)
+        except ParseError:
+            raise damaged from None
+
+
+def _check_size(path: Path) -> None:
+    with zipfile.ZipFile(path) as archive:
+        sizes = {member.filename: member.file_size / 1e6 for member in archive.infolist()}
+    if sum(sizes.values()) > MOST_WORKBOOK_MB or sizes.get("xl/sharedStrings.xml", 0) > MOST_SHARED_TEXT_MB:
+        raise InputError(
+            f"{path.name} unpacks to {sum(sizes.values()):,.0f} MB; the limit is {MOST_WORKBOOK_MB} MB, "
+            f"of which {MOST_SHARED_TEXT_MB} MB text. Save the sheet as CSV."
+        )
+
+
+def _source(path: Path, sheets: list[Any], form: Format, wanted: str, renames: Renames) -> Source:
+    def header_of(sheet: Any, marks: _Marks) -> Header:
+        first = [row for _, row in itertools.islice(_rows(sheet, marks), ROWS_NEEDED)]
+        return best_header(first, form, renames)
+
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
+    sheet = _choose_sheet(path, {sheet: header_of(sheet, _Marks()) for sheet in sheets}, form, wanted)
+    marks = _find_marks(sheet)
+    header = header_of(sheet, marks)
+    rows = itertools.islice(_rows(sheet, marks), header.row, None)
+    source = Source(header, rows, sheet=sheet.title, merged=marks.merged)
+    if len(sheets) > 1:
+        source.notes.append(f"Other sheets: {some(repr(s.title) for s in sheets if s is not sheet)}.")
+    if hidden := [row for row in marks.hidden if row > header.row]:
+        source.warnings.append(
+            f"{path.name}: hidden rows were read like the others ({rows_named(hidden)}). "
+            "Delete them if they should not count."
+        )
+    return source
+
+
+def _choose_sheet(path: Path, headers: dict[Any, Header], form: Format, wanted: str) -> Any:
+    sheets = list(headers)
+    named = [sheet for sheet in sheets if wanted and key(sheet.title) == key(wanted)]
+    if wanted and not named and len(sheets) > 1:
+        raise InputError(f"{path.name} has no sheet {wanted!r}. {suggest(wanted, [s.title for s in sheets])}")
+    fitting = [
+        sheet for sheet in sheets if headers[sheet].places and not headers[sheet].missing(form.columns)
+    ]
+    # Where a study reads several tables from one workbook, `sheet` can name only one of them.
+    if named and (named[0] in fitting or not fitting or not form.others):
+        return named[0]
+    if len(fitting) > 1:
+        titles = ", ".join(repr(sheet.title) for sheet in fitting)
+        raise InputError(f"{path.name}: the sheets {titles} all fit. Set sheet to the one to read.")
+    return max(sheets, key=lambda sheet: (*headers[sheet].rank(form.columns), len(headers[sheet].cells)))
+
+
+def _find_marks(sheet: Any) -> _Marks:
+    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+
+    marks, row = _Marks(), 0
+    with sheet._get_source() as stream:
+        for _, element in iterparse(stream):
+            tag = element.tag.rpartition("}")[2]
+            if tag == "row":
+                row = int(element.get("r", row + 1))
+                if element.get("hidden") in ("1", "true") and element.find("{*}c/*") is not None:
+                    marks.hidden.append(row)
+                for place, cell in enumerate(element):
+                    if _never_calculated(cell):
+                        at = coordinate_to_tuple(cell.attrib["r"])[1] - 1 if "r" in cell.attrib else place
+                        marks.no_value.setdefault(row, set()).add(at)
+                element.clear()
+            elif tag == "mergeCell":
+                left, top, _, bottom = range_boundaries(element.get("ref"))
+                for below in range(top + 1, min(bottom, row) + 1):
+                    marks.merged.setdefault(below, set()).add(left - 1)
+    return marks
+
+
+def _never_calculated(cell: Any) -> bool:
+    """A formula whose result is empty text is marked `str`, and has been calculated."""
+    return cell.find("{*}f") is not None and not cell.findtext("{*}v") and cell.get("t") != "str"
+
+
+def _rows(sheet: Any, marks: _Marks) -> Iterator[tuple[int, list[Any]]]:
+    above: list[Any] = []
+    for number, cells in enumerate(sheet.iter_rows(min_row=1), 1):
+        row = [_value(cell) for cell in cells]
+        filled = {place: above[place] for place in marks.merged.get(number, ()) if place < len(above)}
+        filled |= dict.fromkeys(marks.no_value.get(number, ()), NO_VALUE)
+        for place, value in filled.items():
+            row += [""] * (place + 1 - len(row))
+            row[place] = value
+        above = row
+        yield number, row
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return str(value)
+    if "%" in _LITERAL.sub("", cell.number_format):
+        return Percent(value)
+    if "%" in cell.number_format:  # the sign is only written after the number: 0.5 shows as 0.5%
+        return Percent(float(f"{value / 100:.15g}"))
+    return value

@@ -5,6 +5,7 @@ import dataclasses
 import io
 import json
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from navrisk.workbook._running import progress
 # Another processor or BLAS changes the last digits; fitted values differ by the optimiser's tolerance.
 _RELATIVE, _ABSOLUTE = 1e-6, 1e-12
 _MOST_LINES = 20
+# These tables list the columns that an input file may have. They are help, not results.
+_HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
 
 
 def verify(folder: Path, cell_timeout: int, workers: int | None) -> int:
@@ -107,15 +110,22 @@ def _differences(run: Path, record: dict[str, Any], outcome: Outcome) -> Iterato
         if (fresh["inputs"] | fresh["data"]).get(name, recorded) != recorded:
             yield f"input changed: {name} {record['parameters'].get(name, '')}".strip()
     for name in record["outputs"]:
-        if name.endswith((".csv", ".json")) and (run / name).is_file():
+        if name.endswith((".csv", ".json")) and (run / name).is_file() and not _HELP.fullmatch(name):
             if name not in outcome.files:
                 yield f"{name} is no longer produced"
                 continue
             before, after = _values(name, (run / name).read_bytes()), _values(name, outcome.files[name])
-            # A later release may add results; an added row of a table is a difference.
-            for key in before if name.endswith(".json") else before | after:
+            for key in _compared(name, before, after):
                 if not _same(before.get(key), after.get(key)):
                     yield f"{name}, {key}: was {before.get(key)}, now {after.get(key)}"
+
+
+def _compared(name: str, before: dict[str, Any], after: dict[str, Any]) -> list[str]:
+    """A later release may add results and columns, and reword warnings. An added row is a difference."""
+    if name.endswith(".json"):
+        return [key for key in before if key != "warnings"]
+    columns = {key.partition(", ")[2] for key in before}
+    return [key for key in before | after if not columns or key.partition(", ")[2] in columns]
 
 
 def _values(name: str, content: bytes) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def _parameters() -> Iterator[str]:
         "or with papermill."
     )
     entries = _catalog.catalog().values()
-    common = ("seed", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
+    common = ("seed", "columns", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
 
     def listed(parameters: Iterable[Any]) -> str:
         rows = [
@@ -78,20 +78,21 @@ def _parameters() -> Iterator[str]:
         yield f"Also: {', '.join(f'`{name}`' for name in common if name in entry.parameters)}."
 
 
+def _column(column: Any, needed: str) -> tuple[str, ...]:
+    meaning = f"{column.meaning}; may be a range" if column.ranged else column.meaning
+    headers = [*column.aliases, *column.fallbacks]
+    if len(headers) > 40:  # each word for a moment comes in many forms
+        words = [header for header in column.aliases if " " not in header]
+        headers = [f"{', '.join(words)}, each also with date or time", *column.fallbacks]
+    return f"`{column.name}`", needed, meaning, ", ".join(headers)
+
+
 def _columns() -> Iterator[str]:
     yield "# Columns of each input file\n\n[Input files](inputs.md) says how a file may be saved."
     for entry in _catalog.catalog().values():
         for name in entry.files:
             form = _FILES[entry.name][name]
-            rows = [
-                (
-                    f"`{c.name}`",
-                    "no" if c.optional else "yes",
-                    c.meaning + "; may be a range" * c.ranged,
-                    ", ".join(c.aliases),
-                )
-                for c in form.columns
-            ]
+            rows = map(_column, form.columns, form.describe().needed)
             yield f"## {entry.name}: {name}\n\nAt most {form.most_rows:,} rows."
             yield _table(("column", "needed", "meaning", "other headers"), rows)
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -98,7 +99,7 @@ def _word(cell: Any, column: Column) -> Any:
     if text[:2] in ("'=", "'+", "'-", "'@"):
         text = text[1:]
     if column.kind == "text":
-        return " ".join(text.split())
+        return unicodedata.normalize("NFC", " ".join(text.split()))
     if column.kind != "choice":
         return text
     for choice, spellings in column.choices.items():

@@ -29,6 +29,8 @@ _ALPHABETS = (
 _SIGNS = set("–—‘’“”„«»°ºª²½€£§№±×·…µ®©™•\xa0")
 # Western ñ, æ and ê have the bytes of Polish ń, ć and ę. These are places where Polish would not have them.
 _NOT_POLISH = re.compile(r"ń[aeiouáéíóú]|ć[^\Wmw]|\b[^\Wkwzyjąłńóśźż]*(?<!i)ę[^\Wkwzyjąłńóśźżdb]+\b")
+# A sign between two foreign letters is more likely half of an East Asian character.
+_SIGN_IN_A_WORD = re.compile(r"[^\x00-\x7f\W][°±·§¿¡®©][^\x00-\x7f\W]")
 # Each East Asian code page, with the range of codes in which its standard keeps the everyday characters.
 # Korean's lies inside that of simplified Chinese, and so comes first.
 _EVERYDAY = (
@@ -74,6 +76,8 @@ def _is_spelt_in(text: str, alphabet: str) -> bool:
     lower = text.lower()
     foreign = {sign for sign in lower if sign > "\x7f"} - _SIGNS
     if not text or not foreign <= set(alphabet):
+        return False
+    if _SIGN_IN_A_WORD.search(text):
         return False
     if not foreign:
         return alphabet not in (_POLISH, _CYRILLIC, _GREEK)

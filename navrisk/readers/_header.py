@@ -120,7 +120,7 @@ def _is_units(upper: list[str], lower: list[str]) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    if cell in ("%", "-") or re.fullmatch(
+    if cell in ("%", "-", "$", "€", "£") or re.fullmatch(
         r"[(\[].*[)\]]|(?i:hh?:mm(:ss)?|[dmy]{2,4}([-/.][dmy]{2,4}){2})", cell
     ):
         return True

@@ -8,7 +8,9 @@ from typing import Any
 
 BLANKS = frozenset(("", "-", "–", "—", "na", "n/a", "none", "null", "nan", "nat"))
 _SIGNS = str.maketrans(
-    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " "} | dict.fromkeys("$€£")
+    {"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "'": " ", "’": " "}
+    | dict.fromkeys("$€£")
+    | dict(zip("０１２３４５６７８９．，－", "0123456789.,-", strict=True))
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _WRITTEN = {

@@ -3,7 +3,7 @@
 from typing import Any
 
 from navrisk._errors import InputError, first_lines
-from navrisk._wording import rows_named
+from navrisk._wording import counted, rows_named
 
 _MOST_LINES = 40
 _MOST_ROWS_A_LINE = 200
@@ -29,7 +29,7 @@ class Problems:
         if len(lines) == 1:
             raise InputError(f"{file}, {lines[0]}")
         if lines:
-            heading = f"{file} has {len(self.rows):,} bad rows:"
+            heading = f"{file} has {counted(len(self.rows), 'bad row')}:"
             raise InputError("\n  ".join([heading, *first_lines(lines, _MOST_LINES)]))
 
 

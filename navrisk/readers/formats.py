@@ -512,7 +512,7 @@ LEVELS = Format(
 GATES = Format(
     [
         Column("gate", "its name, without spaces", "text", unique=True),
-        Column("type", "and, or, or atleast N", "text"),
+        Column("type", "and, or, or a vote such as atleast 2 or 2 of 3", "text"),
         Column("inputs", "gates and events, separated by spaces", "text"),
     ],
     most_rows=5000,

@@ -126,3 +126,8 @@ def test_a_workbooks_own_dates_clocks_and_durations(workbook):
     table = read_table(workbook(header, *rows), formats.OUTAGE_LOG)
     assert table.rows.end.dt.strftime("%d %H:%M").tolist() == ["03 01:30", "01 10:00", "01 14:00"]
     assert table.account.sheet == "Sheet"
+
+
+def test_wide_digits_and_split_accents_read_like_plain_ones(file):
+    rows = read_table(file(SCORES, "Sen\u0303al,a,７,２,３"), formats.WORKSHEET).rows
+    assert (rows.component[2], rows.severity[2]) == ("Señal", 7)

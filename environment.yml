@@ -19,6 +19,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.0
+  - psutil>=5.9
   - pyproj>=3.6
   - salib>=1.5
   - scipy>=1.13

@@ -7,9 +7,10 @@ import os
 import signal
 import sys
 import tempfile
+import threading
 import weakref
-from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from papermill.engines import papermill_engines
 from papermill.parameterize import parameterize_notebook
 
+from navrisk._processes import kill_family
 from navrisk.workbook import _report
 from navrisk.workbook._catalog import Notebook
 from navrisk.workbook._folder import MANIFEST, to_json
@@ -28,6 +30,7 @@ from navrisk.workbook._folder import MANIFEST, to_json
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _kernels: "weakref.WeakSet[AsyncKernelManager]" = weakref.WeakSet()
+_kernels_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -158,7 +161,16 @@ def _manager(environment: dict[str, str]) -> type:
                 argv=argv, env=environment, language="python", display_name="navrisk"
             )
             self.cache_ports = True
-            _kernels.add(self)
+            with _kernels_lock:
+                _kernels.add(self)
+
+        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
+            _kill(self)
+            await super().shutdown_kernel(now=now, restart=restart)
+
+        async def cleanup_resources(self, restart: bool = False) -> None:
+            _kill(self)  # a kernel that died by itself gets no shutdown, but may have left children
+            await super().cleanup_resources(restart=restart)
 
     return Pinned
 
@@ -172,19 +184,54 @@ def side_by_side(
 ) -> Generator[tuple[int, Any], None, None]:
     """Each job's place and result, as it finishes. Threads suffice: the work is done by the kernels."""
     pool = ThreadPoolExecutor(workers or cores())
-    futures = {pool.submit(work, job): place for place, job in enumerate(jobs)}
+    futures: dict[Future, int] = {}
+    with _terminate_as_ctrl_c():
+        try:
+            for place, job in enumerate(jobs):
+                futures[pool.submit(work, job)] = place
+            for future in as_completed(futures):
+                yield futures.pop(future), future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            _stop([future for future in futures if future.running()])
+
+
+@contextlib.contextmanager
+def _terminate_as_ctrl_c() -> Iterator[None]:
+    """`timeout` and batch schedulers send SIGTERM, which would end this process and leave its kernels."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        for future in as_completed(futures):
-            yield futures.pop(future), future.result()
+        yield
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-        if any(future.running() for future in futures):
-            _stop_kernels()
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
-def _stop_kernels() -> None:
-    logging.disable(logging.CRITICAL)
-    for manager in list(_kernels):
-        if manager.provisioner is not None and getattr(manager.provisioner, "process", None):
-            with contextlib.suppress(OSError):
-                os.kill(manager.provisioner.process.pid, signal.SIGTERM)
+def _stop(running: list[Future]) -> None:
+    """Kill kernels until these jobs have ended: a job may be just about to start its own."""
+    if running:
+        logging.disable(logging.CRITICAL)
+    while not all(future.done() for future in running):
+        with contextlib.suppress(KeyboardInterrupt):  # a second Ctrl-C must not save a kernel
+            with _kernels_lock:
+                managers = list(_kernels)
+            for manager in managers:
+                _kill(manager)
+            wait(running, timeout=0.1)
+
+
+def _kill(manager: AsyncKernelManager) -> None:
+    """Kill a kernel, if it has been started, and all that it started."""
+    process = getattr(manager.provisioner, "process", None)
+    with _kernels_lock:
+        if process is None or manager not in _kernels:
+            return
+        if process.poll() is None:
+            kill_family(process.pid)
+        if sys.platform != "win32":
+            with contextlib.suppress(OSError):  # its process group holds those whose parent has gone
+                os.killpg(process.pid, signal.SIGKILL)
+        _kernels.discard(manager)  # its number may now go to another process

@@ -1,22 +1,24 @@
 """A row of the retrofit paper's Table 4, from the user's own fault and event trees."""
 
-import re
 from collections.abc import Collection
 from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
-from navrisk._errors import InputError, first_lines, suggest
+from navrisk._errors import InputError
 from navrisk.models import retrofit
-from navrisk.models.fault_tree import FaultTree, Gate
+from navrisk.models.fault_tree import FaultTree
 from navrisk.papers.retrofit_safety import tables
 from navrisk.readers import formats
-from navrisk.readers.columns import Table
 from navrisk.studies import Study, _counted, _figures, _some
+from navrisk.studies._gates import read_gates
 from navrisk.studies._retrofit_inputs import name_of
 
 __all__ = ["FactorStudy"]
+
+# A share this near to 0 or 1 would print as 0 % or 100 %.
+_HALF_PERCENT = 0.005
 
 
 class FactorStudy(Study):
@@ -26,7 +28,8 @@ class FactorStudy(Study):
         super().__init__(p, "gates")
         events = self._table("events", formats.BASIC_EVENTS, "basic_events")
         table = self._table("gates", formats.GATES, "gates")
-        gates = _gates(table, events)
+        gates, doubts = read_gates(table, events)
+        self.warnings += doubts
         try:
             self._tree = tree = FaultTree(gates)
         except InputError as error:
@@ -44,6 +47,7 @@ class FactorStudy(Study):
         self.results = {"top_probability": top, "factor_reductions": {}}
         self.answer.append(f"The top event, {tree.top}, has a probability of {top:.6g}.")
         self.importance = self._importance(top)
+        self.answer += _what_matters(self.importance["share of top"], tree.essential)
         self.runs = self._runs(factors)
         shares = self._calibrate(factors)
         accident, paper = name_of(p.accident) or "collision", tables().factors
@@ -72,16 +76,7 @@ class FactorStudy(Study):
         slopes = pd.Series(self._tree.importance(self._events.probability.to_dict()))
         table = self._events.loc[slopes.index, ["probability"]].rename_axis("event")
         table["share of top"] = (slopes * table.probability / (top or np.nan)).round(12)
-        table = table.sort_values("share of top", ascending=False, kind="stable")
-        shares = table["share of top"]
-        if len(always := shares.index[shares > 1 - 1e-9]):
-            self.answer.append(f"It cannot happen without each of: {_some(always)}.")
-        if len(rest := shares[shares.between(0, 1 - 1e-9, "right")]):
-            self.answer.append(
-                f"{'After those, it' if len(always) else 'It'} depends most on {rest.index[0]}: "
-                f"without that event it would be {100 * rest.iloc[0]:.0f} % lower."
-            )
-        return table
+        return table.sort_values("share of top", ascending=False, kind="stable")
 
     def _run(self, name: str, acting: Collection[str]) -> tuple[str, float, float]:
         def chances(rows: pd.DataFrame) -> pd.Series:
@@ -119,14 +114,7 @@ class FactorStudy(Study):
             self.warnings.append(f"There is no row of Table 4: {error}")
             return {}
         shares = self.results["factor_reductions"] = dict(zip(factors, (found + 0.0).tolist(), strict=True))
-        parts = _some(
-            f"{name} {100 * shares[name]:.0f} %" for name in sorted(shares, key=lambda n: -shares[n])
-        )
-        self.answer.append(
-            f"A full retrofit takes the risk from {_figures(before)} to {_figures(after)}, a "
-            f"{'cut' if after <= before else 'rise'} of {100 * abs(1 - after / before):.0f} %. "
-            f"The factors' parts of the cut: {parts}."
-        )
+        self.answer.append(_what_the_retrofit_does(before, after, shares))
         if np.any(found * (np.array(without) - after) < 0) or np.abs(found).max() > 1:
             self.warnings.append(
                 "Factors that help and factors that harm nearly cancel, so Eq. 13 gives parts of the wrong "
@@ -135,30 +123,56 @@ class FactorStudy(Study):
         return shares
 
 
-def _gates(table: Table, events: Table) -> dict[str, Gate]:
-    basic, gates, problems = set(events.rows.event), {}, []
-    known = basic | set(table.rows.gate)
-    for row, name, kind, text in table.rows[["gate", "type", "inputs"]].itertuples():
-        inputs = [
-            name
-            for part in map(str.strip, re.split(r"[,;|]", text))
-            for name in ([part] if part in known else part.split())
-        ]
-        vote = re.fullmatch(r"at[ _-]?least\s*(\d+)", kind.lower())
-        needed = int(vote[1]) if vote else {"or": 1, "and": len(inputs)}.get(kind.lower(), 0)
-        faults = [
-            f"inputs: {each!r} is neither a gate nor in {events.name}. {suggest(each, sorted(known), 8)}"
-            for each in inputs
-            if each not in known
-        ]
-        if name in basic:
-            faults.append(f"gate: {name!r} is also a basic event. Rename one of them.")
-        if not 1 <= needed <= len(inputs):
-            faults.append(f"type: {kind!r} must be and, or, or atleast N with N from 1 to {len(inputs)}.")
-        if vote and len(set(inputs)) < len(inputs):
-            faults.append(f"inputs: the vote of {name!r} counts an input twice. Keep one.")
-        problems += [f"{table.name}, row {row}, column {fault}" for fault in faults]
-        gates[name] = Gate(needed, inputs)
-    if problems:
-        raise InputError("\n".join(first_lines(problems)))
-    return gates
+def _what_matters(shares: pd.Series, essential: list[str]) -> list[str]:
+    """`shares` are sorted, largest first, and are NaN if the top's probability is 0."""
+    lines = []
+    if len(essential) == 1:
+        lines.append(f"It cannot happen without {essential[0]}.")
+    elif essential:
+        lines.append(f"It cannot happen without each of: {_some(essential)}.")
+    rest = shares.drop(essential).dropna()
+    if rest.empty:
+        return lines
+    nearly_all = rest.index[rest >= 1 - _HALF_PERCENT]
+    if len(nearly_all) == 1 and not essential:
+        lines.append(f"Almost all of the risk comes from {nearly_all[0]}.")
+    elif len(nearly_all):
+        lines.append(f"Almost all of the risk comes from these together: {_some([*nearly_all, *essential])}.")
+    elif rest.iloc[0] <= _HALF_PERCENT:
+        which = "other" if essential else "single"
+        lines.append(f"No {which} event accounts for as much as 1 % of it.")
+    else:
+        opening = "Otherwise it" if essential else "It"
+        lines.append(
+            f"{opening} depends most on {rest.index[0]}: "
+            f"without that event it would be {_percent(rest.iloc[0])} lower."
+        )
+    return lines
+
+
+def _what_the_retrofit_does(before: float, after: float, shares: dict[str, float]) -> str:
+    def worded(share: float) -> str:
+        if share == 1 and after > 0:  # what is left of the risk was lost in the subtraction
+            return "over 99 %"
+        return _percent(share)
+
+    if after <= before:
+        change = f"cut of {worded(1 - after / before)}"
+    else:
+        change = f"rise of {_percent(after / before - 1)}"
+    parts = _some(f"{name} {worded(shares[name])}" for name in sorted(shares, key=lambda n: -shares[n]))
+    return (
+        f"A full retrofit takes the risk from {_figures(before)} to {_figures(after)}, a {change}. "
+        f"The factors' parts of the cut: {parts}."
+    )
+
+
+def _percent(share: float) -> str:
+    """Whole percents, but 0 % and 100 % only for what is exactly so."""
+    if 0 < share <= _HALF_PERCENT:
+        return "under 1 %"
+    if -_HALF_PERCENT <= share < 0:
+        return f"{100 * share:.1g} %"
+    if 1 - _HALF_PERCENT <= share < 1:
+        return "over 99 %"
+    return f"{100 * share:.0f} %"

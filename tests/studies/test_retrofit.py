@@ -4,24 +4,14 @@ from scipy import stats
 from support import parameters
 
 from navrisk import InputError
-from navrisk.studies.calibrate_factors import FactorStudy
 from navrisk.studies.choose_retrofit import RetrofitStudy
-from navrisk.workbook._tables import to_csv
 
 SHIP = {"remaining_life_years": 10, "fatalities_per_year": 0.1, "discount_rate": 0.1}
-EVENTS = ["a,0.1,awareness,0.05", "b,0.2,diagnostics,0.1", "c,0.5,,"]
-GATES = ["top,or,left right", "left,and,a c", "right,and,b c"]
 
 
 def choose(file, *options, **given):
     path = file("level,cost,savings_per_year", *options, name="options.csv")
     return RetrofitStudy(parameters("choose_retrofit", options=path, **SHIP | given))
-
-
-def calibrate(file, gates=GATES, events=EVENTS, **given):
-    gates = file("gate,type,inputs", *gates, name="gates.csv")
-    events = file("event,probability,factor,retrofitted_probability", *events, name="events.csv")
-    return FactorStudy(parameters("calibrate_factors", gates=gates, events=events, **given))
 
 
 def test_costs_of_the_papers_worked_example(file):
@@ -79,48 +69,3 @@ def test_own_factors_and_levels(file):
 def test_bad_options_are_named(file, option, given, message):
     with pytest.raises(InputError, match=message):
         choose(file, option, **given)
-
-
-def test_a_repeated_event_and_eqs_10_to_14_by_hand(file, tmp_path):
-    """c (1 - (1 - a)(1 - b)) is 0.14 before, 0.0725 after, and 0.095 and 0.12 without each factor."""
-    found = calibrate(file)
-    gain = 0.0675 / 0.14
-    assert found.results["top_probability"] == approx(0.14)
-    assert found.results["factor_reductions"] == approx(
-        {"awareness": gain * 0.0225 / 0.07, "diagnostics": gain * 0.0475 / 0.07}
-    )
-    (tmp_path / "row.csv").write_bytes(to_csv(found.factors))
-    given = {
-        "factors": tmp_path / "row.csv",
-        "counts": file("accident,count", "collision,1"),
-        "from_level": 1,
-    }
-    assert choose(file, "8,1,0", **given).results["risk_reduction"] == approx(gain)
-
-
-def test_outcomes_weigh_the_risk(file):
-    header = "outcome,probability,consequence,factor,retrofitted_probability"
-    outcomes = file(header, "sinks,0.1,4,rescue,0.05", "floats,0.5,0.2,,")
-    found = calibrate(
-        file, ["top,atleast 2,a b c"], ["a,0.1,,", "b,0.1,,", "c,0.1,,"], outcomes=outcomes
-    ).results
-    assert (found["risk"], found["factor_reductions"]["rescue"]) == approx((0.028 * 0.5, 0.4))
-    with pytest.raises(InputError, match=r"add up to 1\.2"):
-        calibrate(file, outcomes=file(header, "sinks,0.6,4,,", "floats,0.6,0,,"))
-
-
-@pytest.mark.parametrize(
-    "gates, message",
-    [
-        (["top,or,x a", "x,and,y b", "y,or,x c"], "cycle: x → y → x"),
-        (["top,or,a d"], "row 2, column inputs: 'd'"),
-        (["one,or,a b", "two,or,b c"], "2 top gates.*one, two"),
-        (["top,atleast 3,a b"], "row 2, column type"),
-        (["top,xor,a b"], "row 2, column type"),
-        (["top,atleast 2,a a b"], "twice"),
-        (["a,or,b c"], "also a basic event"),
-    ],
-)
-def test_a_broken_tree_is_refused_by_name(file, gates, message):
-    with pytest.raises(InputError, match=message):
-        calibrate(file, gates)

@@ -33,7 +33,7 @@ def call(command, folder):
     subprocess.run(list(map(str, command)), cwd=folder, env=_ENVIRONMENT, check=True, capture_output=True)
 
 
-def watched(command, folder):
+def watched(command, folder, expect=0):
     """Seconds, and the peak MB of a command and its children together."""
     start, peak = time.perf_counter(), 0
     with tempfile.TemporaryFile() as log:
@@ -42,7 +42,7 @@ def watched(command, folder):
             with contextlib.suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in (process, *process.children(True))))
             time.sleep(0.02)
-        if process.returncode:
+        if process.returncode != expect:
             log.seek(0)
             raise RuntimeError(log.read().decode()[-2000:])
     return time.perf_counter() - start, peak / 1e6

@@ -9,8 +9,10 @@ from pathlib import Path
 import bench_commands
 import bench_files
 import bench_models
+import bench_trees
 
-ALL = {each.__name__: each for module in (bench_models, bench_commands, bench_files) for each in module.ALL}
+MODULES = (bench_models, bench_trees, bench_commands, bench_files)
+ALL = {each.__name__: each for module in MODULES for each in module.ALL}
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(ALL):

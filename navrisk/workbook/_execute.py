@@ -10,7 +10,7 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -189,8 +189,11 @@ def side_by_side(
         try:
             for place, job in enumerate(jobs):
                 futures[pool.submit(work, job)] = place
-            for future in as_completed(futures):
-                yield futures.pop(future), future.result()
+            while futures:
+                # An endless wait would sleep through a Ctrl-C that the system hands to another thread.
+                finished, _ = wait(futures, timeout=0.2, return_when=FIRST_COMPLETED)
+                for future in sorted(finished, key=futures.__getitem__):
+                    yield futures.pop(future), future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             _stop([future for future in futures if future.running()])

@@ -108,6 +108,21 @@ def test_ctrl_c_ends_kernels_that_are_only_starting(tmp_path):
         assert "Traceback" not in process.stderr.read()
 
 
+def test_ctrl_c_is_heard_when_another_thread_receives_it(folder):
+    script = (
+        "import os, threading, time; from navrisk.cli import main\n"
+        "def interrupt():\n"
+        "    while not os.path.exists('stop'): time.sleep(0.05)\n"
+        "    signal.pthread_kill(threading.get_ident(), signal.SIGINT)\n"
+        "threading.Thread(target=interrupt, daemon=True).start(); sys.exit(main())"
+    )
+    with started(script, "run", "own.ipynb", cwd=folder) as process:
+        stuck = stuck_processes(folder)
+        (folder / "stop").touch()
+        assert_all_end(stuck)
+        assert process.wait(60) == 130
+
+
 def test_the_cell_timeout_ends_a_stuck_kernel_and_its_children(folder):
     with command("run", "own.ipynb", "--cell-timeout", 20, cwd=folder) as process:
         stuck = stuck_processes(folder)

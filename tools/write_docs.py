@@ -92,7 +92,7 @@ def _columns() -> Iterator[str]:
     for entry in _catalog.catalog().values():
         for name in entry.files:
             form = _FILES[entry.name][name]
-            rows = map(_column, form.columns, form.describe().needed)
+            rows = map(_column, [column for column in form.columns if column.meaning], form.describe().needed)
             yield f"## {entry.name}: {name}\n\nAt most {form.most_rows:,} rows."
             yield _table(("column", "needed", "meaning", "other headers"), rows)
 

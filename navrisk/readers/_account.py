@@ -25,6 +25,7 @@ class Account:
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     made_up: bool = False
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
+    unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record
     _first_dropped: dict[str, list[int]] = field(default_factory=dict)
 
     def drop(self, rows: pd.Index | list[int], reason: str) -> None:

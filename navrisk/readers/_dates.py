@@ -129,6 +129,13 @@ def split_moment(cell: Any) -> tuple[str, str]:
     return day, "" if clock == "00:00" else clock
 
 
+def lacks_clock(cell: Any) -> bool:
+    if not isinstance(cell, str) or ":" in cell:
+        return False
+    match = _match(cell)
+    return bool(match and not match["h"])
+
+
 def names_zone(cell: Any) -> bool:
     if not isinstance(cell, str) or _PLAIN_ISO.fullmatch(cell):
         return False

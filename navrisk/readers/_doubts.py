@@ -1,10 +1,11 @@
 """What is wrong or doubtful about a header, with the line to type that would settle it."""
 
 import difflib
+from typing import Any
 
 from navrisk._errors import InputError
 from navrisk._wording import some
-from navrisk.readers import _matching, _names
+from navrisk.readers import _dates, _matching, _names
 from navrisk.readers._header import Header
 from navrisk.readers._names import key, words
 from navrisk.readers._renames import UNUSED, Renames
@@ -19,17 +20,18 @@ _SUSPECTS = (
         "Every row was used, whatever it says there",
     ),
     ("unit units uom currency", "a unit", "Nothing was converted or kept apart by it"),
-    ("timezone tz zone", "a time zone", "It changed no time"),
 )
+_ZONE = {"timezone", "tz"}
+_FORESEEN = {"planned", "scheduled", "estimated", "expected", "target", "forecast", "eta"}
 
 
 def check_header(file: str, header: Header, form: Format, renames: Renames) -> list[str]:
     """Refuse a header that cannot be used, and give warnings on one that could be misread."""
     if not header.cells:
         raise InputError(f"{file} is empty. It needs a header row, then one row for each record.")
-    free = {place: cell for place, cell in header.extra.items() if place not in header.set_aside}
+    free = header.free
     _refuse_absent(file, header, renames)
-    if why := form.layout.out_of_scope(list(free.values())):
+    if why := form.layout.refusal(header, renames.line_to_type):
         raise InputError(f"{file}: {why}")
     _refuse_missing(file, header, form, renames, free)
     warnings = _rivals(file, header, form, renames) + _units(file, header, form)
@@ -42,7 +44,7 @@ def check_header(file: str, header: Header, form: Format, renames: Renames) -> l
 
 
 def _listed(header: Header) -> str:
-    return f"Row {header.row} has {some((repr(cell[:40]) for cell in header.cells if cell), 25)}."
+    return f"Row {header.row} has {some((repr(cell[:70]) for cell in header.cells if cell), 25)}."
 
 
 def _refuse_absent(file: str, header: Header, renames: Renames) -> None:
@@ -66,6 +68,8 @@ def _refuse_missing(file: str, header: Header, form: Format, renames: Renames, f
     guesses = _likeliest(header, missing, form, free)
     message = f"{file} has no column {', '.join(column.name for column in missing)}. {_listed(header)}"
     for column in missing:
+        if set(column.unless) & set(guesses) and column.name not in guesses:
+            continue
         if column.name not in guesses:
             message += f"\nNo header seems to hold {column.name} ({column.meaning}). Add that column."
         elif clash := _unit_clash(guesses[column.name], column):
@@ -79,15 +83,26 @@ def _refuse_missing(file: str, header: Header, form: Format, renames: Renames, f
 
 def _likeliest(header: Header, missing: list[Column], form: Format, free: dict[int, str]) -> dict[str, str]:
     """For each missing column, the free header of the right kind whose name is most like it."""
-    clocks = [c for c in form.columns if c.kind == "clock" and c.name not in header.places]
-    wanted = missing + [c for c in clocks if c.name.removesuffix("_clock") in (m.name for m in missing)]
+    guesses = _paired(header, missing, free)
+    by_name = {column.name: column for column in form.columns if column.name not in header.places}
+    companions = [by_name[f"{name}_clock"] for name in guesses if f"{name}_clock" in by_name]
+    for column in missing:
+        if column.name not in guesses:
+            companions += [by_name[name] for name in column.unless if by_name[name].kind != "clock"]
+    left = {place: cell for place, cell in free.items() if cell not in guesses.values()}
+    return guesses | _paired(header, companions, left)
+
+
+def _paired(header: Header, wanted: list[Column], free: dict[int, str]) -> dict[str, str]:
     pairs = []
     for order, column in enumerate(wanted):
         for place, cell in free.items():
             sample = header.sample(place)
+            if column.kind == "clock" and _names.time_unit(cell):
+                continue
             if column.kind == "text" and _matching.holds_text(sample):
                 pairs.append((-_likeness(cell, column) - 0.1, order, place))
-            elif _matching.could_hold(column, sample) or (not header.below and column.kind != "clock"):
+            elif _matching.could_hold(column, sample) or (not header.below and not column.optional):
                 pairs.append((-_likeness(cell, column), order, place))
     chosen: dict[int, int] = {}
     for _, order, place in sorted(pairs):
@@ -97,12 +112,13 @@ def _likeliest(header: Header, missing: list[Column], form: Format, free: dict[i
 
 
 def _likeness(cell: str, column: Column) -> float:
-    """From 0 to 2. Names that are hardly alike get 0, so that the order of the columns decides."""
+    """Higher is likelier. Names that are hardly alike get 0, so that the order of the columns decides."""
     stem = key(_names.without_remarks(cell))
     names = [key(name) for name in (column.name, *column.aliases)]
     ratio = max(difflib.SequenceMatcher(None, stem, name).ratio() for name in names)
     telling = {*column.hints, *(word for word in words(column.name) if len(word) > 3)}
-    return (ratio if ratio >= 0.75 else 0) + bool(telling & set(words(cell)))
+    likeness = (ratio if ratio >= 0.75 else 0) + bool(telling & set(words(cell)))
+    return likeness - 2 if _FORESEEN & set(words(cell)) else likeness
 
 
 def _rivals(file: str, header: Header, form: Format, renames: Renames) -> list[str]:
@@ -160,18 +176,28 @@ def _unused(header: Header, place: int, form: Format, renames: Renames) -> str:
     if not sample:
         return ""
     otherwise = f"If it does not matter, set {renames.line_to_type({UNUSED: cell})}."
-    absent = [column for column in form.columns if column.name not in header.places]
-    by_name = [c for c in absent if _named_like(cell, c) and _matching.could_hold(c, sample)]
-    by_cells = [c for c in absent if form.layout.looks_like(c.name, cell, sample)]
+    if _ZONE & {key(cell), *words(cell)}:
+        return f"the column {cell!r} looks like a time zone, and changed no time. Set timezone. {otherwise}"
+    absent = [column for column in form.columns if column.name not in header.places and column.meaning]
+    by_name = [column for column in absent if _named_like(cell, column) and _holds(column, cell, sample)]
+    by_cells = [column for column in absent if form.layout.looks_like(column.name, cell, sample)]
     for column in by_name + by_cells:
         mend = _unit_clash(cell, column) or f"If it is, set {renames.line_to_type({column.name: cell})}."
         return f"the column {cell!r} was not used, but may be {column.name} ({column.meaning}). {mend}"
-    if len(set(sample)) == 1 and str(sample[0]) == "1":
+    if "actual" in words(cell):
+        return f"the column {cell!r} was not used, though it seems to say what really happened. {otherwise}"
+    if {str(each) for each in sample} == {"1"}:
         return ""
     for telling, what, effect in _SUSPECTS:
         if set(telling.split()) & set(words(cell)):
             return f"the column {cell!r} looks like {what}, and was not used. {effect}. {otherwise}"
     return ""
+
+
+def _holds(column: Column, cell: str, sample: list[Any]) -> bool:
+    if column.kind == "text":
+        return not _matching.mostly(sample, _dates.is_moment) and not _names.time_unit(cell)
+    return _matching.could_hold(column, sample)
 
 
 def _named_like(cell: str, column: Column) -> bool:

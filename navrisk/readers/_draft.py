@@ -10,6 +10,7 @@ from navrisk.readers._account import Account
 from navrisk.readers._problems import Problems
 
 if TYPE_CHECKING:
+    from navrisk.readers._header import Header
     from navrisk.readers.columns import Options
 
 
@@ -52,9 +53,10 @@ class Layout:
     """What is special to one kind of file. This plain one has nothing."""
 
     warns_of_unused = True
+    spreads = ""  # a column whose list may go on in the cells to its right
 
-    def out_of_scope(self, unused_headers: Sequence[str]) -> str:
-        """Why a file with these headers cannot be handled; empty if it can."""
+    def refusal(self, header: "Header", line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+        """Why a file with this header cannot be read as it stands; empty if it can."""
         return ""
 
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:

@@ -1,7 +1,8 @@
 """The layouts of failure records: the many ways to say which rows are failures, and the unit of time."""
 
+import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,8 +12,10 @@ from navrisk._wording import rows_named, some
 from navrisk.readers import _matching, _names, _numbers
 from navrisk.readers._cells import text_of
 from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._durations import hours_of
+from navrisk.readers._header import Header
 from navrisk.readers._names import key, words
-from navrisk.readers._unit_names import could_name_units, refuse_units_of_time, warn_of_alike_names
+from navrisk.readers._unit_names import check_unit_names, could_name_units
 
 EVENTS = {
     "failed": ("fail", "failure", "failures", "f", "broken", "exact"),
@@ -39,13 +42,13 @@ _INTERVALS = (
 
 
 class FailureRecords(Layout):
-    def out_of_scope(self, unused_headers: Sequence[str]) -> str:
-        for header in unused_headers:
-            name = "".join(word for word in words(header) if not _names.is_time_unit(word))
+    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+        for cell in header.free.values():
+            name = "".join(word for word in words(cell) if not _names.is_time_unit(word))
             if _INTERVAL_HEADERS.fullmatch(name):
                 return (
-                    f"the column {header!r} suggests intervals, and {_INTERVALS}. "
-                    f'If the failure times are exact, add "unused={header}" to columns.'
+                    f"the column {cell!r} suggests intervals, and {_INTERVALS}. "
+                    f"If the failure times are exact, set {line_to_type({'unused': cell})}."
                 )
         return ""
 
@@ -56,13 +59,21 @@ class FailureRecords(Layout):
         if name == "unit":
             return could_name_units(header, sample)
         if name == "entry":
-            return bool(_names.time_unit(header)) and _matching.mostly(sample, _numbers.is_number)
+            is_exit = {"suspension", "failure", "end", "removal"} & set(words(header))
+            return (
+                bool(_names.time_unit(header))
+                and not is_exit
+                and _matching.mostly(sample, _numbers.is_number)
+            )
         numbering = codes == {str(number) for number in range(1, len(sample) + 1)}
         return name == "count" and all(map(str.isdecimal, codes)) and "1" in codes and not numbering
 
     def prepare(self, draft: Draft) -> None:
-        refuse_units_of_time(draft)
-        warn_of_alike_names(draft)
+        check_unit_names(draft)
+        _read_clock_hours(draft)
+        survivors = draft.each("time", lambda cell: bool(re.fullmatch(r"> ?\d.*|\d.*\+", str(cell))))
+        mend = "marks a survivor. Write the number alone, and running in a column event"
+        draft.refuse("time", survivors.astype(bool), mend)
         ranges = draft.each("time", lambda cell: not _numbers.is_number(cell) and _is_range(cell))
         draft.refuse("time", ranges.astype(bool), f"is no single time, and {_INTERVALS}")
         sources = [name for name in ("event", "failed", "suspended") if name in draft.cells]
@@ -84,6 +95,21 @@ class FailureRecords(Layout):
         return rows.drop(columns=["failed", "suspended"])
 
 
+def _read_clock_hours(draft: Draft) -> None:
+    """An hour meter may be kept as 1200:30, which a workbook holds as days and hours."""
+    unit = draft.options.time_unit or _names.time_unit(draft.headers["time"])
+
+    def plain(cell: Any) -> Any:
+        if unit == "hours" and ":" in str(cell):
+            with contextlib.suppress(ValueError):
+                return hours_of(cell, unit, draft.mark)
+        return cell
+
+    for name in ("time", "entry"):
+        if name in draft.cells:
+            draft.cells[name] = draft.each(name, plain)
+
+
 def _is_range(cell: Any) -> bool:
     low, high = _numbers.ends(cell)
     return str(cell).startswith("<") or (low != high and _numbers.is_number(low) and _numbers.is_number(high))
@@ -103,20 +129,24 @@ def _events(draft: Draft, name: str) -> pd.Series:
     header, codes = draft.headers[name], draft.each(name, _code)
     found = set(codes)
     numbers = sorted((code for code in found if code and _numbers.is_number(code)), key=float, reverse=True)
-    if set(numbers) - {"0", "1"}:
+    yes, no = ("running", "failed") if name == "suspended" else ("failed", "running")
+    meanings = _EVENT_OF | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    legend = _legend(header, meanings)
+    if set(numbers) - {"0", "1", *legend}:
         raise InputError(
             f"{draft.account.file}, column {header}: the codes {some(numbers)} are ambiguous, since programs "
             "differ on which means failed. Write failed or running in their place."
         )
     draft.refuse(name, codes.isin(_INTERVAL_EVENTS), f"marks an interval, and {_INTERVALS}")
-    yes, no = ("running", "failed") if name == "suspended" else ("failed", "running")
-    meanings = _EVENT_OF | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    meanings |= legend
     if "t" in found:
         meanings["f"] = no  # F beside T is false, not failed
     if name != "event" and found - {""} <= _YES:
         meanings[""] = no  # only the rows that it applies to are ticked
     flags = [code for code in sorted(found) if code in _YES | _NO or (code == "f" and "t" in found)]
-    if flags:
+    if legend:
+        draft.note(f"By its header, {header!r} has {', '.join(f'{c} for {m}' for c, m in legend.items())}.")
+    elif flags:
         reading = " and ".join(f"{code} as {meanings[code]}" for code in flags)
         _explain_flags(draft, name, f"{header!r} was read with {reading}.")
     if found - {""} == {"c"}:
@@ -124,6 +154,15 @@ def _events(draft: Draft, name: str) -> pd.Series:
     unknown = ~codes.isin([*meanings, "", *_INTERVAL_EVENTS])
     draft.refuse(name, unknown, f"must be one of {', '.join(EVENTS)}")
     return codes.map(meanings).fillna("").astype(object)
+
+
+def _legend(header: str, meanings: dict[str, str]) -> dict[str, str]:
+    """The codes that a header explains, as in 'Status (1=failed)'. Of 0 and 1, either implies the other."""
+    pairs = re.findall(r"(-?\d) ?[=:] ?([^\W\d][^,;/()\[\]\d-]*)", header)
+    legend = {code: meanings[key(word)] for code, word in pairs if key(word) in meanings}
+    if len(legend) == 1 and (code := next(iter(legend))) in "01":
+        legend["1" if code == "0" else "0"] = "failed" if legend[code] == "running" else "running"
+    return legend
 
 
 def _explain_flags(draft: Draft, name: str, reading: str) -> None:

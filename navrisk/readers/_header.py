@@ -15,6 +15,7 @@ ROWS_SEARCHED = 100
 _SAMPLE_ROWS = 60
 ROWS_NEEDED = ROWS_SEARCHED + _SAMPLE_ROWS
 _LONGEST_HEADER = 200
+_WORD = re.compile(r"[^\W\d]")
 
 
 @dataclass
@@ -43,6 +44,11 @@ class Header:
     @property
     def extra(self) -> dict[int, str]:
         return {i: cell for i, cell in enumerate(self.cells) if cell and i not in self.places.values()}
+
+    @property
+    def free(self) -> dict[int, str]:
+        """The unused headers that `columns` does not set aside."""
+        return {place: cell for place, cell in self.extra.items() if place not in self.set_aside}
 
     def sample(self, place: int) -> list[Any]:
         """The first cells under a header, without the empty ones."""
@@ -105,7 +111,7 @@ def _candidates(table: list[list[Any]]) -> Iterator[tuple[Header, list[list[str]
     for number, row in enumerate(table[:ROWS_SEARCHED], 1):
         written = [" ".join(str(cell).split()) for cell in row]
         below = table[number : number + _SAMPLE_ROWS]
-        if any(written):
+        if any(written) and not (any(above) and any(map(_dates.is_moment, row))):  # a dated row is a record
             yield Header(number, _distinct(written), [written], below), [[cell] for cell in written]
         if any(above) and any(written) and not any(_matching.is_value(cell) for cell in row if cell != ""):
             titles = _stacked(above, written)
@@ -139,7 +145,8 @@ def _stacked(upper: list[str], lower: list[str]) -> list[list[str]]:
             group = ""
             titles.append([top])
         elif units:
-            titles.append([f"{top} ({bottom.strip('()[]')})"])
+            group = top or group
+            titles.append([f"{group} ({bottom.strip('()[]')})"])
         else:
             group = top or group
             titles.append([f"{group} {bottom}".strip(), bottom])
@@ -163,9 +170,7 @@ def _match(header: Header, titles: list[list[str]], form: Format, renames: Renam
     worded = {
         place: names
         for place, names in enumerate(titles)
-        if 0 < len(names[0]) <= _LONGEST_HEADER
-        and not names[0][0].isdigit()
-        and place not in header.set_aside
+        if 0 < len(names[0]) <= _LONGEST_HEADER and _WORD.search(names[0]) and place not in header.set_aside
     }
     for vague in (False, True):
         for column in form.columns:
@@ -198,6 +203,8 @@ def _place(header: Header, titles: dict[int, list[str]], column: Column, form: F
 
 def _right_kind(column: Column, title: str, sample: Sequence[Any]) -> bool:
     """'Start time' may hold moments or times of day, and 'Down time' durations too. The cells tell."""
+    if column.timed and _names.is_percent(title):
+        return False
     if column.timed:
         return not _matching.mostly(sample, _dates.is_moment) or _matching.mostly(sample, _numbers.is_number)
     if column.kind not in ("time", "clock"):

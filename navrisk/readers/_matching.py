@@ -12,10 +12,12 @@ from navrisk.readers.columns import Column
 NUMERIC = ("number", "integer", "fraction")
 _CURRENCY = re.compile(r"[$€£]|USD|EUR|GBP|PLN|UAH|DKK|NOK|SEK|-|")
 _SCALE = re.compile(r"(?<!\d)[01] ?(?:-|–|to|\.\.\.?|…) ?(\d\d?)(?!\d)")
+BEFORE_AN_ACTION = {"initial", "current", "original", "before", "pre", "existing", "inherent"}
+AFTER_AN_ACTION = {"revised", "residual", "new", "after", "post", "results", "resulting", "target", "final"}
 # Words that add nothing to a header, by the kind of column.
 _FILLERS = {
     "text": {"name", "id", "no", "nr", "number", "code", "potential"},
-    "integer": {"rating", "ranking", "rank", "score", "index", "scale"},
+    "integer": {"rating", "ranking", "rank", "score", "index", "scale", *BEFORE_AN_ACTION, *AFTER_AN_ACTION},
     "fraction": {"percent", "pct"},
     "time": {"outage", "event", "fault", "at", "of", "the"},
     "clock": {"outage", "event", "fault", "at", "of", "the"},
@@ -41,11 +43,11 @@ def _spellings(header: str, column: Column) -> list[str]:
     # A bracket after a plain number may name another unit, and must not be passed over.
     if column.kind == "number" and strange_remarks(header, column):
         return [key(header)]
-    bare = _names.without_remarks(header)
+    bare = re.sub(r"^\d\. ", "", _names.without_remarks(header))  # forms number their headers
     if column.kind in ("time", "clock") and (zone := _names.zone_named(bare)):
         bare = bare.replace(zone, " ")
     if column.kind == "integer":
-        bare = _SCALE.sub(" ", bare)
+        bare = _SCALE.sub(" ", bare).rstrip(" 12")  # S1 and S2 are before and after an action
     kept = [word for word in words(bare) if word not in _FILLERS.get(column.kind, ())]
     spellings = [key(header), key(bare), "".join(kept)]
     if column.timed:
@@ -62,6 +64,8 @@ def scale_named(header: str) -> int | None:
 def own_unit(column: Column) -> str:
     if column.kind != "number" or column.timed:
         return ""
+    if column.meaning == "in metres":
+        return "metres"
     return "per hours" if column.name.endswith("_rate") else _names.unit_of(column.name)
 
 
@@ -80,7 +84,8 @@ def _harmless(remark: str, header: str, column: Column) -> bool:
     if column.kind == "number":
         plain = not re.search(r"[02-9]", remark) and len(words(remark)) <= 2
         return plain and _names.unit_of(remark) == (own_unit(column) or None)
-    return bool(_SCALE.search(remark)) or len(remark) == 1
+    # After a score, only a factor would matter: words there name a step of the form or a kind of harm.
+    return (column.kind == "integer" and not _names.is_scaled(remark)) or len(remark) == 1
 
 
 def mostly(sample: Sequence[Any], test: Callable[[Any], Any]) -> bool:
@@ -109,4 +114,9 @@ def could_hold(column: Column, sample: Sequence[Any]) -> bool:
         return mostly(sample, _dates.is_moment)
     if column.kind == "clock":
         return holds_clocks(sample)
+    if column.timed:
+        return mostly(
+            sample,
+            lambda cell: _numbers.is_number(cell) or (cell[0].isdigit() and not _dates.is_moment(cell)),
+        )
     return bool(sample)

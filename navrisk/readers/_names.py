@@ -14,6 +14,7 @@ _HOURS_IN = {
     "kilohours": 1000.0,
     "days": 24.0,
     "weeks": 168.0,
+    "months": 730.0,
     "years": 8760.0,
 }
 _SPELLINGS = {
@@ -28,6 +29,7 @@ _SPELLINGS = {
     "metres": "m metre metres meter meters",
     "kilometres": "km",
     "feet": "ft feet foot",
+    "cables": "cable cables",
     "miles": "nm nmi mi mile miles",
     "knots": "kn kt kts knot knots",
     "tonnes": "t tonne tonnes",
@@ -66,6 +68,11 @@ def without_remarks(header: str) -> str:
 
 def is_percent(header: str) -> bool:
     return bool(_PERCENT.search(header.replace("_", " ")))
+
+
+def is_scaled(header: str) -> bool:
+    """Whether a header says that its numbers are thousands."""
+    return bool(_SCALED.search(header))
 
 
 def unit_named(word: str) -> str:

@@ -1,35 +1,41 @@
 """The layouts of an outage log: dates and clock times apart, one date for both, or a duration."""
 
-import math
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from navrisk._errors import InputError
 from navrisk._wording import rows_named
-from navrisk.readers import _cells, _dates, _matching, _names, _numbers
+from navrisk.readers import _dates, _matching, _names, _numbers
 from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._durations import PARTS, durations, unit_of_part
+from navrisk.readers._header import Header
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
-from navrisk.readers._unit_names import could_name_units, refuse_units_of_time, warn_of_alike_names
+from navrisk.readers._unit_names import check_unit_names, could_name_units
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
-_HOURS_AND_MINUTES = re.compile(r"(?:(\d+) ?d(?:ays?)?,? *)?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
-_AMOUNT = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]+)\.?[, ]*")
-_LONGEST_H = 200 * 8760
 
 
 class OutageLog(Layout):
+    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+        if "end" in header.places or "end_clock" not in header.places:
+            return ""
+        for place, cell in header.free.items():
+            if _matching.mostly(header.sample(place), _dates.is_moment):
+                return (
+                    f"the ends have a time but no date, and {cell!r} holds dates. If they are the ends', set "
+                    f"{line_to_type({'end': cell})}. If not, set {line_to_type({'unused': cell})}."
+                )
+        return ""
+
     def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
         if name == "unit":
             return could_name_units(header, sample)
         return name in ("start_clock", "end_clock") and _matching.mostly(sample, _has_colon_clock)
 
     def prepare(self, draft: Draft) -> None:
-        refuse_units_of_time(draft)
-        warn_of_alike_names(draft)
+        check_unit_names(draft)
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
@@ -40,9 +46,8 @@ class OutageLog(Layout):
         if "duration" in draft.cells and "end" in draft.cells:
             rows["end"] = _checked_ends(rows, draft)
         elif "duration" in draft.cells:
-            _cells.refuse_errors(draft, "duration")
-            rows["end"] = _after(rows.start, _durations(draft, strict=True))
-        return rows.drop(columns="duration")
+            rows["end"] = _after(rows.start, durations(draft, strict=True))
+        return rows.drop(columns=list(PARTS))
 
 
 def _has_colon_clock(cell: Any) -> bool:
@@ -79,15 +84,17 @@ def _after(starts: pd.Series, hours: pd.Series) -> pd.Series:
 
 def _checked_ends(rows: pd.DataFrame, draft: Draft) -> pd.Series:
     """The ends as given. A duration stands in for a missing one, and checks the others."""
-    stated, header = _durations(draft, strict=False), draft.headers["duration"]
+    stated, header = durations(draft, strict=False), draft.headers["duration"]
     if stated.isna().all():
-        draft.account.unused.append(draft.account.used.pop("duration"))
+        draft.account.unused += [draft.account.used.pop(name) for name in PARTS if name in draft.cells]
         return rows.end
     found = (rows.end - rows.start) / pd.Timedelta(hours=1)
-    rounding = max(_names.hours_in(_unit(draft) or "minutes") / 2, 1 / 60)
+    rounding = max(_names.hours_in(unit_of_part(draft, "duration") or "minutes") / 2, 1 / 60)
     differ = (found - stated).abs() > rounding + 0.01 * stated
     if differ.any():
         first = differ.idxmax()
+        if (stated - found)[differ].sum() > 0:
+            draft.account.unsure.append("its durations are longer than its starts and ends say")
         draft.warn(
             f"{header!r} disagrees with start and end in {rows_named(rows.index[differ])}: "
             f"{stated[first]:.3g} h against {found[first]:.3g} h in the first. Start and end were used. "
@@ -95,58 +102,3 @@ def _checked_ends(rows: pd.DataFrame, draft: Draft) -> pd.Series:
         )
     draft.note(f"{header!r} served to check the ends, and to fill in any that are missing.")
     return rows.end.fillna(_after(rows.start, stated.where(stated > 0)))
-
-
-def _unit(draft: Draft) -> str:
-    return draft.options.time_unit or _names.time_unit(draft.headers["duration"])
-
-
-def _durations(draft: Draft, strict: bool) -> pd.Series:
-    """Hours, or NaN where there is none. If `strict`, a cell that cannot be read is refused."""
-    header, unit, cells = draft.headers["duration"], _unit(draft), draft.cells.duration
-    hours, faults = {}, {}
-    for cell in cells.unique():
-        try:
-            hours[cell] = _hours(cell, unit, draft.mark)
-        except ValueError as error:
-            faults[cell] = str(error)
-    if strict and not unit and any(map(_numbers.is_number, faults)):
-        raise InputError(
-            f"{draft.account.file}: the header {header!r} names no unit. "
-            "Set time_unit to minutes, hours or days."
-        )
-    if strict:
-        for row, cell in cells[cells.isin(list(faults))].items():
-            if row not in draft.problems.rows:
-                draft.problems.add(row, header, faults[cell], cell)
-        if unit:
-            draft.note(f"Durations were read as {unit}.")
-    return draft.each("duration", lambda cell: hours.get(cell, math.nan)).astype(float)
-
-
-def _hours(cell: Any, unit: str, mark: str) -> float:
-    """A duration written as a number in `unit`, as 1:30, or as 1 h 30 min."""
-    text = str(cell).casefold()
-    if _numbers.is_blank(cell):
-        return math.nan
-    if _numbers.is_number(cell) and unit:
-        hours = _numbers.parse_number(cell, mark)[0] * _names.hours_in(unit)
-    elif clock := _HOURS_AND_MINUTES.fullmatch(text):
-        days, whole, minutes, seconds = (float(part or 0) for part in clock.groups())
-        if unit in ("minutes", "seconds") and not clock[4]:
-            raise ValueError(f"could be hours and minutes, or minutes and seconds. Write it in {unit}")
-        hours = 24 * days + whole + minutes / 60 + seconds / 3600
-    elif text and not _AMOUNT.sub("", text):
-        hours = sum(_amount(number, word, mark) for number, word in _AMOUNT.findall(text))
-    else:
-        raise ValueError("is not a duration. Write it like 1:30 or 90 min")
-    if not 0 <= hours <= _LONGEST_H:
-        raise ValueError("must be from 0 to 200 years")
-    return hours
-
-
-def _amount(number: str, word: str, mark: str) -> float:
-    word = "min" if word == "m" else word
-    if not _names.is_time_unit(word):
-        raise ValueError("has an unknown unit. Write it like 1:30 or 90 min")
-    return _numbers.parse_number(number, mark)[0] * _names.hours_in(_names.unit_named(word))

@@ -59,11 +59,11 @@ def parse(text: str, form: Format) -> Renames:
 
 
 def _add(renames: Renames, name: str, header: str) -> None:
-    date, plus, clock = header.partition(" + ")
-    if plus and any(column.name == f"{name}_clock" for column in renames.form.columns):
-        renames.headers |= {name: date.strip(), f"{name}_clock": clock.strip()}
-    else:
-        renames.headers[name] = header
+    """Headers joined by a plus go to the column and its companions, such as start and start_clock."""
+    ours = [column.name for column in renames.form.columns]
+    companions = [each for each in (f"{name}_clock", f"{name}_2", f"{name}_3") if each in ours]
+    parts = header.split(" + ", len(companions)) if companions else [header]
+    renames.headers |= zip([name, *companions], map(str.strip, parts), strict=False)
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

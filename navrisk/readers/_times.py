@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
+from navrisk._wording import rows_named
 from navrisk.readers import _dates, _names, _numbers
 from navrisk.readers._cells import EMPTY
 from navrisk.readers._draft import Draft
@@ -114,6 +115,10 @@ def _column(draft: Draft, column: Column, order: str, zone: dt.tzinfo) -> pd.Ser
     cells = _joined(draft, name, clock, blank) if clock in draft.cells else draft.cells[name]
     if not blank.all() and not any(_dates.split_moment(cell)[1] for cell in cells[~blank]):
         draft.account.dates_only.append(name)
+    elif len(untimed := cells.index[~blank & cells.map(_dates.lacks_clock).astype(bool)]):
+        draft.warn(
+            f"{draft.headers[name]!r} has no time of day in {rows_named(untimed)}; midnight was taken."
+        )
     next_day = draft.cells.get(f"{name}_next_day", pd.Series(False, cells.index))
     times = pd.Series(np.datetime64("NaT", "us"), cells.index)
     for days_later in (0, 1):

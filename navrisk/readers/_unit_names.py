@@ -1,5 +1,6 @@
 """The column that says which machine or station a record is about."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,8 +11,11 @@ from navrisk.readers._draft import Draft
 
 _PROSE = (
     "cause causes reason note notes remark remarks comment comments description details action notice "
-    "type category mode status state by officer technician planned scheduled"
+    "type category mode status state by officer technician planned scheduled fault failure problem time date"
 )
+_SUMS = {"total", "totals", "subtotal", "sum", "average", "mean", "mtbf", "mttf", "mttr"}
+_DITTO = {"", "ditto", "do", "same", "asabove", "all", "both", "various"}
+_BETWEEN = re.compile(r" ?(?:[,;&+/]| and ) ?")
 
 
 def could_name_units(header: str, sample: Sequence[Any]) -> bool:
@@ -22,10 +26,24 @@ def could_name_units(header: str, sample: Sequence[Any]) -> bool:
     return short and _matching.holds_text(sample) and len(set(sample)) > 1
 
 
-def refuse_units_of_time(draft: Draft) -> None:
-    """A column called `unit` may hold 'hours' and 'days' instead of names."""
+def check_unit_names(draft: Draft) -> None:
     if "unit" not in draft.cells:
         return
+    _refuse_units_of_time(draft)
+    is_sum = draft.each("unit", lambda cell: bool(_SUMS & set(_names.words(str(cell))))).astype(bool)
+    draft.refuse("unit", is_sum, "looks like a row of totals. Remove it, or rename it")
+    names = {" ".join(str(cell).split()): None for cell in draft.cells["unit"].unique() if cell != ""}
+    _warn_of_alike_names(draft, list(names))
+    lists = [name for name in names if any(part in names and part != name for part in _BETWEEN.split(name))]
+    marks = [name for name in names if _names.key(name) in _DITTO]
+    if len(names) > 1 and marks + lists:
+        odd = some(map(repr, marks + lists), 3)
+        draft.warn(f"{odd} counted as a unit of its own. Write each unit's name, in a row for each.")
+        draft.account.unsure.append("some rows do not name one unit")
+
+
+def _refuse_units_of_time(draft: Draft) -> None:
+    """A column called `unit` may hold 'hours' and 'days' instead of names."""
     names = [str(cell) for cell in draft.cells["unit"].unique() if cell != ""]
     if not names or not all(map(_names.is_time_unit, names)):
         return
@@ -38,12 +56,11 @@ def refuse_units_of_time(draft: Draft) -> None:
     )
 
 
-def warn_of_alike_names(draft: Draft) -> None:
+def _warn_of_alike_names(draft: Draft, names: list[str]) -> None:
     """'Buoy 1' and 'buoy1' count as two units, which dilutes the failures of one."""
     spellings: dict[str, dict[str, None]] = {}
-    for cell in draft.cells["unit"].unique() if "unit" in draft.cells else ():
-        name = " ".join(str(cell).split())
+    for name in names:
         spellings.setdefault(name.casefold().replace(" ", ""), {})[name] = None
-    alike = [" and ".join(map(repr, names)) for names in spellings.values() if len(names) > 1]
+    alike = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
     if alike:
         draft.warn(f"these were taken for different units: {some(alike, 3)}. If not, spell them alike.")

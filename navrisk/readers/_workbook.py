@@ -1,6 +1,7 @@
 """The rows of a workbook's sheet as a person sees them: merged cells filled in, percentages as shown."""
 
 import contextlib
+import datetime as dt
 import itertools
 import re
 import warnings
@@ -147,6 +148,8 @@ def _value(cell: Any) -> Any:
     value = cell.value
     if value is None:
         return ""
+    if isinstance(value, dt.datetime) and value.year == 1900 and "y" not in cell.number_format.lower():
+        return str(value - dt.datetime(1899, 12, 31))  # a duration of over a day, in a clock's format
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if "%" in _LITERAL.sub("", cell.number_format):

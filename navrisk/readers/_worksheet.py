@@ -1,14 +1,24 @@
 """The layouts of an FMEA worksheet: scores before and after an action, and cells that span several causes."""
 
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
 import pandas as pd
 
 from navrisk._wording import rows_named
 from navrisk.readers import _numbers
 from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._header import Header
+from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION
 from navrisk.readers._names import words
 
 SCORES = ["severity", "probability", "detection"]
-_AFTER_AN_ACTION = {"revised", "residual", "new", "after", "post", "results", "resulting", "target", "final"}
+# A header's legend that puts the worst case at 1.
+_REVERSED = re.compile(
+    r"\b1 ?[=:] ?(catastroph|worst|critical|severe|hazardous|frequent|undetect)|\(\d+ ?- ?1\)", re.I
+)
+_SCORE_AND_WORD = re.compile(r"(\d\d?) ?(?:[-–:=] ?|\(| )[^\W\d][^\d]*")
 _SPANNING = ("component", "failure_mode", "severity")
 _UNSCORED = "with no scores"
 
@@ -16,13 +26,22 @@ _UNSCORED = "with no scores"
 class Worksheet(Layout):
     warns_of_unused = False  # every other column is carried into the ranked sheet
 
+    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+        for name in SCORES:
+            if name in header.places and _REVERSED.search(cell := header.cells[header.places[name]]):
+                return f"in {cell!r} a low score is the worst, not a high one. Turn that scale round."
+        return ""
+
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """The usual forms give today's scores first, and those expected after an action further right."""
         if name not in SCORES:
             return ()
-        return bool(_AFTER_AN_ACTION & set(words(header))), place
+        said = set(words(header))
+        return bool(AFTER_AN_ACTION & said), not BEFORE_AN_ACTION & said, place
 
     def prepare(self, draft: Draft) -> None:
+        for name in SCORES:
+            draft.cells[name] = draft.each(name, _score_alone)
         _fill_down(draft)
         blank = pd.DataFrame({name: draft.each(name, _numbers.is_blank) for name in SCORES}, dtype=bool)
         unscored = blank.all(axis=1)
@@ -31,6 +50,12 @@ class Worksheet(Layout):
             draft.warn(f"not ranked: {draft.account.left_out(_UNSCORED)}. Score any that is a failure mode.")
         if draft.account.unused:
             draft.note("The columns that were not used are carried into the ranked sheet.")
+
+
+def _score_alone(cell: Any) -> Any:
+    """A list to choose from may give '9 - Hazardous'."""
+    match = _SCORE_AND_WORD.fullmatch(str(cell))
+    return match[1] if match else cell
 
 
 def _fill_down(draft: Draft) -> None:

@@ -95,7 +95,11 @@ def read_ais(path: str | Path, options: Options | None = None) -> Ais:
 def _first_rows(ships: pd.DataFrame) -> pd.DataFrame:
     first = ships.head(FIRST_ROWS)
     first = first.assign(mmsi=first.mmsi.astype(np.int64), time=pd.to_datetime(first.time, unit="s"))
-    return first[[c.name for c in formats.AIS.columns if c.name in first]].rename_axis("row").reset_index()
+    return (
+        first[[c.name for c in formats.AIS.columns if c.name in first and c.kind != "clock"]]
+        .rename_axis("row")
+        .reset_index()
+    )
 
 
 def _ships_only(chunk: pd.DataFrame, ais: Ais) -> pd.DataFrame:
@@ -153,7 +157,7 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
         padded = f"{delimiter} " in stream.read(1 << 17).decode(encoding, "ignore")
     # Times come as bytes: making a Python string of each would take longer than the rest of the reading.
     kinds = {
-        place: {"time": f"S{_TIME_BYTES}", "type_of_mobile": "category"}.get(name)
+        place: {"time": f"S{_TIME_BYTES}", "time_clock": "S20", "type_of_mobile": "category"}.get(name)
         for place, name in names.items()
     }
     with (
@@ -178,10 +182,12 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
         try:
             for chunk in pd.read_csv(text, chunksize=_CHUNK_ROWS, **settings):
                 chunk = chunk.rename(columns=names).set_axis(chunk.index + header.row + 1)
+                stamps = _stamps(chunk)
                 numbers = {
-                    name: _numbers(chunk[name]) for name in chunk if name not in ("time", "type_of_mobile")
+                    name: _numbers(chunk[name])
+                    for name in chunk
+                    if name not in ("time", "time_clock", "type_of_mobile")
                 }
-                stamps = chunk.time.to_numpy().astype(f"S{_TIME_BYTES}")
                 chunk = chunk.assign(**numbers, time=clock.seconds(stamps, chunk.index))
                 bar.update(stream.tell() - bar.n)
                 yield chunk[(stamps != b"") | chunk.mmsi.notna()] if chunk.mmsi.hasnans else chunk
@@ -192,6 +198,13 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
                 f"{path.name}, after row {ais.rows + header.row}: the rows do not fit the header. "
                 'Look for a stray " or a cut file.'
             ) from None
+
+
+def _stamps(chunk: pd.DataFrame) -> np.ndarray:
+    stamps = chunk.time.to_numpy().astype(f"S{_TIME_BYTES}")
+    if "time_clock" in chunk:
+        stamps = np.strings.strip(stamps + b" " + chunk.time_clock.to_numpy().astype("S20"))
+    return stamps
 
 
 def _numbers(cells: pd.Series) -> pd.Series:

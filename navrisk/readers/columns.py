@@ -58,7 +58,7 @@ class Format:
     others: Mapping[str, Sequence[str]] = field(default_factory=dict)  # their roles, with their columns
 
     def describe(self) -> pd.DataFrame:
-        rows = [(column.name, _needed(column), column.meaning) for column in self.columns]
+        rows = [(column.name, _needed(column), column.meaning) for column in self.columns if column.meaning]
         return pd.DataFrame(rows, columns=["column", "needed", "meaning"])
 
 

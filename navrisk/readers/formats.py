@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from navrisk.models._events import EVENTS, MEASURED, STEPS
-from navrisk.readers import _failure_records
+from navrisk.readers import _failure_records, _trees
 from navrisk.readers._draft import Layout
 from navrisk.readers._outage_log import OutageLog
 from navrisk.readers._worksheet import Worksheet
@@ -75,6 +75,15 @@ _UNIT: dict[str, Any] = {
         "location, name"
     ),
 }
+_DURATION: dict[str, Any] = {
+    "aliases": _names(
+        "duration, downtime, outage duration, outage length, hours down, minutes down, time lost, lost time, "
+        "time to restore, time to repair"
+    ),
+    "fallbacks": _names("days, hours, hrs, minutes, mins, min, length, outage"),
+    "optional": True,
+    "timed": True,
+}
 OUTAGE_LOG = Format(
     [
         Column(
@@ -116,11 +125,10 @@ OUTAGE_LOG = Format(
             "duration",
             "how long it lasted, such as 1:30 or 90 min; the header may give the unit",
             "raw",
-            optional=True,
-            aliases=_names("downtime, outage duration, outage length, hours down, minutes down"),
-            fallbacks=_names("hours, minutes, length, outage"),
-            timed=True,
+            **_DURATION,
         ),
+        Column("duration_2", "", "raw", **_DURATION),  # where days, hours and minutes have a column each
+        Column("duration_3", "", "raw", **_DURATION),
     ],
     [
         Rule("end", "is before the start. Correct one of them", lambda t: t.end < t.start),
@@ -142,7 +150,8 @@ FAILURE_RECORDS = Format(
             aliases=_names(
                 "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating hours, "
                 "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
-                "running time, operating time, runtime, life, ttf"
+                "running time, operating time, runtime, life, ttf, at end, at removal, "
+                "at failure, state end time, hour meter"
             ),
             hints=_names("hours, hrs, days, age, life, stop, exit"),
             timed=True,
@@ -152,8 +161,8 @@ FAILURE_RECORDS = Format(
             "lifetimes: failed or running. A machine's history: repair, and start and end of observation",
             "choice",
             optional=True,
-            aliases=_names("status, state, censor, cens, censoring"),
-            hints=_names("status, state, outcome, condition, result"),
+            aliases=_names("status, state, censor, cens, censoring, state F or S, condition F or S"),
+            hints=_names("status, state, outcome, condition, result, reason"),
             choices=_failure_records.EVENTS,
         ),
         Column(
@@ -163,14 +172,17 @@ FAILURE_RECORDS = Format(
             optional=True,
             max=1e9,
             aliases=_names("quantity, qty, frequency, freq, number in state, number of units"),
-            hints=_names("count, quantity, qty, number, n, units, weight, failures, amount"),
+            hints=_names("count, quantity, qty, number, n, units, weight, amount"),
         ),
         Column("unit", "the machine's name", "text", optional=True, **_UNIT),
         Column(
             "entry",
             "the age at which observation began, if not from new",
             optional=True,
-            aliases=_names("entry age, entry time, age at entry, at entry, left truncation, truncation"),
+            aliases=_names(
+                "entry age, entry time, age at entry, at entry, "
+                "at start, at installation, left truncation, truncation"
+            ),
             hints=_names("entry, entered, start, initial, purchase, install, installed, installation, from"),
             timed=True,
         ),
@@ -183,6 +195,14 @@ FAILURE_RECORDS = Format(
             "raw",
             optional=True,
             aliases=_names("censored, right censored, is censored, suspension, survived, still running"),
+        ),
+        Column(
+            "failures",
+            "how many times the machine failed within that time, in place of event",
+            "integer",
+            optional=True,
+            max=1e9,
+            aliases=_names("number of failures, no of failures, failure count, breakdowns"),
         ),
     ],
     [
@@ -222,7 +242,8 @@ WORKSHEET = Format(
             aliases=_names("item, item / function, equipment, part, process step, process step / function"),
             fallbacks=_names(
                 "process function, process function / requirements, process step / input, function, "
-                "subsystem, system, asset, process, step, focus element"
+                "subsystem, system, asset, process, step, focus element, "
+                "process step station no. and name of focus element"
             ),
             hints=_names("item, function, equipment, part, process, step, element, system"),
         ),
@@ -230,7 +251,9 @@ WORKSHEET = Format(
             "failure_mode",
             "how it fails",
             "text",
-            aliases=_names("mode, failure modes, failure mode of the focus element"),
+            aliases=_names(
+                "mode, failure modes, failure mode of the focus element, failure mode of the process step"
+            ),
             fallbacks=_names("failure, functional failure, fault"),
         ),
         _score(
@@ -377,12 +400,20 @@ AIS = Format(
             "BaseDateTime (NOAA) or # Timestamp (Danish)",
             "time",
             aliases=("BaseDateTime", "Timestamp"),
+            fallbacks=("date",),
         ),
         Column("lat", "LAT or Latitude", aliases=("latitude",), min=None, blank=True),
         Column("lon", "LON or Longitude", aliases=("longitude",), min=None, blank=True),
         Column("length", "in metres", optional=True, aliases=("length_m",)),
         Column("width", "in metres", optional=True, aliases=("width_m", "beam_m", "beam")),
         Column("type_of_mobile", "tells base stations and aids from ships", "text", optional=True),
+        Column(
+            "time_clock",
+            "the time of day, if it is apart from the date",
+            "clock",
+            optional=True,
+            aliases=("time",),
+        ),
     ],
     most_rows=60_000_000,
     layout=_Published(),
@@ -394,7 +425,13 @@ SUBSYSTEMS = Format(
         Column("failure_probability", "P, 0 to 1", "fraction", ranged=True),
         Column("effectiveness", "E₀ of its barrier, 0 to 1", "fraction", ranged=True),
         Column("decay_per_h", "λ, the barrier's wear", ranged=True, percent=True, max=1000),
-        Column("criticality", "β", ranged=True, percent=True, max=1000),
+        Column(
+            "criticality",
+            "β; it affects only the chance of a critical situation",
+            ranged=True,
+            percent=True,
+            max=1000,
+        ),
         Column("weight", "w", ranged=True, percent=True, max=1000),
     ],
     most_rows=200,
@@ -513,9 +550,15 @@ GATES = Format(
     [
         Column("gate", "its name, without spaces", "text", unique=True),
         Column("type", "and, or, or a vote such as atleast 2 or 2 of 3", "text"),
-        Column("inputs", "gates and events, separated by spaces", "text"),
+        Column(
+            "inputs",
+            "gates and events, separated by spaces or one a cell",
+            "text",
+            aliases=("input", "input 1"),
+        ),
     ],
     most_rows=5000,
+    layout=_trees.Gates(),
 )
 
 _RETROFIT = [
@@ -531,6 +574,7 @@ BASIC_EVENTS = Format(
     ],
     [_BOTH],
     most_rows=5000,
+    layout=_trees.BasicEvents(),
 )
 
 OUTCOMES = Format(

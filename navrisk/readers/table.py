@@ -1,5 +1,6 @@
 """The one reader of users' tables: CSV, TSV and xlsx, as people save them."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -66,14 +67,16 @@ def _draft(path: Path, form: Format, options: Options) -> Draft:
         open_source = open_workbook if is_workbook(path) else open_text
         with open_source(path, form, options, renames) as source:
             header = source.header
-            warnings = source.warnings + check_header(path.name, header, form, renames)
+            doubts = check_header(path.name, header, form, renames)
             account = account_of(path.name, header, renames)
             account.sheet = source.sheet
             account.notes += source.notes
             places = header.places | _carried(header, form)
             cells = _collect(path, source, places, form, account, problems)
     headers = {name: header.cells[place] for name, place in places.items()}
-    draft = Draft(cells, headers, options, account, problems, renames.line_to_type, warnings=warnings)
+    draft = Draft(
+        cells, headers, options, account, problems, renames.line_to_type, warnings=source.warnings + doubts
+    )
     draft.mark = options.decimal or _numbers.find_mark(_number_cells(cells, form), source.delimiter)
     if NOTHING_USED in account.dropped:
         draft.warn(f"left out {account.left_out(NOTHING_USED)}. Fill them in if they are records.")
@@ -93,6 +96,14 @@ def _collect(
 ) -> pd.DataFrame:
     header, numbers, filled = source.header, [], []
     used, width = set(header.places.values()), len(header.cells)
+    unnamed, unheaded = (
+        [place for place, cell in enumerate(header.cells) if not cell and place > min(used)],
+        [],
+    )
+    spread = _spread_over(header, form)
+    account.unused = [
+        cell for cell in account.unused if cell not in (header.cells[place] for place in spread)
+    ]
     stores: list[tuple[int, list[Any], dict[Any, Any]]] = [(place, [], {}) for place in places.values()]
     for number, raw in source.rows:
         row = [cell.strip() if isinstance(cell, str) else cell for cell in raw]
@@ -100,6 +111,10 @@ def _collect(
             continue
         account.rows += 1
         row += [""] * (width - len(row))
+        if spread:
+            _gather(row, header, spread)
+        if any(row[place] != "" for place in unnamed) or (len(row) > width and any(row[width:])):
+            unheaded.append(number)
         merged = source.merged.get(number)
         if source.delimiter and any(row[width:]):
             mend = f"Put quotes round a cell with {source.delimiter!r}"
@@ -118,10 +133,36 @@ def _collect(
                 cells.append(seen.setdefault(row[place], row[place]))  # equal cells share their memory
         if len(numbers) > form.most_rows:
             raise too_long(path, form.most_rows)
+    if unheaded:
+        source.warnings.append(
+            f"{path.name}: cells under no header were not used ({rows_named(unheaded, 5)}). Give them one."
+        )
     if filled:
         account.notes.append(f"A merged cell counts for each row that it spans ({rows_named(filled, 5)}).")
     columns = {name: cells for name, (_, cells, _) in zip(places, stores, strict=True)}
     return pd.DataFrame(columns, index=pd.Index(numbers, dtype=int), dtype=object)
+
+
+def _spread_over(header: Header, form: Format) -> list[int]:
+    """The places of a list that is kept one item a cell: under its header, and then none or 'Input 2'."""
+    if form.layout.spreads not in header.places:
+        return []
+    places = [header.places[form.layout.spreads]]
+    for cell in header.cells[places[0] + 1 :]:
+        if cell and not re.fullmatch(r"input\w*", key(cell)):
+            break
+        places.append(places[-1] + 1)
+    return places
+
+
+def _gather(row: list[Any], header: Header, places: list[int]) -> None:
+    """Move a list's items into its first cell. At the table's edge it may run on past the header."""
+    if places[-1] == len(header.cells) - 1:
+        places = list(range(places[0], len(row)))
+    items = [_cells.text_of(row[place]) for place in places if row[place] != ""]
+    for place in places:
+        row[place] = ""
+    row[places[0]] = ", ".join(items)
 
 
 def _number_cells(cells: pd.DataFrame, form: Format) -> Iterator[Any]:

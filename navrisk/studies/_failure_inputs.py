@@ -29,6 +29,8 @@ class Records:
 def records_of(table: Table, kind: str, time_unit: str) -> Records:
     """What the rows mean. An empty `kind` or `time_unit` is told from the file."""
     rows = _in_hours(table, time_unit)
+    if "failures" in table.headers:
+        return _totals(table, rows, kind)
     nothing = (rows["count"] == 0) & ~rows.event.isin(["start", "end"])
     table.account.drop(rows.index[nothing], "with a count of 0")
     rows = rows[~nothing]
@@ -50,6 +52,24 @@ def records_of(table: Table, kind: str, time_unit: str) -> Records:
         f"The records were read as the running totals of {counted(len(machines), 'repaired machine')}."
     )
     return Records(kind, _gaps(machines), machines, warnings + _doubts_of_histories(rows, machines))
+
+
+def _totals(table: Table, rows: pd.DataFrame, kind: str) -> Records:
+    """Each row is a machine's running time with its number of failures, whose own times are unknown."""
+    header = table.headers["failures"]
+    if "event" in table.headers or kind == "cumulative":
+        raise InputError(
+            f"{table.name}: {header!r} could count the failures within each row's time, or those at its end. "
+            f'For the second, add "count={header}" to columns; to leave it out, "unused={header}".'
+        )
+    if len(empty := rows.index[rows.failures.isna()]):
+        raise InputError(
+            f"{table.name}, {rows_named(empty)}, column {header}: has no value. Write 0 for none."
+        )
+    table.account.notes.append("Each row was read as a running time with the number of failures within it.")
+    failures = pd.DataFrame({"time": [0.0], "failed": True, "count": rows.failures.sum(), "entry": 0.0})
+    running = rows.assign(failed=False)[failures.columns]
+    return Records("totals", pd.concat([running, failures]), [], [])
 
 
 def _in_hours(table: Table, stated: str) -> pd.DataFrame:
@@ -197,6 +217,12 @@ def _doubts_of_histories(rows: pd.DataFrame, machines: list[Watched]) -> list[st
             f"{counted(unended, 'record')} with no end row had to stop at the last failure. Running time "
             "after it would lower the rate: add a row with each machine's hours today and the event end."
         )
+    late = [m for m in machines if not m.start and len(m.failures) > 1 and _begins_late(m)]
+    if late and "start" not in set(rows.event):
+        doubts.append(
+            f"Running time was counted from 0, but the first failure is at {late[0].failures[0]:,.0f} h. "
+            "If the log began later, give that age in a column entry, or in a row with the event start."
+        )
     failures = rows[~rows.event.isin(["start", *_ENDS])]
     steps = failures.groupby("unit").time.diff()
     rises, falls = (steps > 0).groupby(failures.unit).any(), (steps < 0).groupby(failures.unit).any()
@@ -207,3 +233,9 @@ def _doubts_of_histories(rows: pd.DataFrame, machines: list[Watched]) -> list[st
             "machines, name the unit in columns. If they are times between failures, set kind to lifetimes."
         )
     return doubts
+
+
+def _begins_late(machine: Watched) -> bool:
+    """Whether the wait for the first failure is far longer than those after it."""
+    later_gap = (machine.last - machine.failures[0]) / (len(machine.failures) - 1)
+    return bool(machine.failures[0] > 5 * later_gap > 0)

@@ -39,6 +39,10 @@ def _percent(share: float, beside: float = 0.0) -> str:
     return f"{100 * share:.{max(digits, 1)}f} %"
 
 
+def _day(moment: pd.Timestamp) -> str:
+    return f"{moment:%Y-%m-%d}" if moment == moment.normalize() else f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
 def _verdicts(measured: pd.DataFrame | pd.Series, name: str, required: float) -> np.ndarray:
     """A service that was never up has no interval, and meets no requirement."""
     high = np.where(measured.uptime_h > 0, measured[f"{name}_high"], 0)
@@ -173,7 +177,7 @@ class OutageStudy(Study):
 
     def _reasons_to_distrust(self, log: pd.DataFrame) -> list[str]:
         """Why the log may hide down time, so that no requirement can be called met."""
-        reasons = []
+        reasons = list(self._read.unsure)
         gone = self.doubts[self.doubts.done == "left out"]
         lost = int(((gone.end >= self.first) & (gone.start <= self.last)).sum())
         lost += self._read.dropped.get(NOTHING_USED, 0)
@@ -261,7 +265,7 @@ class OutageStudy(Study):
         )
         limits = f" ({level} interval {available[1]} to {available[2]})" if m.repairs and m.failures else ""
         self.answer.append(
-            f"From {self.first:%Y-%m-%d} to {self.last:%Y-%m-%d}, "
+            f"From {_day(self.first)} to {_day(self.last)}, "
             f"{whose} had {_counted(int(m.outages), 'outage')} and {m.downtime_h:,.2f} h down. "
             f"{'Availability' if len(self.names) == 1 else 'The mean availability of a unit'} was "
             f"{available[0]}{limits}."

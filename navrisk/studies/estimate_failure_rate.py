@@ -32,7 +32,8 @@ class FailureStudy(Study):
         failures, exposure = int(counts @ failed), float(counts @ (times - entries))
         if exposure <= 0:
             raise InputError(f"{table.name} holds no running time: every time is 0. Check the time column.")
-        if instant := int(counts @ (failed & (times == entries))):
+        instant = int(counts @ (failed & (times == entries)))
+        if instant and kind != "totals":
             self.notes.append(
                 f"The rate counts {_counted(instant, 'failure')} tied with the one before or at time 0; "
                 "the Weibull fit cannot."
@@ -75,7 +76,10 @@ class FailureStudy(Study):
         self.results |= dict.fromkeys(
             ("weibull_scale", "weibull_shape", "weibull_shape_low", "weibull_shape_high"), np.nan
         )
-        if why := self.sample.obstacle(fewest=3):
+        why = self.sample.obstacle(fewest=3)
+        if self.results["kind"] == "totals":
+            why = "the file says how many failures there were, but not when"
+        if why:
             self.answer.append(f"No Weibull is fitted: {why}.")
             return None
         fit, (low, high) = (

@@ -131,3 +131,23 @@ def test_a_workbooks_own_dates_clocks_and_durations(workbook):
 def test_wide_digits_and_split_accents_read_like_plain_ones(file):
     rows = read_table(file(SCORES, "Sen\u0303al,a,７,２,３"), formats.WORKSHEET).rows
     assert (rows.component[2], rows.severity[2]) == ("Señal", 7)
+
+
+def test_a_gates_inputs_one_a_cell(workbook, file):
+    for path in (
+        workbook(["Gate", "Type", "Inputs"], ["top", "or", "a", "b", "c"]),
+        file("Gate,Type,Input 1,Input 2,Input 3,Note", "top,or,a,b,c,checked"),
+    ):
+        table = read_table(path, formats.GATES)
+        assert (table.rows.inputs[2], table.warnings) == ("a, b, c", [])
+
+
+def test_cells_under_no_header_are_named(workbook):
+    table = read_table(workbook(["hours", "event"], [400, "failed", 96]), formats.FAILURE_RECORDS)
+    assert "cells under no header were not used (row 2)" in table.warnings[0]
+
+
+def test_a_chance_of_working_is_not_taken_for_one_of_failing(file):
+    for columns in ("", "probability=Reliability"):
+        with pytest.raises(InputError, match="chance of working"):
+            read_table(file("event,Reliability", "a,0.99"), formats.BASIC_EVENTS, Options(columns=columns))

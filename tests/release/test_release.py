@@ -79,7 +79,8 @@ def assert_writes_what_the_release_did(name, folder):
     assert set(released["results"]) <= set(now["results"])
     for key, value in released["results"].items():
         if key != "warnings" and key not in CORRECTED.get(name, ()):
-            assert now["results"][key] == pytest.approx(value, rel=1e-5), key
+            expected = pytest.approx(value, rel=1e-5) if isinstance(value, float | dict) else value
+            assert now["results"][key] == expected, key
 
 
 class TestCopiedNotebooks:

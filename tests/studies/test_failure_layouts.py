@@ -51,6 +51,11 @@ def warned(found, text):
         ("unit,entry,hours,event A,5000,6000,repair A,6000,7000,end", 1, 2000),
         ("entry,hours,event " + " ".join(LATE), 3, 12_400),
         ("Entry(days),Age(h),event 10,1000,failed", 1, 760),
+        ("Pump,Hours,Failures P1,20000,3 P2,15000,0 P3,10000,2", 5, 45_000),
+        ("Hours,Censored(1=failed) 100,1 200,1 500,0", 2, 800),
+        ("Hours,Status(2=failed;1=censored) 100,2 500,1", 1, 600),
+        ("Hours_at_start,Hours_at_end,event 1000,4000,failed", 1, 3000),
+        ("Hours,event 1200:30,failed", 1, 1200.5),
         ("Hours(x1000),event 2,failed", 1, 2000),
     ],
 )
@@ -75,6 +80,8 @@ def test_late_entry_under_the_users_own_header(file):
         ("hours,event,censored 400,failed,yes", "row 2, column censored.*contradicts event"),
         ("left,right 400,500", "interval-censored"),
         ("Last_inspected,hours,event 400,500,failed", "interval-censored"),
+        ("hours,event 500+,failed", "marks a survivor"),
+        ("unit,hours,event A,400,failed Fleet_total,400,running", "row 3.*row of totals"),
         ("hours,event 400,interval", "row 2.*interval-censored"),
         ("hours,event 400-500,failed", "row 2.*interval-censored"),
         ("entry,hours,event 9000,400,failed", "row 2, column hours: is less than the entry"),
@@ -112,6 +119,9 @@ def test_mixed_histories_are_noticed_without_a_name_for_the_machine(file):
         ["Item,Failure mode,Severity (revised),O (revised),D (revised),S,O,D", "Pump,Leak,6,2,2,9,6,7"],
         ["Item,Failure mode,S,O,D,Severity (revised),Occurrence (revised),D", "Pump,Leak,9,6,7,6,2,2"],
         [",,Before,,,After,,", "Item,Failure mode,S,O,D,S,O,D", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,Initial Severity,Initial O,Initial D,Severity,O,D", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,S1,O1,D1,S2,O2,D2", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,S,O,D", "Pump,Leak,9 - Hazardous,6 (often),7"],
         ["Item,Failure mode,Risk,,", ",,S,O,D", "Pump,Leak,9,6,7"],
         ["Item,Failure mode,Severity rating,Occurrence,Detection,Detection", "Pump,Leak,9,6,By eye,7"],
         [
@@ -180,3 +190,12 @@ def test_a_scale_that_is_left_open_is_named(file):
     assert warned(rank(file("Item,Mode,S,O,D", "Gear,Jams,5,5,5")), "set scale to 5")
     with pytest.raises(InputError, match="row 2, column O: the score is above 5"):
         rank(file("Item,Mode,S,O,D", "Gear,Jams,5,7,5"), scale=5)
+
+
+def test_a_meter_that_did_not_start_at_zero_is_noticed(file):
+    assert warned(rate(file, "hours", "41000", "42000", "43500", kind="cumulative"), "counted from 0")
+
+
+def test_a_reversed_scale_is_refused(file):
+    with pytest.raises(InputError, match="a low score is the worst"):
+        rank(file("Item,Mode,Severity (1=catastrophic; 4=minor),O,D", "Gear,Jams,1,2,2"))

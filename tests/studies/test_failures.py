@@ -24,7 +24,7 @@ def test_wear_out_is_warned_of(file):
     found = rate(file, "hours,event", *(f"{t},repair" for t in times), "10,end", time_unit="kilohours")
     assert found.results["trend_statistic"] == approx((times.mean() - 5) / (10 / np.sqrt(240)))
     assert found.results["failure_rate_per_h"] == approx(20 / 10_000)
-    assert "untenable" in found.warnings[0]
+    assert any("untenable" in line for line in found.warnings)
 
 
 def test_no_failure_gives_a_bound(file):

@@ -159,3 +159,33 @@ def test_what_cannot_be_settled_is_refused(file, lines, message):
 def test_one_unit_spelt_two_ways_is_named(file):
     lines = [f"{name},{day} 08:00,{day} 10:00" for name, day in zip(("Buoy 1", "buoy1"), DAYS, strict=False)]
     assert warned(study(file, "unit,start,end", *lines), "'Buoy 1' and 'buoy1'")
+
+
+@pytest.mark.parametrize(
+    "header, cells, hours",
+    [
+        ("Days,Hours,Mins", "2,3,30", 51.5),
+        ("Duration (h),Duration (min)", "1.5,90", 1.5),
+        ("Downtime (%),Downtime (h)", "0.1,3", 3),
+        ("Duration (dd:hh:mm)", "02:03:30", 51.5),
+        ("Duration (mm:ss)", "12:30", 12.5 / 60),
+        ("Duration (h.mm)", "1.3", 1.5),
+        ("Duration (hhmm)", "0130", 1.5),
+        ("Time lost", "1h30", 1.5),
+    ],
+)
+def test_durations_as_they_are_written(file, header, cells, hours):
+    assert study(file, f"Start,{header}", f"2024-01-15 08:00,{cells}").results["downtime_h"] == approx(hours)
+
+
+def test_an_ends_date_under_an_unknown_header_is_asked_for(file):
+    lines = "Start date,Start time,Return date,End time", "2024-01-15,08:00,2024-01-18,10:00"
+    with pytest.raises(InputError, match='"end=Return date"'):
+        study(file, *lines)
+    assert study(file, *lines, columns="end=Return date").results["downtime_h"] == approx(74)
+
+
+@pytest.mark.parametrize("name", ["ditto", "All", "A & B"])
+def test_a_row_that_names_no_single_unit_withholds_met(file, name):
+    lines = [f"{unit},{day} 08:00,{day} 08:05" for unit, day in zip(("A", "B", name), DAYS, strict=False)]
+    assert study(file, "unit,start,end", *lines).results["continuity_verdict"] == "not judged"

@@ -89,3 +89,10 @@ def test_the_ships_table_feeds_an_assessment(file, tmp_path):
     )
     given = {"sections": sections, "ships": tmp_path / "ships.csv", "engine_rate_per_h": 1e-4}
     assert FairwayStudy(parameters("assess_fairway", **given)).results["engine_per_year"] == approx(730e-4)
+
+
+def test_own_headers_with_date_and_time_apart(file):
+    lines = [f"{ship},2026-04-03,00:{minute:02}:00,{lat},{lon}" for ship, minute, lat, lon in TRACKS]
+    found = study(file("Ship,Date,Time,Lat,Lon", *lines), columns="mmsi=Ship")
+    assert found.results["mean_offset_m"] == approx(study(file(*NOAA)).results["mean_offset_m"])
+    assert found.accounts["ais"].used["mmsi"] == "Ship"

@@ -81,12 +81,17 @@ def rate_needed(
 
     if surplus(9) < 0:
         return None
-    return 0.0 if surplus(-9) >= 0 else float(present * 10 ** brentq(surplus, -9, 9, xtol=1e-12))
+    if surplus(-9) >= 0:
+        return 0.0
+    return float(present * 10 ** brentq(surplus, -9, 9, xtol=1e-12))
 
 
 @dataclass(frozen=True)
 class Voyage:
-    """For each leg: the long-run Q in its waters, and services completed over requests made during it."""
+    """For each leg: the long-run Q in its waters, and the share of its arrivals that are served to the end.
+
+    `overall` is that share for the whole voyage: the mean of `during`, weighted by each leg's requests.
+    """
 
     steady: FloatArray
     during: FloatArray
@@ -96,17 +101,65 @@ class Voyage:
 def voyage(
     legs: Sequence[WatchRates], hours: Sequence[float], channels: int = 1, takeover: bool = False
 ) -> Voyage:
-    """Q along consecutive legs. The watch starts free, and each leg starts as the last one ended."""
-    state, served = None, []
+    """Q along consecutive legs. A request counts for the leg in which it arrives, wherever it ends.
+
+    The watch starts free, and each leg starts as the last one ended. A request still in service when the
+    voyage ends is followed to its own end, at the last leg's rates.
+    """
+    states, completed = _run_forward(legs, hours, channels, takeover)
+    # Expected requests in service at each boundary between legs that will be completed after it.
+    carried = (states * _yet_to_complete(legs, hours, channels, takeover)).sum(axis=1)
+    served = completed - carried[:-1] + carried[1:]
+    requests = np.array([rates.request for rates in legs]) * np.asarray(hours)
+    during = np.clip(served / requests, 0, 1)
+    steady = np.array([team_share(rates, channels, takeover) for rates in legs])
+    return Voyage(steady, during, float(np.average(during, weights=requests)))
+
+
+def _run_forward(
+    legs: Sequence[WatchRates], hours: Sequence[float], channels: int, takeover: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The states' probabilities at each boundary between legs, and the services completed in each leg."""
+    _, busy = _chain(legs[0], channels, takeover)
+    all_free = np.eye(len(busy))[0]
+    states, completed = [all_free], []
     for rates, duration in zip(legs, hours, strict=True):
-        flows, busy = _chain(rates, channels, takeover)
+        flows, _ = _chain(rates, channels, takeover)
         # One more column accumulates completed services while the chain runs.
         counting = np.pad(flows, (0, 1))
         counting[:-1, -1] = rates.service * busy
-        start = np.eye(len(counting))[0] if state is None else np.append(state, 0)
-        end = start @ expm(counting * duration)
-        state = end[:-1]
-        served.append(end[-1])
-    requests = np.array([rates.request for rates in legs]) * np.asarray(hours)
-    steady = np.array([team_share(rates, channels, takeover) for rates in legs])
-    return Voyage(steady, np.minimum(served / requests, 1), float(sum(served) / requests.sum()))
+        end = np.append(states[-1], 0) @ expm(counting * duration)
+        states.append(end[:-1])
+        completed.append(end[-1])
+    return np.array(states), np.array(completed)
+
+
+def _yet_to_complete(
+    legs: Sequence[WatchRates], hours: Sequence[float], channels: int, takeover: bool
+) -> FloatArray:
+    """By boundary and state: how many of the requests then in service will be completed, on average.
+
+    One request's chance is worked backwards from the voyage's end. With takeover it depends on the state,
+    since the request survives a failure only while a channel is free.
+    """
+    _, busy = _chain(legs[0], channels, takeover)
+    chances = [_follow_one_request(legs[-1], channels, takeover)[1]]
+    for rates, duration in zip(legs[::-1], hours[::-1], strict=True):
+        flows, settled = _follow_one_request(rates, channels, takeover)
+        chances.append(settled + expm(flows * duration) @ (chances[-1] - settled))
+    counts = np.zeros((len(chances), len(busy)))
+    counts[:, busy > 0] = np.array(chances[::-1]) * busy[busy > 0]
+    return counts
+
+
+def _follow_one_request(rates: WatchRates, channels: int, takeover: bool) -> tuple[FloatArray, FloatArray]:
+    """The flows between busy states while one request stays in service, and its chance of completion.
+
+    That chance is for rates that never change.
+    """
+    flows, busy = _chain(rates, channels, takeover)
+    flows, busy = flows[np.ix_(busy > 0, busy > 0)], busy[busy > 0]
+    before, after = busy[:, None], busy[None, :]
+    # When one of b requests leaves, completed or lost, it is another one (b - 1) times in b.
+    flows = np.where(after < before, flows * (before - 1) / before, flows)
+    return flows, np.linalg.solve(-flows, np.full(len(busy), rates.service))

@@ -7,7 +7,7 @@ no formula for events, load or changing weights: those are navrisk's own.
 import copy
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
@@ -80,16 +80,30 @@ class Monitor:
         return Status(minute, index, threat, margin, hours, bool(now.triggered[0]), _reason(now, 0))
 
     def hours_left(self) -> float:
-        """The true time until the margin is gone if nothing more happens; infinite if it never goes."""
+        """The time until the margin is gone if nothing more happens; infinite if it never goes."""
+        return self._hours_until(lambda course: course.margin)
 
-        def margin(hours: Real) -> Real:
-            return self._course(self._minute + 60 * np.atleast_1d(hours)).margin
+    def _hours_to_threshold(self) -> float:
+        """The time until the index alone reaches the threshold, which is what Eq. 11 estimates."""
+        return self._hours_until(lambda course: self._policy.threshold - course.index)
+
+    def _hours_to_recover(self) -> float:
+        """The time until past risk has faded enough to leave a margin again."""
+        return self._hours_until(lambda course: -course.margin)
+
+    def _hours_until(self, distance: Callable[[History], FloatArray]) -> float:
+        """When `distance` first falls to 0 if nothing more happens; infinite if it never does."""
+
+        def after(hours: Real) -> FloatArray:
+            return distance(self._course(self._minute + 60 * np.atleast_1d(hours)))
 
         hours = np.append(0, np.geomspace(1e-3, _HORIZON_H, 600))
-        gone = np.flatnonzero(margin(hours) <= 0)
-        if not gone.size or gone[0] == 0:
-            return 0.0 if gone.size else math.inf
-        return float(brentq(lambda h: margin(h)[0], hours[gone[0] - 1], hours[gone[0]]))
+        reached = np.flatnonzero(after(hours) <= 0)
+        if not reached.size:
+            return math.inf
+        if reached[0] == 0:
+            return 0.0
+        return float(brentq(lambda h: after(h)[0], hours[reached[0] - 1], hours[reached[0]]))
 
     def drivers(self) -> FloatArray:
         """Each subsystem's part of the index now: a row for its own risk, a row for what it spreads."""
@@ -178,9 +192,8 @@ class Monitor:
         read = self._read & ~self._stepped & (self._last_read < self._minute)
         if read.any():
             rise = ((self._own() - self._before) * self._reach)[..., read]
-            slope = (
-                slope + (hours == 0) * (60 * rise @ (1 / (self._minute - self._last_read[read])))[..., None]
-            )
+            rise_per_h = 60 * rise @ (1 / (self._minute - self._last_read[read]))
+            slope = slope + np.where(hours == 0, rise_per_h[..., None], 0)
         return _judge(self._policy, minutes, critical, index, self._threat_after(hours), slope)
 
 

@@ -17,9 +17,10 @@ def drivers(table: pd.DataFrame) -> Figure:
     figure, axes = theme.new_figure(height=1.3 + 0.3 * len(table))
     places = np.arange(len(table))
     axes.barh(places, table.direct, label="its own risk")
-    axes.barh(places, table["through coupling"], left=table.direct, hatch="//", label="spread to others")
+    if table["through coupling"].any():
+        axes.barh(places, table["through coupling"], left=table.direct, hatch="//", label="spread to others")
     axes.set_yticks(places, map(theme.short, table.subsystem))
-    axes.set(xlabel="Part of the risk index", title="What drives the risk")
+    axes.set(xlabel="Part of the risk index", title="What drives the risk now")
     axes.locator_params(axis="x", nbins=6)
     axes.invert_yaxis()
     theme.legend_beside(axes)

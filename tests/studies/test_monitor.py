@@ -1,22 +1,35 @@
+import math
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
 from support import parameters
 
 from navrisk import InputError
+from navrisk.plots import monitor as plots
 from navrisk.studies.monitor_barriers import BarrierStudy
 
 HEADER = "subsystem,failure_probability,effectiveness,decay_per_h,criticality,weight"
 ALIKE = [f"{name},0.1,0.875,0.0125,0.3,{1 / 3}" for name in "abc"]
 LINKS = [f"{a},{b},0.15" for a in "abc" for b in "ABC" if a != b.lower()]
+SHIP = [
+    "Main engine,0.05,0.95,0.005,0.4,0.25",
+    "Steering gear,0.05,0.95,0.005,0.4,0.25",
+    "Generators,0.08,0.85,0.005,0.3,0.25",
+    "ECDIS,0.05,0.9,0.005,0.2,0.25",
+]
+GENERATORS_MENDED = ["30,Generators,failure,", "30,Generators,barrier_lost,", "35,Generators,repair,"]
+STEERING_LOST = ["150,Steering gear,failure,", "150,Steering gear,barrier_lost,"]
 
 
-def study(file, subsystems, links=(), events=(), **given):
+def study(file, subsystems, links=(), events=(), **chosen):
     if links:
-        given["coupling"] = file("source,target,strength", *links, name="links.csv")
+        chosen["coupling"] = file("source,target,strength", *links, name="links.csv")
     if events:
-        given["events"] = file("minute,subsystem,event,value", *events, name="events.csv")
-    return BarrierStudy(parameters("monitor_barriers", subsystems=file(HEADER, *subsystems), **given))
+        chosen["events"] = file("minute,subsystem,event,value", *events, name="events.csv")
+    return BarrierStudy(parameters("monitor_barriers", subsystems=file(HEADER, *subsystems), **chosen))
 
 
 def test_three_alike_subsystems(file):
@@ -28,10 +41,11 @@ def test_three_alike_subsystems(file):
     assert study(file, ALIKE, LINKS, duration_min=300).results["margin_gone_min"] == 264
 
 
-def test_a_failure_triggers_and_is_the_thing_to_repair(file):
+def test_a_failure_triggers_until_it_is_repaired(file):
     found = study(file, ALIKE, LINKS, ["45,b,repair,", "30,B,failure,", "500,a,failure,"], duration_min=60)
     assert found.triggers.to_numpy().tolist() == [[30, 45, "the index is over the threshold"]]
-    assert (found.results["top_driver"], found.results["best_repair"]) == ("b", "b")
+    assert found.repairs.repair.tolist() == ["a", "c"]
+    assert "The same work on c would do as well" in " ".join(found.answer)
     assert "1 row, up to minute 500" in found.warnings[0]
 
 
@@ -61,3 +75,114 @@ def test_a_ship_with_no_risk_and_a_run_too_short_to_forecast(file):
 def test_bad_input_is_named(file, links, events, message):
     with pytest.raises(InputError, match=message):
         study(file, ALIKE, links, events)
+
+
+def test_the_advice_names_what_is_still_failed(file):
+    found = study(file, SHIP, events=GENERATORS_MENDED + STEERING_LOST, duration_min=240)
+    assert found.answer[0].startswith("The ship is over its risk limit now")
+    assert "Steering gear failed at minute 150 and is still failed" in found.answer[0]
+    assert "barrier was lost at minute 150 and is still lost" in found.answer[0]
+    assert found.results["top_driver"] == found.results["best_repair"] == "Steering gear"
+    assert "Generators" not in " ".join([*found.answer, *found.repairs.repair])
+
+
+def test_a_failure_comes_first_even_within_the_limit(file):
+    found = study(file, SHIP, events=["30,Steering gear,failure,"], duration_min=240)
+    assert found.answer[0].startswith("Steering gear failed at minute 30 and is still failed.")
+    assert found.results["best_repair"] == "Steering gear"
+
+
+def test_what_is_repaired_is_not_advised_even_when_it_wears_most(file):
+    found = study(file, SHIP, events=GENERATORS_MENDED, duration_min=240)
+    assert (found.results["top_driver"], found.results["best_repair"]) == ("Generators", "Main engine")
+    assert "since its repair at minute 35" in " ".join(found.answer)
+
+
+@pytest.mark.parametrize(
+    "events, failed, lost, words",
+    [
+        (["5,,failure,"], "abc", "", "All 3 subsystems (a, b, c) failed at minute 5"),
+        (["5,,failure,", "6,b,repair,"], "ac", "", "a and c failed at minute 5 and are still failed"),
+        (["5,a,failure,", "6,,repair,"], "", "", "Nothing is failed now"),
+        (["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"], "a", "", "a failed at minute 5"),
+        (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", "a failed at minute 7"),
+        (["5,b,barrier_lost,"], "", "b", "b: the safety barrier was lost at minute 5 and is still lost"),
+        (["5,a,failure_probability,1", "6,c,effectiveness,0"], "a", "c", "a failed at minute 5"),
+    ],
+)
+def test_the_state_now(file, events, failed, lost, words):
+    found = study(file, ALIKE, events=events, duration_min=10)
+    assert (found.results["still_failed"], found.results["barriers_still_lost"]) == (list(failed), list(lost))
+    assert words in found.answer[0]
+
+
+def test_a_reading_that_ends_a_failure_is_named(file):
+    found = study(file, ALIKE, events=["5,a,failure,", "8,a,failure_probability,0.1"], duration_min=10)
+    assert found.results["still_failed"] == []
+    assert any("no repair of its failure is logged" in line and "minute 8" in line for line in found.warnings)
+
+
+def test_a_failure_is_advised_though_the_margin_never_runs_out(file):
+    found = study(file, ["a,0.1,0.99,0,0.3,1"], events=["5,a,failure,"], duration_min=10).results
+    assert (found["final_hours_left"], found["best_repair"]) == (math.inf, "a")
+
+
+EVENTS = ["failure,", "barrier_lost,", "barrier_restored,", "repair,", "effectiveness,0.5"]
+
+
+@given(st.lists(st.tuples(st.sampled_from(["a", "b", ""]), st.sampled_from(EVENTS)), max_size=8))
+def test_the_stated_faults_are_those_that_the_index_holds(file, steps):
+    """With no wear, a subsystem's own risk P (1 - E) tells its state."""
+    events = [f"{minute},{name},{event}" for minute, (name, event) in enumerate(steps, 1)]
+    found = study(file, ["a,0.1,0.8,0,0.3,1", "b,0.1,0.8,0,0.3,1"], events=events, duration_min=10)
+    for name, part in zip(found.drivers.subsystem, found.drivers.direct, strict=True):
+        own = round(2 * part, 9)
+        assert (name in found.results["still_failed"]) == (own in (0.2, 0.5, 1))
+        assert (name in found.results["barriers_still_lost"]) == (own in (0.1, 1))
+        assert own > 0.02 or found.results["best_repair"] != name
+
+
+def test_the_margin_returns_as_past_risk_fades(file):
+    """An hour at an index of 1 gathers (1 - exp(-μ))/μ of threat, which then fades at μ."""
+    events = ["0,a,failure,", "0,a,barrier_lost,"]
+    found = study(file, ["a,0,1,0,0.3,1"], events=events, duration_min=60)
+    hours = math.log(0.35 * (1 - math.exp(-0.125)) / 0.125 / 0.05) / 0.125
+    assert f"the margin returns after {hours:.3g} h" in " ".join(found.answer)
+
+
+def test_the_two_clocks(file):
+    found = study(file, ALIKE, LINKS, duration_min=10)
+    assert found.results["hours_to_threshold"] == approx(-math.log(0.65 / 0.875) / 0.0125)
+    [line] = [line for line in found.answer if "time to critical" in line]
+    assert all(hours in line for hours in ("margin in 4.39 h", "limit in 23.8 h", "20.6 h"))
+
+
+@pytest.mark.parametrize("criticality", [0.2, 0.4])
+def test_what_criticality_affects(file, criticality):
+    ship = [f"a,0.1,0.8,0,{criticality},1"]
+    found = study(file, ship, duration_min=10)
+    assert found.results["final_index"] == approx(0.02)
+    assert found.results["final_critical_probability"] == approx(0.02 * criticality)
+    assert found.criticality["part of the chance"].sum() == approx(0.02 * criticality)
+    assert any("criticality changes none" in line for line in found.answer)
+    scaled = study(file, ship, duration_min=10, local_risk="step3")
+    assert scaled.results["final_index"] == approx(0.02 * criticality)
+    assert any("criticality scales" in line for line in scaled.answer)
+
+
+@pytest.mark.parametrize(
+    "ship, events",
+    [(SHIP, GENERATORS_MENDED + STEERING_LOST), (SHIP, ["200,,failure,"]), (["a,0.1,0.8,0,0.3,1"], [])],
+    ids=["a step before the test", "a step within it", "no change at all"],
+)
+def test_no_forecast_unless_it_beats_no_change(file, ship, events):
+    found = study(file, ship, events=events, duration_min=240)
+    assert found.results["forecast_index"] is None
+    assert plots.forecast(found.history, found.forecast, 0.05) is None
+    [line] = [line for line in found.answer + found.warnings if "forecast" in line]
+    assert line.startswith("No forecast") and '"no change"' in line
+
+
+def test_steady_wear_is_forecast(file):
+    found = study(file, ALIKE, duration_min=240).results
+    assert found["forecast_index"] == approx(0.1 * (1 - 0.875 * math.exp(-0.0125 * 5)), rel=0.01)

@@ -18,13 +18,14 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
         return None
     costs = costs.nlargest(_MOST_ROWS, "worth").sort_values("level", kind="stable")
     reductions, places = reductions.loc[costs.index], np.arange(len(costs))
-    figure, (risk, worth, best) = theme.new_figure(1, 3, 1.7 + 0.35 * len(costs), 9.5, sharey=True)
+    figure, (risk, worth, best) = theme.new_figure(1, 3, 1.9 + 0.35 * len(costs), 9.5, sharey=True)
     risk.hlines(places, 100 * reductions.low, 100 * reductions.high, label="90 % of draws")
     risk.plot(100 * reductions.reduction, places, "o", label="estimate")
     risk.plot(
         100 * reductions.with_equal_baselines, places, "x", color=theme.RED, label="with equal baselines"
     )
-    risk.set_yticks(places, map(theme.short, costs.option))
+    labels = [f"{theme.short(row.option)} (level {row.level})" for row in costs.itertuples()]
+    risk.set_yticks(places, labels)
     risk.set(title="Risk removed (%)", ylim=(len(costs) - 0.5, -0.5))
     worth.hlines(places, costs.worth_low, costs.worth_high)
     worth.plot(costs.worth, places, "o")
@@ -33,7 +34,7 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
     worth.xaxis.set_major_formatter(EngFormatter(sep=""))
     worth.locator_params(axis="x", nbins=5)
     best.barh(places, 100 * costs.share_best, height=0.6)
-    best.set(title="Best in % of draws", xlim=(0, 100))
+    best.set(title="Best in % of draws,\nat fixed costs and savings", xlim=(0, 100))
     theme.legend_below(figure, risk)
     return figure
 

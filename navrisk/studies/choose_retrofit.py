@@ -1,6 +1,7 @@
 """Which step up in bridge automation is worth its cost, and how sure that choice is."""
 
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ from navrisk.models import appraisal, retrofit
 from navrisk.models._types import FloatArray
 from navrisk.papers.retrofit_safety import tables
 from navrisk.readers import formats
-from navrisk.studies import Study, _counted, _figures, _some
+from navrisk.studies import Study, _some
+from navrisk.studies import _retrofit_findings as findings
 from navrisk.studies._retrofit_inputs import name_of, named, replaced, shares_at
+from navrisk.studies._retrofit_levels import meanings
 
 __all__ = ["RetrofitStudy"]
 
@@ -21,11 +24,12 @@ _NEARLY_ALL = 0.999  # Eq. 30 divides by the risk that is left
 
 
 class RetrofitStudy(Study):
-    """Tables: `weights`, `reductions` and `costs`."""
+    """Tables: `meanings`, `weights`, `reductions`, `costs` and `break_even`."""
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "options")
         self._paper, self._ship = tables(), name_of(p.ship_type)
+        self.meanings = meanings()
         self._read_model()
         self._options = options = self._read_options()
         needed = sorted({1, p.from_level, *options.level})
@@ -40,7 +44,11 @@ class RetrofitStudy(Study):
         self.weights = pd.DataFrame(
             {"fatal events": self._counts.astype(int), "share": events, "weight in Eq. 28": events * ratios}
         ).rename_axis("accident")
+        self._names = [f"stay at level {p.from_level}", *options.option]
         self._judge(self._step(by_level), self._step(events @ by_accident), self._draws(ratios))
+        self.break_even = self._break_even()
+        self.results |= self._results()
+        self._conclude()
 
     def _read_model(self) -> None:
         p, paper = self._p, self._paper
@@ -97,6 +105,7 @@ class RetrofitStudy(Study):
         if len(bad := rows.index[rows.level > top]):
             raise InputError(f"{table.name}, row {_some(bad)}, column level: must be from 1 to {top}.")
         rows["option"] = rows.option.where(rows.option != "", "level " + rows.level.astype(str))
+        self.warnings += findings.misnamed(table.name, rows, self.meanings)
         if len(lower := rows.option[rows.level <= p.from_level]):
             self.warnings.append(f"Left out, as no step up from level {p.from_level}: {_some(lower)}.")
         rows = rows[rows.level > p.from_level].copy()
@@ -104,12 +113,14 @@ class RetrofitStudy(Study):
             given = made_up if getattr(p, name) is None and self._example else getattr(p, name)
             rows[name] = rows[name].fillna(np.nan if given is None else given)
             if name == "discount_rate":
-                rows[name] = rows[name].mask(rows[name].isna() & (rows.savings_per_year == 0), 0.0)
+                rows["has_rate"] = rows[name].notna()  # with no savings, none is needed
+                rows[name] = rows[name].mask(~rows.has_rate & (rows.savings_per_year == 0), 0.0)
             if len(bad := rows.index[rows[name].isna()]):
                 raise InputError(
                     f"{table.name}, row {_some(bad)}: no {name}. Set that parameter, or add that column."
                 )
-            self.notes += [f"{name}: {_some(f'{v:g}' for v in rows[name].unique())}."] * bool(len(rows))
+            if len(rows):
+                self.notes.append(f"{name}: {_some(f'{value:g}' for value in rows[name].unique())}.")
         return rows
 
     def _baselines(
@@ -148,75 +159,108 @@ class RetrofitStudy(Study):
             drawn.append(weights @ np.minimum(retrofit.accident_reductions(effects, shares), 1))
         return self._step(np.array(drawn))
 
+    def _annuities(self) -> FloatArray:
+        rows = self._options
+        return appraisal.annuity(rows.remaining_life_years.to_numpy(), rows.discount_rate.to_numpy())
+
     def _appraise(self, reduction: FloatArray) -> appraisal.Appraisal:
         rows = self._options
         life = rows.remaining_life_years.to_numpy()
-        benefit = rows.savings_per_year.to_numpy() * appraisal.annuity(life, rows.discount_rate.to_numpy())
+        benefit = rows.savings_per_year.to_numpy() * self._annuities()
         averted = reduction * rows.fatalities_per_year.to_numpy() * life
         return appraisal.appraise(averted, rows.cost.to_numpy(), benefit, self._p.criterion)
 
     def _judge(self, reduction: FloatArray, if_equal: FloatArray, draws: FloatArray) -> None:
-        p, rows = self._p, self._options
+        """Fill the tables of reductions and costs, and find the best place: 0 is to stay."""
+        rows = self._options
         central, drawn = self._appraise(reduction), self._appraise(draws)
-        best, other, chosen = (_best(a.worth) for a in (central, self._appraise(if_equal), drawn))
-        often = np.bincount(chosen, minlength=len(rows) + 1) / _DRAWS
-        names, levels = [f"stay at level {p.from_level}", *rows.option], [p.from_level, *rows.level]
+        self._chosen = int(_best(central.worth))
+        self._chosen_if_equal = int(_best(self._appraise(if_equal).worth))
+        self._share_best = np.bincount(_best(drawn.worth), minlength=len(rows) + 1) / _DRAWS
         low, high = np.quantile(draws, [0.05, 0.95], axis=0)
         self.reductions = rows[["option", "level"]].assign(
             reduction=reduction, low=low, high=high, with_equal_baselines=if_equal
         )
-        worth = np.quantile(drawn.worth, [0.05, 0.95], axis=0)
-        costs = {
-            "cost": rows.cost,
-            "fatalities_averted": central.averted,
-            "gcaf": central.gross,
-            "ncaf": central.net,
-            "worth": central.worth,
-            "worth_low": worth[0],
-            "worth_high": worth[1],
-            "share_best": often[1:],
+        worth_low, worth_high = np.quantile(drawn.worth, [0.05, 0.95], axis=0)
+        self.costs = rows[["option", "level", "cost"]].assign(
+            fatalities_averted=central.averted,
+            gcaf=central.gross,
+            ncaf=central.net,
+            worth=central.worth,
+            worth_low=worth_low,
+            worth_high=worth_high,
+            share_best=self._share_best[1:],
+        )
+
+    def _break_even(self) -> pd.DataFrame:
+        """For each option, the cost, or else the savings, at which the choice changes, and to what.
+
+        Worth is linear in both, so each moves by the option's lead over the best of the others.
+        """
+        rows, worth = self._options, np.append(0, self.costs.worth)
+        leads, beyond = [], []
+        for place in range(1, len(worth)):
+            others = np.where(np.arange(len(worth)) == place, -np.inf, worth)
+            leads.append(worth[place] - others.max())
+            beyond.append(self._names[others.argmax() if place == self._chosen else place])
+        savings = rows.savings_per_year - np.array(leads) / self._annuities()
+        return rows[["option", "cost"]].assign(
+            break_even_cost=rows.cost + np.array(leads),
+            savings_per_year=rows.savings_per_year,
+            break_even_savings=savings.where(rows.has_rate),
+            choice_beyond=beyond,
+        )
+
+    def _nearest_rivals(self) -> pd.DataFrame:
+        """Of the options not chosen, the nearest to the best in money, and the nearest for its cost."""
+        rivals = self.break_even[np.arange(1, len(self._names)) != self._chosen]
+        if rivals.empty:
+            return rivals
+        gap = rivals.cost - rivals.break_even_cost
+        for_its_cost = (gap / rivals.cost).fillna(0)
+        return rivals.loc[list(dict.fromkeys([gap.idxmin(), for_its_cost.idxmin()]))]
+
+    def _results(self) -> dict[str, Any]:
+        chosen = self._chosen
+        results = {
+            "best_level": [self._p.from_level, *self._options.level][chosen],
+            "best_option": self._names[chosen],
+            "share_best": self._share_best[chosen],
         }
-        self.costs = rows[["option", "level"]].assign(**costs)
-        picked = {"risk_reduction": reduction, "gcaf": central.gross, "ncaf": central.net}
-        self.results |= {"best_level": levels[best], "best_option": names[best], "share_best": often[best]}
-        self.results |= {name: values[best - 1] if best else None for name, values in picked.items()}
-        if best:
-            at = best - 1
-            self.answer.append(
-                f"The best step is to level {levels[best]} ({names[best]}). It removes "
-                f"{100 * reduction[at]:.0f} % of today's risk (90 % of draws: {100 * low[at]:.0f} to "
-                f"{100 * high[at]:.0f} %), or {_figures(central.averted[at], 2)} fatalities over the "
-                "ship's life."
-            )
-            self.answer.append(
-                f"A fatality averted costs {_figures(central.gross[at], 2)} gross and "
-                f"{_figures(central.net[at], 2)} net of savings, "
-                f"against a criterion of {_figures(p.criterion)}."
-                if central.averted[at] > 0
-                else "It is best for its savings alone: it averts no fatality, and may add risk."
-            )
+        of_the_option = {
+            "risk_reduction": self.reductions.reduction,
+            "gcaf": self.costs.gcaf,
+            "ncaf": self.costs.ncaf,
+            "break_even_cost": self.break_even.break_even_cost,
+            "break_even_savings": self.break_even.break_even_savings,
+        }
+        for name, column in of_the_option.items():
+            results[name] = column.iloc[chosen - 1] if chosen else None
+        if chosen:
+            results["next_best"] = self.break_even.choice_beyond.iloc[chosen - 1]
         else:
-            self.answer.append(
-                f"Stay at level {p.from_level}: no option is worth its cost at {_figures(p.criterion)} "
-                "for a fatality averted."
-            )
-        rivals = [
-            f"{names[i]} in {100 * often[i]:.0f} %"
-            for i in np.argsort(-often)
-            if i != best and often[i] >= 0.005
-        ]
-        self.answer.append(
-            f"The choice changes in {100 * (1 - often[best]):.0f} % of {_DRAWS:,} draws"
-            + (f": {_some(rivals, 4)}." if rivals else ".")
-        )
-        self.warnings.append(
-            f"This rests on {_counted(int(self._counts.sum()), 'fatal event')} and on opinions. "
-            "The draws leave "
-            "out any doubt about the baselines, your costs and your fatality rate."
-        )
-        if other != best:
+            results["next_best"] = next(iter(self._nearest_rivals().option), None)
+        return results
+
+    def _conclude(self) -> None:
+        p, rows, chosen = self._p, self._options, self._chosen
+        if chosen:
+            option = self.reductions.iloc[chosen - 1].combine_first(self.costs.iloc[chosen - 1])
+            self.answer += findings.choice(p, option)
+            self.answer.append(findings.chosen_break_even(self.break_even.iloc[chosen - 1]))
+        else:
+            self.answer.append(findings.stay(p, has_options=not rows.empty))
+        self.answer += [findings.rival_break_even(row) for _, row in self._nearest_rivals().iterrows()]
+        if not rows.has_rate.all():
+            self.answer.append("Set discount_rate to see what yearly savings would change the choice.")
+        if not rows.empty:
+            self.answer.append(findings.draws(pd.Series(self._share_best, self._names), chosen, _DRAWS))
+        self.answer.append(findings.levels(self.meanings, p.from_level, rows.level))
+        self.warnings.append(findings.evidence(int(self._counts.sum())))
+        if self._chosen_if_equal != chosen:
             self.warnings.append(
-                f"With equal baselines in place of the paper's, the best is: {names[other]}."
+                "With equal baselines in place of the paper's, so that each kind of accident counts by its "
+                f"fatal events alone, the best is: {self._names[self._chosen_if_equal]}."
             )
 
 

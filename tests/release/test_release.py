@@ -15,7 +15,7 @@ from support import navrisk, results, rows
 RELEASE = Path(__file__).with_name("5ca13b5")
 RECORD = json.loads(RELEASE.with_suffix(".json").read_bytes())
 # Results of the examples that the release had wrong, by notebook. docs/upgrading.md gives the reasons.
-CORRECTED = {"monitor_barriers": ["top_driver", "best_repair"]}
+CORRECTED = {"monitor_barriers": ["top_driver", "best_repair"], "choose_retrofit": ["best_option"]}
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,135 @@
+"""The levels' meanings, and how far costs and savings may move before the choice changes."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+from support import parameters
+
+from navrisk.studies._retrofit_levels import level_named, meanings
+from navrisk.studies.choose_retrofit import RetrofitStudy
+
+SHIP = {"remaining_life_years": 10, "discount_rate": 0.05, "fatalities_per_year": 0.005}
+QUOTES = [
+    ("New ECDIS and alarm panel", 4, 180_000, 5000),
+    ("Full IBS", 6, 450_000, 30_000),
+    ("IBS and engine automation", 8, 1_100_000, 150_000),
+]
+ANNUITY = sum(1.05**-year for year in range(1, 11))
+COST, SAVINGS = 2, 3
+
+
+def choose(file, options, **changes):
+    path = file("option,level,cost,savings_per_year", *(",".join(map(str, row)) for row in options))
+    return RetrofitStudy(parameters("choose_retrofit", options=path, **SHIP | changes))
+
+
+def choice_with(file, options, place, column, value, **changes):
+    changed = [list(row) for row in options]
+    changed[place][column] = f"{value:.2f}"
+    return choose(file, changed, **changes).results["best_option"]
+
+
+def test_a_choice_that_wins_every_draw_is_not_called_certain(file):
+    found = choose(file, QUOTES)
+    safety = 3e6 * 0.005 * 10 * (0.41 - 0.07) / (1 - 0.07)  # Table 8 and Eq. 30
+    assert (found.results["share_best"], found.results["next_best"]) == (1, "stay at level 2")
+    assert found.results["break_even_cost"] == approx(safety + 150_000 * ANNUITY)
+    assert found.results["break_even_savings"] == approx((1_100_000 - safety) / ANNUITY)
+    text = " ".join(found.answer)
+    assert "stops being the best if its cost rises from 1,100,000 to above 1,210,000 (by 10 %)" in text
+    assert "savings fall from 150,000 to below 135,000 (by 9.8 %). The best choice is then: stay" in text
+    assert "does not make it certain" in text and " 0 %" not in text
+
+
+@pytest.mark.parametrize(
+    "options, changes",
+    [(QUOTES, {}), (QUOTES[:2], {}), (QUOTES, {"fatalities_per_year": 0.1, "remaining_life_years": 6})],
+    ids=["next best is to stay", "the choice is to stay", "next best is an option"],
+)
+def test_the_choice_changes_just_past_each_break_even(file, options, changes):
+    found = choose(file, options, **changes)
+    best = found.results["best_option"]
+    for place, row in enumerate(found.break_even.itertuples()):
+        outwards = 1 if row.option == best else -1
+        for column, value, step in (
+            (COST, row.break_even_cost, outwards),
+            (SAVINGS, row.break_even_savings, -outwards),
+        ):
+            if column == COST and value < 0:
+                assert choice_with(file, options, place, COST, 0, **changes) == best
+                continue
+            assert choice_with(file, options, place, column, value - step, **changes) == best
+            assert choice_with(file, options, place, column, value + step, **changes) == row.choice_beyond
+
+
+@settings(max_examples=8)
+@given(
+    st.lists(
+        st.tuples(st.integers(3, 8), st.integers(0, 10**6), st.integers(0, 10**5)), min_size=1, max_size=4
+    )
+)
+def test_savings_just_past_the_break_even_change_any_choice(file, quotes):
+    options = [(f"quote {place}", *quote) for place, quote in enumerate(quotes)]
+    found = choose(file, options)
+    first = found.break_even.iloc[0]
+    step = -1 if found.results["best_option"] == first.option else 1
+    assert choice_with(file, options, 0, SAVINGS, first.break_even_savings + step) == first.choice_beyond
+    assert first.choice_beyond != found.results["best_option"]
+
+
+def test_staying_says_what_would_make_an_option_pay(file):
+    found = choose(file, QUOTES[:1])
+    pays_at = 3e6 * 0.005 * 10 * (0.18 - 0.07) / (1 - 0.07) + 5000 * ANNUITY
+    assert (found.results["break_even_cost"], found.results["next_best"]) == (None, QUOTES[0][0])
+    assert f"best if its cost fell from 180,000 to below {round(pays_at, -2):,.0f}" in found.answer[1]
+
+
+def test_a_lead_of_less_than_one_coin(file):
+    found = choose(file, [("Yard A", 8, 5000, 0), ("Yard B", 8, 5000.25, 0)])
+    assert "Yard A stops being the best if its cost rises at all from 5,000" in " ".join(found.answer)
+
+
+def test_no_break_even_savings_without_a_discount_rate(file):
+    found = choose(file, [("Cheap", 4, 100, 0)], discount_rate=None)
+    assert math.isnan(found.results["break_even_savings"])
+    assert any(line.startswith("Set discount_rate") for line in found.answer)
+
+
+def test_the_findings_say_what_the_levels_mean(file):
+    text = " ".join(choose(file, QUOTES).answer)
+    assert 'Level 2 (today), "remote monitoring"' in text and 'Level 8, "one-person bridge"' in text
+
+
+def test_a_name_of_another_level_is_warned_of(file):
+    warnings = choose(file, [("Integrated bridge", 4, 1, 0), ("IBS", 7, 1, 0), ("Radar", 5, 1, 0)]).warnings
+    [line] = [line for line in warnings if "sounds like" in line]
+    assert 'row 2: "Integrated bridge" sounds like level 7' in line and "judged as level 4" in line
+
+
+def test_the_example_names_its_levels_rightly():
+    assert not any("sounds like" in line for line in RetrofitStudy(parameters("choose_retrofit")).warnings)
+
+
+def test_each_name_of_table_1_points_to_its_own_level():
+    assert meanings().name.map(level_named).tolist() == list(range(1, 9))
+
+
+@pytest.mark.parametrize(
+    "name, level",
+    [
+        ("Full IBS", 7),
+        ("One-man bridge", 8),
+        ("UMS + CCS", 5),
+        ("From IBS to one man bridge", 8),
+        ("AIL5 package", 5),
+        ("UMS without IBS", 3),
+        ("IBS-ready cabling", None),
+        ("Prepare for IBS", None),
+        ("New ribs, drums and manual pumps", None),
+    ],
+)
+def test_only_a_plain_name_counts(name, level):
+    assert level_named(name) == level

@@ -108,6 +108,7 @@ class RetrofitStudy(Study):
         self.warnings += findings.misnamed(table.name, rows, self.meanings)
         if len(lower := rows.option[rows.level <= p.from_level]):
             self.warnings.append(f"Left out, as no step up from level {p.from_level}: {_some(lower)}.")
+            table.account.drop(lower.index, "with no step up")
         rows = rows[rows.level > p.from_level].copy()
         for name, made_up in _MADE_UP.items():
             given = made_up if getattr(p, name) is None and self._example else getattr(p, name)

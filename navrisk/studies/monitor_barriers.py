@@ -83,6 +83,7 @@ class BarrierStudy(Study):
                     f"{_counted(late.sum(), 'row')}, up to minute {events.minute.max():g}. "
                     f"The findings describe minute {p.duration_min:g}; raise duration_min to include them."
                 )
+            table.account.drop(events.index[late], "after duration_min")
             self._events = events[~late].sort_values("minute", kind="stable")
         ship_of(self._subsystems, self._links, np.maximum)  # refuses a loop that any draw could reach
         self.ship = ship_of(self._subsystems, self._links, lambda low, high: (low + high) / 2)

@@ -68,7 +68,7 @@ def test_a_record_that_swallows_others_is_pointed_out(file):
         "2025-01-01,2049-01-01,a",
         *(f"2025-01-0{day} 01:00,2025-01-0{day} 02:00,a" for day in (2, 3, 4)),
     ]
-    assert "Row 2 (a) is implausible" in study(file, *lines, **JANUARY).warnings[0]
+    assert "Row 2 (a) is implausible" in " ".join(study(file, *lines, **JANUARY).warnings)
     assert study(file, *lines, drop_longer_than_days=100, **JANUARY).results["downtime_h"] == approx(3)
 
 

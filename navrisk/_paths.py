@@ -12,7 +12,7 @@ data_used: dict[str, Path] = {}
 def workbook_root(folder: Path) -> Path:
     """The copy of the workbook that `folder` lies in, or else the installed one."""
     for parent in (folder, *folder.parents):
-        if (parent / "data" / "papers" / "watch_queue").is_dir():
+        if (parent / "data" / "papers").is_dir():
             return parent
     return BUNDLE
 

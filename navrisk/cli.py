@@ -131,6 +131,6 @@ def _list(name: str | None) -> int:
     for key, parameter in notebook.entry.parameters.items():
         if key != "out_dir":
             default = notebook.cell_values.get(key, parameter.default)
-            shown = "empty" if default in (None, "") else default
+            shown = "empty" if default is None or str(default) == "" else default
             print(f"  {key:25}{parameter.label}\n  {'':25}{parameter.allowed}; default {shown}")
     return 0

@@ -1,3 +1,4 @@
+import matplotlib
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
@@ -11,6 +12,7 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+matplotlib.use("agg")
 
 
 @pytest.fixture

@@ -1,12 +1,16 @@
 """What several test modules share."""
 
 import csv
+import functools
 import json
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 from navrisk.workbook import _catalog
 from navrisk.workbook._parameters import check
@@ -18,6 +22,32 @@ NAVRISK = [sys.executable, "-m", "navrisk"]
 def parameters(notebook, **given):
     entry = _catalog.entry(notebook)
     return SimpleNamespace(**entry.defaults | check(entry.parameters, given))
+
+
+@functools.cache
+def cells_of(notebook):
+    """What a shipped notebook's cells define, from running them here without drawing their figures."""
+    cells = json.loads(_catalog.entry(notebook).path.read_bytes())["cells"]
+    namespace = {"In": []}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.dict(os.environ, NAVRISK_LEDGER=f"{folder}/ledger"),
+    ):
+        for cell in cells:
+            if cell["cell_type"] == "code" and "skip-execution" not in cell["metadata"].get("tags", ()):
+                namespace["In"].append("".join(cell["source"]))
+                exec(namespace["In"][-1], namespace)
+    return SimpleNamespace(**namespace)
+
+
+def edited_copy(folder, notebook, old, new):
+    """A user's copy of a shipped notebook, with one piece of its code replaced."""
+    found = json.loads(_catalog.entry(notebook).path.read_bytes())
+    [cell] = [c for c in found["cells"] if c["cell_type"] == "code" and old in "".join(c["source"])]
+    cell["source"] = "".join(cell["source"]).replace(old, new)
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / f"{notebook}.ipynb").write_text(json.dumps(found), encoding="utf-8")
+    return folder / f"{notebook}.ipynb"
 
 
 def call(*words, **options):

@@ -30,7 +30,7 @@ _CASES = "case,channels\none,1\ntwo,2\n"
 def public_names() -> list[str]:
     modules = [module.name for module in pkgutil.walk_packages(navrisk.__path__, "navrisk.")]
     names = [
-        f"{module}.{name}"
+        f"{module.replace('.legacy', '')}.{name}"
         for module in ["navrisk", *modules]
         if "._" not in module
         for name in getattr(importlib.import_module(module), "__all__", ())

@@ -1,4 +1,4 @@
-"""One module a paper: its inputs from data/papers, its values for the ledger, and "your case"."""
+"""What a paper's notebook needs beside its book: its inputs, a bound on rounding, and "your case"."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from navrisk._paths import data_file
 
-__all__ = ["Bounded", "Case", "inputs"]
+__all__ = ["Bounded", "Case", "inputs", "printed"]
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,13 @@ class Case:
     results: dict[str, Any]
     warnings: list[str] = field(default_factory=list)
 
+    def _ipython_display_(self) -> None:
+        from navrisk.workbook import _display
+
+        figure = _display.detached(self.figure)
+        _display.show_image(_display.png(figure), figure.get_figwidth(), self.verdict)
+        _display.show_box("warning", "Take care", self.warnings)
+
 
 def inputs(paper: str, table: str) -> pd.DataFrame:
     """A table from data/papers, indexed by its first column."""
@@ -40,6 +47,8 @@ def inputs(paper: str, table: str) -> pd.DataFrame:
     return frame.rename(columns=lambda name: int(name) if name.isdigit() else name)
 
 
-def _printed(paper: str) -> pd.DataFrame:
-    """What the paper prints, as text so that its digits are kept."""
-    return pd.read_csv(data_file(f"papers/{paper}/printed.csv"), dtype=str, keep_default_na=False)
+def printed(paper: str) -> pd.Series:
+    """What a paper prints, by where and quantity, as text so that its digits are kept."""
+    from navrisk.workbook._ledger import printed_results
+
+    return printed_results(paper).set_index(["where", "quantity"]).printed

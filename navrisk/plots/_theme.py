@@ -1,6 +1,8 @@
 from typing import Any
 
 import seaborn as sns
+from IPython import get_ipython
+from IPython.core.pylabtools import select_figure_formats
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
@@ -10,8 +12,16 @@ sns.set_theme(
     palette="colorblind",
     font="DejaVu Sans",
     font_scale=0.85,
-    rc={"text.parse_math": False, "pdf.fonttype": 42, "grid.color": "0.9", "axes.titlelocation": "left"},
+    rc={
+        "text.parse_math": False,
+        "pdf.fonttype": 42,
+        "grid.color": "0.9",
+        "axes.titlelocation": "left",
+        "figure.figsize": (8, 3.6),
+    },
 )
+if shell := get_ipython():  # so that a figure shows as a cell's last value, though pyplot does not know it
+    select_figure_formats(shell, {"png"})
 _PALETTE = sns.color_palette("colorblind")
 BLUE, ORANGE, GREEN, RED, PURPLE, BROWN, _, GREY, _, SKY = _PALETTE
 COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, "0.15", SKY, BROWN)

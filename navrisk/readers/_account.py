@@ -62,6 +62,11 @@ class Account:
             *self.notes,
         ]
 
+    def _ipython_display_(self) -> None:
+        from navrisk.workbook._display import show_account
+
+        show_account(self)
+
     def _row_counts(self) -> str:
         reasons = [self.left_out(reason) for reason in self.dropped]
         used = self.rows - sum(self.dropped.values())

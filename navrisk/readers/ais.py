@@ -162,7 +162,7 @@ def _chunks(path: Path, options: Options, ais: Ais) -> Iterator[pd.DataFrame]:
     }
     with (
         open_bytes(path) as (stream, size),
-        tqdm(total=size, unit="B", unit_scale=True, desc="Reading AIS", delay=1) as bar,
+        tqdm(total=size, unit="B", unit_scale=True, desc="Reading AIS", delay=1, disable=None) as bar,
     ):
         # Only names and call signs, which are not used, can hold a sign that fails to decode.
         text = io.TextIOWrapper(stream, encoding, errors="replace", newline="")

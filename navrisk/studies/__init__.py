@@ -30,6 +30,12 @@ class Study:
         if self._example:
             self.warnings.append(_MADE_UP.format(main))
 
+    def _ipython_display_(self) -> None:
+        from navrisk.workbook import _display
+
+        _display.show_box("answer", "Answer", self.answer)
+        _display.show_box("warning", "Take care", self.warnings)
+
     def _table(self, parameter: str, form: Format, example: str) -> Table:
         """The user's file for a parameter, or else the example's."""
         own = getattr(self._p, parameter)

@@ -10,9 +10,9 @@ from navrisk._errors import InputError, first_lines
 from navrisk.models import fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius, assess
 from navrisk.papers import inputs
-from navrisk.papers.fairway_risk import addition_table
 from navrisk.readers import formats
 from navrisk.studies import Study, _figures, _some
+from navrisk.studies._paper_inputs import addition_table
 
 __all__ = ["FairwayStudy"]
 

@@ -9,10 +9,10 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk.models import retrofit
 from navrisk.models.fault_tree import FaultTree
-from navrisk.papers.retrofit_safety import tables
 from navrisk.readers import formats
 from navrisk.studies import Study, _counted, _figures, _some
 from navrisk.studies._gates import read_gates
+from navrisk.studies._paper_inputs import retrofit_tables
 from navrisk.studies._retrofit_inputs import name_of
 
 __all__ = ["FactorStudy"]
@@ -50,7 +50,7 @@ class FactorStudy(Study):
         self.answer += _what_matters(self.importance["share of top"], tree.essential)
         self.runs = self._runs(factors)
         shares = self._calibrate(factors)
-        accident, paper = name_of(p.accident) or "collision", tables().factors
+        accident, paper = name_of(p.accident) or "collision", retrofit_tables().factors
         self.factors = pd.DataFrame(
             {"accident": accident, "factor": list(shares), "reduction": list(shares.values())}
         )

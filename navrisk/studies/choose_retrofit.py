@@ -9,10 +9,10 @@ import pandas as pd
 from navrisk._errors import InputError, suggest
 from navrisk.models import appraisal, retrofit
 from navrisk.models._types import FloatArray
-from navrisk.papers.retrofit_safety import tables
 from navrisk.readers import formats
 from navrisk.studies import Study, _some
 from navrisk.studies import _retrofit_findings as findings
+from navrisk.studies._paper_inputs import retrofit_tables
 from navrisk.studies._retrofit_inputs import name_of, named, replaced, shares_at
 from navrisk.studies._retrofit_levels import meanings
 
@@ -28,7 +28,7 @@ class RetrofitStudy(Study):
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "options")
-        self._paper, self._ship = tables(), name_of(p.ship_type)
+        self._paper, self._ship = retrofit_tables(), name_of(p.ship_type)
         self.meanings = meanings()
         self._read_model()
         self._options = options = self._read_options()

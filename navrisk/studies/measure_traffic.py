@@ -1,5 +1,6 @@
 """AIS positions and a gate to passages, speeds and the lateral distribution."""
 
+import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +14,6 @@ from navrisk.models.tracks import Gate, find_crossings
 from navrisk.readers.ais import Ais, read_ais
 from navrisk.readers.columns import Options
 from navrisk.studies import Study, _counted, _figures
-from navrisk.workbook._rules import gate_points
 
 __all__ = ["TrafficStudy"]
 
@@ -35,7 +35,7 @@ class TrafficStudy(Study):
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "ais")
-        self.gate = Gate(*gate_points(p.gate or _EXAMPLE_GATE))
+        self.gate = Gate(*_gate_points(p.gate or _EXAMPLE_GATE))
         if not 1 <= self.gate.length_m <= 200_000:
             raise InputError(
                 f"gate is {self.gate.length_m:,.0f} m long; it must be from 1 m to 200 km. "
@@ -258,3 +258,19 @@ class TrafficStudy(Study):
             ),
         ):
             self.warnings += [text] if applies else []
+
+
+def _gate_points(text: str) -> tuple[float, float, float, float]:
+    try:
+        lon1, lat1, lon2, lat2 = (float(part) for part in text.strip("()[] ").split(","))
+    except ValueError:
+        raise InputError(
+            f"gate must be four numbers, lon,lat,lon,lat, with decimal points, not {text!r}."
+        ) from None
+    if not all(math.isfinite(lon) and abs(lon) <= 180 for lon in (lon1, lon2)):
+        raise InputError(f"gate: longitudes must lie from -180 to 180, not as in {text!r}.")
+    if not (abs(lat1) < 90 and abs(lat2) < 90):
+        raise InputError(f"gate: {text!r} has a latitude beyond 90. Are latitude and longitude swapped?")
+    if (lon1, lat1) == (lon2, lat2):
+        raise InputError("gate: its two ends are the same point. Draw it across the fairway.")
+    return lon1, lat1, lon2, lat2

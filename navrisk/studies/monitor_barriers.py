@@ -12,12 +12,12 @@ from navrisk.models import barriers, monitor
 from navrisk.models._types import FloatArray
 from navrisk.models.forecast import Forecast, forecast
 from navrisk.papers import inputs
-from navrisk.papers.barrier_degradation import policy_of
 from navrisk.readers import formats
 from navrisk.studies import Study, _counted, _some
 from navrisk.studies import _barrier_findings as findings
 from navrisk.studies._barrier_condition import conditions_after
 from navrisk.studies._barrier_inputs import readings_of, ship_of, with_known_names
+from navrisk.studies._paper_inputs import policy_of
 
 __all__ = ["BarrierStudy"]
 

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pandas as pd
 
 from navrisk.models import watch, watch_simulation, watch_sizing
-from navrisk.papers.watch_queue import rates_of
 from navrisk.readers import formats
 from navrisk.studies import Study, _counted, _watch_findings
+from navrisk.studies._paper_inputs import rates_of
 
 __all__ = ["WatchStudy"]
 

@@ -26,9 +26,9 @@ class Case:
 def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decimal: str) -> list[Case]:
     known = notebook.entry.parameters
     usual = notebook.entry.defaults | {k: v for k, v in notebook.cell_values.items() if v is not ...}
-    names = [name for name in dict.fromkeys([*known, *notebook.cell_values]) if name != "out_dir"]
-    numeric = {name for name in names if type(usual.get(name)) in (int, float) and name not in known}
-    numeric |= {name for name, parameter in known.items() if parameter.type in ("number", "integer")}
+    names = [name for name in known if name != "out_dir"]
+    numeric = {name for name in names if known[name].type in ("number", "integer")}
+    numeric |= {name for name in names if known[name].type == "any" and type(usual[name]) in (int, float)}
     # Cells come raw, so that NaN is refused and not taken for empty. Those with a meaning settle the mark.
     columns = [
         Column(name, "a number" * (name in numeric), "raw", optional=True)

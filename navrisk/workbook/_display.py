@@ -5,29 +5,40 @@ import html
 import io
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
+import matplotlib.pyplot as plt
 import numpy as np
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from navrisk.plots import _theme  # noqa: F401  (it styles a notebook's own figures too)
 from navrisk.readers._account import Account
 from navrisk.workbook import _tables
 
-_DPI = 130
+_DPI = 110
 _BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494", "read": "#029e73"}
 
 
+def detached(drawn: Any) -> Figure:
+    """The figure of whatever was drawn, taken from pyplot so that it is shown once and then freed."""
+    figure = drawn if isinstance(drawn, Figure) else drawn.figure
+    if figure.canvas.manager is not None:
+        plt.close(figure)
+        if figure.get_layout_engine() is None:
+            figure.set_layout_engine("tight")
+    return figure
+
+
 def png(figure: Figure, dpi: int = _DPI) -> bytes:
-    """The figure in 256 colours, which is a third of the size and keeps stored notebooks small."""
     figure.set_dpi(dpi)
     canvas, stream = FigureCanvasAgg(figure), io.BytesIO()
     canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.quantize(method=Image.Quantize.MAXCOVERAGE).save(stream, "png", dpi=(dpi, dpi))
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "png", dpi=(dpi, dpi))
     # The layout is settled now; saving the PDF need not work it out again.
-    figure.set_layout_engine(None)
+    figure.set_layout_engine("none")
     return stream.getvalue()
 
 
@@ -40,6 +51,7 @@ def pdf(figure: Figure) -> bytes:
 def show_image(image: bytes, width_in: float, alt: str) -> None:
     bundle = {"image/png": base64.b64encode(image).decode(), "text/plain": f"Figure: {alt}"}
     display(bundle, metadata={"image/png": {"alt": alt, "width": round(width_in * 90)}}, raw=True)
+    show_html(f'<p style="font-size:0.9em;opacity:0.8;margin:0 0 1em">{html.escape(alt)}</p>', "", "caption")
 
 
 def without_maths(markup: str) -> str:

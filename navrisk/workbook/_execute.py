@@ -9,7 +9,7 @@ import sys
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,11 +24,12 @@ from papermill.parameterize import parameterize_notebook
 
 from navrisk._processes import kill_family
 from navrisk.workbook import _report
-from navrisk.workbook._catalog import Notebook
+from navrisk.workbook._catalog import Notebook, parameters_cell, start_call
 from navrisk.workbook._folder import MANIFEST, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ADDED, _LAST = "added-by-navrisk", "navrisk-finish"
 _kernels: "weakref.WeakSet[AsyncKernelManager]" = weakref.WeakSet()
 _kernels_lock = threading.Lock()
 
@@ -72,11 +73,11 @@ def execute(job: Job) -> Outcome:
         cwd = copy.parent if copy and job.shipped is None else scratch
         out = scratch / "out"
         notebook, code, message = run(
-            job.notebook.text, injected, cwd, job.cell_timeout, out, job.show_progress
+            _with_book(job.notebook), injected, cwd, job.cell_timeout, {"NAVRISK_OUT": out}, job.show_progress
         )
         executed = (nbformat.writes(notebook) + "\n").encode()
         if code == 0 and not (out / "provenance.json").exists():
-            code, message = 1, "The notebook never called book.finish(), so it left no results."
+            code, message = 1, "The notebook left no results. Does it call start()?"
         if code:
             return Outcome(code, message, {f"{entry.name}.failed.ipynb": executed} if code == 1 else {})
         written = sorted(path for path in out.rglob("*") if path.is_file() and path.name != MANIFEST)
@@ -85,8 +86,42 @@ def execute(job: Job) -> Outcome:
     provenance["parameters"] |= paths
     provenance["own_copy"] = str(copy) if copy else None
     files[f"{entry.name}.ipynb"] = executed
-    files["report.html"] = _report.report(notebook, provenance)
+    files["report.html"] = _report.report(notebook, entry, provenance)
     return Outcome(0, _report.findings(notebook), files | {"provenance.json": to_json(provenance)})
+
+
+def ledger_of(notebook: Notebook, cell_timeout: int) -> tuple[str, str]:
+    """A paper's ledger as JSON, from a run that draws no figure and fails on no claim; or what failed."""
+    with tempfile.TemporaryDirectory(prefix="navrisk-", ignore_cleanup_errors=True) as temporary:
+        path = Path(temporary, "ledger.json")
+        cwd = notebook.copy.parent if notebook.copy else Path.cwd()
+        _, _, message = run(_with_book(notebook), {}, cwd, cell_timeout, {"NAVRISK_LEDGER": path})
+        return path.read_text(encoding="utf-8") if path.is_file() else "", message
+
+
+def _with_book(notebook: Notebook) -> str:
+    """The notebook with cells that open and finish its book, in case it does not do so itself."""
+    found = nbformat.reads(notebook.text, as_version=4)
+    found.cells = [cell for cell in found.cells if _ADDED not in cell.metadata.get("tags", ())]
+
+    def added(source: str, name: str) -> Any:
+        cell = nbformat.v4.new_code_cell(source, metadata={"tags": [_ADDED]})
+        cell.id = name
+        return cell
+
+    if not start_call(found):
+        tagged = [i for i, cell in enumerate(found.cells, 1) if "parameters" in cell.metadata.get("tags", ())]
+        opening = (
+            f"import navrisk.workbook\n\n_book = navrisk.workbook.start({notebook.entry.name!r}, globals())"
+        )
+        found.cells.insert(max(tagged, default=0), added(opening, "navrisk-start"))
+    found.cells.append(
+        added("import navrisk.workbook.book\n\nnavrisk.workbook.book._finish_if_needed()", _LAST)
+    )
+    found.nbformat_minor = max(found.nbformat_minor, 5)  # from which cells have ids
+    for place, cell in enumerate(found.cells):
+        cell.setdefault("id", f"cell-{place}")
+    return nbformat.writes(found)
 
 
 def run(
@@ -94,7 +129,7 @@ def run(
     parameters: dict[str, Any],
     cwd: Path,
     cell_timeout: int,
-    out: Path | None = None,
+    environment: Mapping[str, object] | None = None,
     show_progress: bool = False,
 ) -> tuple[Any, int, str]:
     """The executed notebook without times and paths, the exit code, and what went wrong.
@@ -116,6 +151,11 @@ def run(
         for cell in notebook.cells:
             if "injected-parameters" in cell.metadata.tags:
                 cell.id = "injected-parameters"  # in place of a random one, so that two runs are alike
+    variables = dict.fromkeys(("NAVRISK_OUT", "NAVRISK_LEDGER"), "") | {
+        "NAVRISK_CELL": parameters_cell(notebook)
+    }
+    variables |= {name: str(value) for name, value in (environment or {}).items()}
+    escaped = {name: value.replace("$", "$$") for name, value in variables.items()}
     code, message = 0, ""
     try:
         notebook = papermill_engines.execute_notebook_with_engine(
@@ -125,7 +165,7 @@ def run(
             progress_bar=show_progress,
             start_timeout=180,
             execution_timeout=cell_timeout,
-            kernel_manager_class=_manager(_ONE_CORE | {"NAVRISK_OUT": str(out or "").replace("$", "$$")}),
+            kernel_manager_class=_manager(_ONE_CORE | escaped),
             resources={"metadata": {"path": str(cwd)}},
             shutdown_kernel="immediate",
         )
@@ -137,6 +177,7 @@ def run(
     if errors and not code:
         refused = errors[0].ename == "InputError"
         code, message = (2, errors[0].evalue) if refused else (1, f"{errors[0].ename}: {errors[0].evalue}")
+    notebook.cells = [cell for cell in notebook.cells if cell.get("id") != _LAST or cell.outputs]
     notebook.metadata = nbformat.from_dict(kept | {"language_info": {"name": "python"}})
     for cell in notebook.cells:
         cell.metadata = nbformat.from_dict({"tags": cell.metadata.tags} if cell.metadata.get("tags") else {})

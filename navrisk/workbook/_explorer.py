@@ -50,13 +50,16 @@ class Explorer:
             return
         warnings = _display.box("warning", "Take care", case.warnings) if case.warnings else ""
         self.verdict.value = _display.without_maths(f"<b>{html.escape(case.verdict)}</b>{warnings}")
-        self.image.value, self.image.layout.visibility = _display.png(case.figure, dpi=100), "visible"
+        self.image.value, self.image.layout.visibility = (
+            _display.png(_display.detached(case.figure), dpi=100),
+            "visible",
+        )
         line = html.escape(_command(self._entry, values, always=list(moved)))
         self.command.value = _display.without_maths(f"To repeat this setting: <code>{line}</code>")
 
 
 def _command(entry: Entry, values: Mapping[str, Any], always: Sequence[str]) -> str:
-    words = ["navrisk", "run", entry.name]
+    words = ["navrisk", "run", entry.name if entry.folder else f"{entry.name}.ipynb"]
     for name, value in values.items():
         if name != "out_dir" and (name in always or value != entry.parameters[name].default):
             words += ["-p", name, f"{value:.12g}" if isinstance(value, float) else str(value)]
@@ -64,7 +67,9 @@ def _command(entry: Entry, values: Mapping[str, Any], always: Sequence[str]) -> 
 
 
 def _control(parameter: Parameter, value: Any) -> widgets.Widget:
-    label = parameter.label.split(";")[0] + (f" ({parameter.unit})" if parameter.unit else "")
+    label = (parameter.label.split(";")[0] or parameter.name) + (
+        f" ({parameter.unit})" if parameter.unit else ""
+    )
     common = {"value": value, "description": label, "style": {"description_width": "250px"}}
     common["layout"] = {"width": "680px", "max_width": "98%"}
     if parameter.type == "switch":
@@ -72,6 +77,8 @@ def _control(parameter: Parameter, value: Any) -> widgets.Widget:
     if parameter.type == "choice":
         options = [(str(choice).replace("_", " "), choice) for choice in parameter.choices]
         return widgets.Dropdown(options=options, **common)
+    if not parameter.slider:
+        raise InputError(f"{parameter.name} has no slider. End its comment like this: [slider 0, 30, 1]")
     low, high, step = parameter.slider
     common |= {"min": min(low, value), "max": max(high, value), "step": step, "continuous_update": False}
     if parameter.type == "integer":

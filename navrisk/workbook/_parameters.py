@@ -1,11 +1,12 @@
 """What a parameter may be, and the check of a value against it. Standard library only."""
 
 import ast
+import contextlib
 import datetime
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from typing import Any
 from navrisk._errors import InputError, suggest
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_MARKS = {".": "point", ",": "comma"}
+_ALLOWED = {"switch": "true or false", "text": "text", "file": "the path of a file", "any": "anything"}
 
 
 @dataclass(frozen=True)
@@ -28,32 +31,55 @@ class Parameter:
     below: float | None = None
     choices: Sequence[Any] = ()
     slider: Sequence[float] = ()
+    needs: str = ""  # another parameter that must be set whenever this one is
 
     @property
     def allowed(self) -> str:
         if self.type == "choice":
-            return "one of " + ", ".join(str(choice) or "(empty)" for choice in self.choices)
+            return "one of " + ", ".join(map(str, self.choices))
         if self.type not in ("number", "integer"):
-            return {"switch": "true or false", "text": "text", "file": "the path of a file"}[self.type]
-        low = f"from {self.min:.10g}" if self.above is None else f"above {self.above:.10g} and up"
-        high = f"to {self.max:.10g}" if self.below is None else f"to just under {self.below:.10g}"
-        kind = "a whole number" if self.type == "integer" else "a number"
-        return f"{kind} {low} {high} {self.unit}".strip()
+            return _ALLOWED[self.type]
+        words = ["a whole number" if self.type == "integer" else "a number"]
+        if self.min is not None:
+            words.append(f"from {self.min:.10g}")
+        if self.above is not None:
+            words.append(f"above {self.above:.10g} and up")
+        if self.max is not None:
+            words.append(f"to {self.max:.10g}")
+        if self.below is not None:
+            words.append(f"to just under {self.below:.10g}")
+        if self.unit:
+            words.append(self.unit if len(words) > 1 else f"({self.unit})")
+        return " ".join(words)
 
     def check(self, value: Any) -> Any:
         """The value in its proper type. Text counts where it spells one: papermill passes 1e-3 as text."""
         empty = value is None or (isinstance(value, str) and value.strip() in ("", "None"))
-        if empty and self.default in (None, ""):
+        if empty and (self.default is None or (isinstance(self.default, str) and not self.default)):
             return self.default
+        if empty and self.type == "file":
+            return ""
         try:
             return getattr(self, f"_{self.type}")(value)
         except (ValueError, TypeError, KeyError, OverflowError):
-            comma = self.type == "number" and (isinstance(value, tuple) or "," in str(value))
-            hint = " Write decimals with a point, and no thousands separator." if comma else ""
-            missing = self.type == "file" and isinstance(value, str | os.PathLike)
-            hint = f" There is no such file (looked from {Path.cwd()})." if missing else hint
             shown = repr(os.fspath(value) if isinstance(value, os.PathLike) else value)
-            raise InputError(f"{self.name} must be {self.allowed}, not {shown}.{hint}") from None
+            raise InputError(f"{self.name} must be {self.allowed}, not {shown}.{self._hint(value)}") from None
+
+    def _hint(self, value: Any) -> str:
+        if self.type == "number" and (isinstance(value, tuple) or "," in str(value)):
+            return " Write decimals with a point, and no thousands separator."
+        if self.type == "file" and isinstance(value, str | os.PathLike):
+            return f" There is no such file (looked from {Path.cwd()})."
+        if self.type == "integer" and self.min is None and "." in str(value):
+            return f" To allow fractions, write its default in the notebook as {self.default}.0."
+        return ""
+
+    def _any(self, value: Any) -> Any:
+        """Text that spells a number or a list becomes one, unless the default is text."""
+        if isinstance(value, str) and not isinstance(self.default, str):
+            with contextlib.suppress(ValueError, SyntaxError, TypeError):
+                return ast.literal_eval(value.strip())
+        return value
 
     def _number(self, value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
@@ -73,7 +99,7 @@ class Parameter:
         number = self._number(value)
         if not number.is_integer():
             raise ValueError
-        return int(number)
+        return value if isinstance(value, int) else int(number)
 
     def _switch(self, value: Any) -> bool:
         return _SWITCH[str(value).strip().lower()]
@@ -81,8 +107,9 @@ class Parameter:
     def _choice(self, value: Any) -> Any:
         if isinstance(self.choices[0], int):
             return self.choices[self.choices.index(self._number(value))]
-        word = str(value).strip().lower().replace(" ", "_").replace("-", "_")
-        return self.choices[self.choices.index({".": "point", ",": "comma"}.get(word, word))]
+        word = _plain_word(value)
+        words = [_plain_word(choice) for choice in self.choices]
+        return self.choices[words.index(word if word in words else _MARKS[word])]
 
     def _text(self, value: Any) -> str:
         if isinstance(value, Mapping):
@@ -100,9 +127,11 @@ class Parameter:
         return str(path)
 
 
-def check(
-    known: Mapping[str, Parameter], given: Mapping[str, Any], own: Iterable[str] = ()
-) -> dict[str, Any]:
+def _plain_word(value: Any) -> str:
+    return str(value).strip().lower().replace(" ", "_").replace("-", "_")
+
+
+def check(known: Mapping[str, Parameter], given: Mapping[str, Any]) -> dict[str, Any]:
     """Every given value in its proper type, or one error that lists all that are wrong."""
     values, problems = {}, []
     for name, value in given.items():
@@ -111,8 +140,6 @@ def check(
                 values[name] = known[name].check(value)
             except InputError as error:
                 problems.append(str(error))
-        elif name in own:
-            values[name] = value
         else:
             problems.append(f"There is no parameter {name!r}. {suggest(name, known)}")
     if problems:
@@ -120,31 +147,9 @@ def check(
     return values
 
 
-def assignments(source: str) -> dict[str, Any]:
-    """What a cell assigns at its top level: the value where it is a literal, else the Ellipsis."""
-    try:
-        statements = ast.parse(source).body
-    except SyntaxError:
-        return {}
-    found: dict[str, Any] = {}
-    for statement in statements:
-        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value is not None:
-            try:
-                value = ast.literal_eval(statement.value)
-            except ValueError:
-                value = ...
-            targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
-            found |= {target.id: value for target in targets if isinstance(target, ast.Name)}
-    return found
-
-
-def set_in_parameter_cells(history: Sequence[str], known: Mapping[str, Parameter]) -> list[str]:
-    """The names set by the latest parameters cell that ran, and by papermill's after it."""
-    found: list[str] = []
-    for source in reversed(history):
-        names = [name for name in assignments(source) if not name.startswith("_")]
-        if sum(name in known for name in names) > len(known) / 2 and "out_dir" in names:
-            return found + names
-        if source.startswith("# Parameters") and not found:
-            found = names
-    return found
+def check_needs(known: Mapping[str, Parameter], values: Mapping[str, Any]) -> None:
+    for name, parameter in known.items():
+        if parameter.needs and values.get(name) and not values.get(parameter.needs):
+            raise InputError(
+                f"With your own {name}, give {parameter.needs} too: the example's is never mixed in."
+            )

@@ -17,9 +17,9 @@ from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from navrisk import __version__
-from navrisk.workbook._catalog import VERDICTS, entry
+from navrisk.workbook._catalog import Entry, entry
 
-_UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters"}
+_UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters", "added-by-navrisk"}
 
 
 def _mathml(tex: str, options: Mapping[str, Any]) -> str:
@@ -56,17 +56,23 @@ def findings(notebook: Any) -> str:
     return "\n\n".join(output.data["text/plain"] for output in outputs)
 
 
-def report(notebook: Any, provenance: Mapping[str, Any]) -> bytes:
+def report(notebook: Any, described: Entry, provenance: Mapping[str, Any]) -> bytes:
     cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
     roles = {role: _outputs(notebook, role) for role in ("parameters", "answer", "warning", "read")}
     template = _templates().get_template("report.html")
-    return template.render(
-        entry=entry(provenance["notebook"]), cells=cells, provenance=provenance, **roles
-    ).encode()
+    return template.render(entry=described, cells=cells, provenance=provenance, **roles).encode()
+
+
+def _thumbnail(path: Path) -> str:
+    return base64.b64encode(path.read_bytes()).decode() if path.is_file() else ""
 
 
 def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
     """index.html and ledger.csv for the papers that `folder` holds."""
+    import pandas as pd
+
+    from navrisk.workbook._ledger import VERDICTS, count_slips
+
     ledgers = [(folder / paper / "tables" / "ledger.csv").read_text(encoding="utf-8") for paper in papers]
     text = ledgers[0] + "".join(ledger.split("\n", 1)[1] for ledger in ledgers[1:])
     rows = list(csv.DictReader(io.StringIO(text)))
@@ -79,9 +85,8 @@ def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
         {
             "entry": entry(paper),
             "counts": Counter(row["verdict"] for row in rows if row["paper"] == paper),
-            "thumbnail": base64.b64encode(
-                (folder / paper / "figures" / "your_case.png").read_bytes()
-            ).decode(),
+            "slips": count_slips(pd.DataFrame([row for row in rows if row["paper"] == paper])),
+            "thumbnail": _thumbnail(folder / paper / "figures" / "your_case.png"),
         }
         for paper in papers
     ]

@@ -34,7 +34,9 @@ def store(outcome: "Outcome", folder: Path) -> str:
 
 
 def progress(items: Iterable[Any], total: int, unit: str, done: int = 0) -> Any:
-    return tqdm(items, total=total, initial=done, unit=unit, file=sys.stderr, dynamic_ncols=True)
+    return tqdm(
+        items, total=total, initial=done, unit=unit, file=sys.stderr, dynamic_ncols=True, disable=None
+    )
 
 
 def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout: int) -> int:
@@ -45,7 +47,9 @@ def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout
     print(f"Running {notebook.entry.name} ...", file=sys.stderr)
     from navrisk.workbook._execute import Job, execute, side_by_side
 
-    [(_, outcome)] = side_by_side(execute, [Job(notebook, parameters, cell_timeout, show_progress=True)])
+    [(_, outcome)] = side_by_side(
+        execute, [Job(notebook, parameters, cell_timeout, show_progress=sys.stderr.isatty())]
+    )
     message = store(outcome, folder)
     if outcome.exit_code:
         print(f"navrisk: {message}", file=sys.stderr)
@@ -80,8 +84,7 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
             file=sys.stderr,
         )
         return 1
-    needed = ("tables/ledger.csv", "figures/your_case.png")
-    present = [name for name in papers if all((out / name / file).is_file() for file in needed)]
+    present = [name for name in papers if (out / name / "tables" / "ledger.csv").is_file()]
     publish(out, _report.index(out, present), keep_others=True)
     print(f"Open {out / 'index.html'}")
     return 0

@@ -116,7 +116,8 @@ def _summarise(
         from navrisk.plots._overview import overview
         from navrisk.workbook import _display
 
-        figure = overview(table, list(cases[0].shown), draw.results, draw.name)
+        recorded = [name for name in table if name not in taken]
+        figure = overview(table, list(cases[0].shown), draw.results or recorded, draw.name)
         files |= {"overview.png": _display.png(figure), "overview.pdf": _display.pdf(figure)}
     publish(out, files)
 

@@ -84,12 +84,15 @@ def _edited(run: Path, record: dict[str, Any]) -> Iterator[str]:
 
 
 def _job(run: Path, record: dict[str, Any], cell_timeout: int) -> Job:
-    notebook = _catalog.load(record["notebook"])
     if record.get("own_copy"):
         # The copy as it ran is the one in the folder; its data are still beside the original.
         notebook, original = _catalog.load(str(run / f"{record['notebook']}.ipynb")), Path(record["own_copy"])
         notebook = dataclasses.replace(notebook, copy=original if original.parent.is_dir() else notebook.copy)
-    parameters = dict(record["parameters"])
+    else:
+        notebook = _catalog.load(record["notebook"])
+    # What a cell works out for itself was recorded, but is not given back to it.
+    parameters = {k: v for k, v in record["parameters"].items() if notebook.cell_values.get(k) is not ...}
+    parameters |= {name: record["parameters"][name] for name in record["inputs"]}
     for name in record["inputs"]:
         file = parameters[name].replace("\\", "/").rsplit("/", 1)[-1]
         places = [Path(parameters[name]), run / file, run.parent / file, Path(file)]

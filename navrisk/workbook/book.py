@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -13,16 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from navrisk._errors import InputError
+from navrisk._errors import ClaimError, InputError
 from navrisk._paths import data_used
 from navrisk.papers import Case
 from navrisk.readers._account import Account
 from navrisk.studies import Study
-from navrisk.workbook import _catalog, _display, _folder, _provenance, _tables, claims
-from navrisk.workbook._parameters import check, set_in_parameter_cells
-from navrisk.workbook._rules import check_together
+from navrisk.workbook import _catalog, _display, _folder, _provenance, _starting, _tables, claims
+from navrisk.workbook._ledger import Ledger, require_agreement
+from navrisk.workbook._verdicts import Verdicts, counts_of
 
 __all__ = ["Book"]
 
@@ -35,43 +35,56 @@ _picked: dict[str, dict[str, str]] = {}
 class Book:
     """A notebook's checked `parameters`, and its figures, tables and results. Made by `start`."""
 
-    def __init__(self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = ()) -> None:
-        self._entry = entry = _catalog.entry(notebook)
-        # An older copy of a notebook may use the name of a newer parameter for a variable of its own.
-        in_cells = set_in_parameter_cells(namespace.get("In", ()), entry.parameters)
-        newer = {"columns", "scale"} if "out_dir" in in_cells else set()
-        names = [*(name for name in entry.parameters if name not in newer), *own, *in_cells]
-        given = {name: namespace[name] for name in names if name in namespace}
-        given |= {name: path for name, path in _picked.get(notebook, {}).items() if not given.get(name)}
+    _unfinished: "Book | None" = None  # the latest, until it has written its folder
+
+    def __init__(
+        self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = (), ledger: bool = False
+    ) -> None:
+        self._entry, given = _starting.entry_and_given(notebook, namespace, tuple(own))
+        picked = _picked.get(notebook, {})
+        given |= {name: path for name, path in picked.items() if not given.get(name)}
         try:
-            values = entry.defaults | check(entry.parameters, given, own)
-            check_together(notebook, values)
+            values = _starting.checked(self._entry, given)
         except InputError as error:
-            hint = "\nTo change the files that you picked, run the cell with book.pick_files() on its own."
-            raise InputError(f"{error}{hint * bool(_picked.get(notebook))}") from None
+            if not picked:
+                raise
+            hint = "To change the files that you picked, run the cell with book.pick_files() on its own."
+            raise InputError(f"{error}\n{hint}") from None
         self.parameters = SimpleNamespace(**values)
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
+        self._ledger_only = os.environ.get("NAVRISK_LEDGER")  # the file to write it to
         self._files: dict[str, bytes] = {}
         self._results: dict[str, Any] = {}
         self._warnings: list[str] = []
+        self._differences: dict[str, str] = {}
         self._accounts_shown = False
         data_used.clear()
+        self._ledger = Ledger(notebook) if ledger else None
+        Book._unfinished = self
         self._show_parameters()
 
     def _show_parameters(self) -> None:
         rows = []
         for name, parameter in self._entry.parameters.items():
             value = getattr(self.parameters, name)
-            if name != "out_dir" and value not in (None, ""):
+            if name != "out_dir" and value is not None and str(value):
                 value = Path(value).name if parameter.type == "file" else _tables.cell_text(value, 10)
                 rows.append((name, value, parameter.unit, parameter.label.split(";")[0]))
+        if not rows:
+            return
         shown = pd.DataFrame(rows, columns=["parameter", "value", "unit", "meaning"])
         markup = _tables.to_html(shown, [False] * 4, "Parameters of this run")
         _display.show_html(markup, _tables.to_text(shown), "parameters")
 
-    def figure(self, name: str, figure: Figure | None, alt: str) -> None:
-        """Show a figure with its text alternative, and keep it as PNG and PDF. None shows nothing."""
+    def figure(self, name: str, figure: Any, alt: str) -> None:
+        """Show a figure with `alt` as its caption, and keep it as PNG and PDF. None shows nothing.
+
+        `figure` may also be the axes or the grid that a seaborn function returns.
+        """
         if figure is None:
+            return
+        figure = _display.detached(figure)
+        if self._ledger_only:
             return
         image = _display.png(figure)
         _display.show_image(image, figure.get_figwidth(), alt)
@@ -91,8 +104,9 @@ class Book:
     ) -> None:
         """Show the first `rows` rows, rounded, and keep all as CSV, LaTeX and, if asked, xlsx.
 
-        `show` picks the columns to show, by name or pattern. An empty table shows nothing.
+        `show` picks the columns to show, by name or pattern. An empty table, or `rows=0`, shows nothing.
         """
+        table = table.to_frame() if isinstance(table, pd.Series) else table
         table = table.reset_index() if any(table.index.names) else table
         numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
         picked = np.array(
@@ -103,7 +117,7 @@ class Book:
             caption += (
                 f" (first {rows} of {len(table):,} rows; an output folder has all in tables/{name}.csv)"
             )
-        if len(table):
+        if len(table) and rows:
             _display.show_html(
                 _tables.to_html(shown, list(np.array(numeric)[picked]), caption),
                 f"{caption}\n{_tables.to_text(shown)}",
@@ -120,31 +134,49 @@ class Book:
             raise InputError(f"{name!r}: name a figure or table with letters, digits, - and _ only.")
         self._files[name] = content
 
+    def check(self, where: str, values: Mapping[str, Any] | pd.Series, brief: bool = False) -> Verdicts:
+        """Judge what a cell computed against what the paper prints at `where`. Shows as a table.
+
+        `values` maps each quantity of printed.csv to a number, a truth value or a `Bounded`. Any that the
+        paper does not print are passed over. A second call for the same place replaces the first.
+        """
+        self._ledger = self._ledger or Ledger(self._entry.name)
+        self._ledger.answer(where, dict(values))
+        rows = self._ledger.rows()
+        return Verdicts(rows[rows["where"] == where], brief)
+
+    def same(self, what: str, in_cell: ArrayLike, in_package: ArrayLike, rtol: float = 1e-9) -> None:
+        """Show whether a cell's equation gives what the studies' one does. If not, the run will fail."""
+        ours, theirs = np.asarray(in_cell, float), np.asarray(in_package, float)
+        self._differences.pop(what, None)
+        if ours.shape == theirs.shape and np.allclose(ours, theirs, rtol=rtol, atol=1e-14):
+            print(f"{what}: this notebook and navrisk.models agree.")
+        else:
+            self._differences[what] = (
+                f"{what}: this notebook and navrisk.models, which the studies use, differ."
+            )
+            _display.show_box("warning", "Take care", [self._differences[what]])
+
+    def _rows(self) -> pd.DataFrame:
+        return self._ledger.rows() if self._ledger else self._shipped_rows
+
     @cached_property
-    def _ledger(self) -> pd.DataFrame:
-        return claims.ledger(self._entry.name)
+    def _shipped_rows(self) -> pd.DataFrame:
+        """An older copy of a paper's notebook checks nothing itself, so today's notebook answers for it."""
+        return claims._rows_of(_catalog.load(self._entry.name))
 
     def compare(self, *where: str, brief: bool = False) -> None:
         """Show printed against computed for these places in the paper; `brief` hides what reproduces."""
-        rows = self._ledger[self._ledger["where"].isin(where)].drop(columns="paper")
-        counts = ", ".join(
-            f"{n} {verdict}" for verdict, n in rows.verdict.value_counts().sort_index().items()
-        )
-        caption = f"{', '.join(where)}, printed against computed: {counts}"
-        if brief and (rows.verdict != "reproduced").any():
-            rows, caption = rows[rows.verdict != "reproduced"], f"{caption}. Those not reproduced:"
-        words = rows.computed.map({1.0: "yes", 0.0: "no"})
-        rows = rows.assign(computed=rows.computed.astype(object).mask(rows.printed == "yes", words))
-        rows = rows.drop(columns=["where"] * (len(where) == 1) + ["note"] * (not any(rows.note)))
-        shown = _tables.rounded(rows, 5)
-        numeric = [name in ("printed", "computed") for name in shown.columns]
-        _display.show_html(_tables.to_html(shown, numeric, caption), f"{caption}\n{_tables.to_text(shown)}")
+        rows = self._rows()
+        if len(rows := rows[rows["where"].isin(where)]):
+            display(Verdicts(rows, brief))
 
     def outcome(self) -> None:
         """Show the tally of the paper's ledger."""
-        counts = claims.tally(self._ledger).iloc[0].drop("paper")
-        parts = ", ".join(f"{n} {verdict}" for verdict, n in counts.drop("total").items() if n)
-        self.answer([f"{counts.total} printed numbers and claims are listed: {parts}."], "The paper's ledger")
+        rows = self._rows()
+        self.answer(
+            [f"{len(rows)} printed numbers and claims are listed: {counts_of(rows)}."], "The paper's ledger"
+        )
 
     def answer(self, lines: Sequence[str], title: str = "Answer") -> None:
         """Show findings in plain words. The report repeats them at its top."""
@@ -203,9 +235,16 @@ class Book:
 
     def finish(self) -> None:
         """Fail if a claim does; otherwise write the output folder, if there is one."""
-        if self._entry.folder == "papers":
-            claims._require_agreement(self._ledger)
-            self._files["tables/ledger.csv"] = _tables.to_csv(self._ledger)
+        Book._unfinished = None
+        if self._ledger_only:
+            Path(self._ledger_only).write_bytes(_folder.to_json(_plain(self._rows().to_dict("list"))))
+            return
+        if self._ledger or self._entry.folder == "papers":
+            rows = self._rows()
+            require_agreement(rows)
+            self._files["tables/ledger.csv"] = _tables.to_csv(rows)
+        if self._differences:
+            raise ClaimError("\n".join(self._differences.values()))
         if self._out:
             results = self._results | {"warnings": " ".join(self._warnings) or None}
             files = self._files | {"results.json": _folder.to_json(results)}
@@ -215,11 +254,19 @@ class Book:
             self.note([f"You had edited a file; it is kept as {path}." for path in aside], "Set aside")
 
 
+def _finish_if_needed() -> None:
+    """`navrisk run` calls this after the last cell, so that a notebook need not."""
+    if Book._unfinished:
+        Book._unfinished.finish()
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
-    return value if isinstance(value, str | int | float | list | None) else str(value)
+    return value if isinstance(value, str | int | float | None) else str(value)

@@ -1,95 +1,65 @@
-"""The claims ledger: each printed result of a paper against its recomputation."""
+"""The claims ledger: each printed result of a paper against what its notebook's cells compute."""
 
-import importlib
-import math
-from collections.abc import Mapping
-from decimal import Decimal
+import json
+from pathlib import Path
 
 import pandas as pd
 
 from navrisk._errors import ClaimError
-from navrisk.papers import Bounded, Computed, _printed
-from navrisk.workbook._catalog import VERDICTS, papers
+from navrisk._paths import workbook_root
+from navrisk.workbook import _catalog, _ledger
+from navrisk.workbook._ledger import MISMATCH
 
 __all__ = ["ledger", "tally"]
 
-MISMATCH = "MISMATCH"
+VERDICTS = tuple(_ledger.VERDICTS)
+_CELL_TIMEOUT_S = 600
 
 
 def ledger(*names: str) -> pd.DataFrame:
-    """One row for each printed result of the papers named, or of all five."""
-    computed = {
-        name: importlib.import_module(f"navrisk.papers.{name}")._computed for name in names or papers()
-    }
-    return pd.concat([_judge_paper(name, values()) for name, values in computed.items()], ignore_index=True)
+    """One row for each printed result of the papers named, or of all. This runs their notebooks.
+
+    In a copy of the workbook it runs the copy's notebooks, so that your changes count.
+    """
+    from navrisk.workbook._execute import side_by_side
+
+    notebooks = [_notebook(name) for name in names or _catalog.papers()]
+    parts = dict(side_by_side(_rows_of, notebooks))
+    return pd.concat([parts[place] for place in sorted(parts)], ignore_index=True)
 
 
 def tally(rows: pd.DataFrame) -> pd.DataFrame:
-    """How many rows of a ledger have each verdict, by paper."""
-    verdicts = [*VERDICTS, *([MISMATCH] if (rows.verdict == MISMATCH).any() else [])]
-    counts = pd.crosstab(rows.paper, rows.verdict).reindex(
-        rows.paper.unique(), columns=verdicts, fill_value=0
-    )
-    return counts.assign(total=counts.sum(axis=1)).rename_axis(index="paper", columns=None).reset_index()
+    """How many rows of a ledger have each verdict, by paper, and how many `slips` the errata stem from."""
+    verdicts = list(VERDICTS)
+    if (rows.verdict == MISMATCH).any():
+        verdicts.append(MISMATCH)
+    papers = rows.paper.unique()
+    counts = pd.crosstab(rows.paper, rows.verdict).reindex(papers, columns=verdicts, fill_value=0)
+    counts["total"] = counts.sum(axis=1)
+    counts["slips"] = [_ledger.count_slips(rows[rows.paper == paper]) for paper in papers]
+    return counts.rename_axis(index="paper", columns=None).reset_index()
 
 
-def _judge_paper(paper: str, computed: Mapping[tuple[str, str], Computed]) -> pd.DataFrame:
-    printed = _printed(paper)
-    if strays := set(computed) - set(zip(printed["where"], printed.quantity, strict=True)):
-        raise ClaimError(f"{paper}/printed.csv has no row for {sorted(strays)}.")
-    rows = []
-    for where, quantity, text, declared, note in printed.itertuples(index=False):
-        value = computed.get((where, quantity))
-        verdict, remark = _judge(text, declared, value)
-        number = value.value if isinstance(value, Bounded) else value
-        number = math.nan if number is None else float(number)
-        rows.append((paper, where, quantity, text, number, verdict, f"{remark} {note}".strip()))
-    return pd.DataFrame(
-        rows, columns=["paper", "where", "quantity", "printed", "computed", "verdict", "note"]
-    )
+def _notebook(name: str) -> _catalog.Notebook:
+    """The paper's notebook in this copy of the workbook, unless that is too old to answer the ledger."""
+    copy = workbook_root(Path.cwd()) / "notebooks" / "papers" / f"{name}.ipynb"
+    if copy.is_file() and "book.check(" in copy.read_text(encoding="utf-8"):
+        return _catalog.load(str(copy))
+    return _catalog.load(name)
 
 
-def _judge(printed: str, declared: str, computed: Computed | None) -> tuple[str, str]:
-    if declared not in ("", *VERDICTS[2:]):
-        return MISMATCH, f"The verdict {declared!r} cannot be declared in data."
-    if declared == "unverifiable":
-        return declared, ""
-    value = computed.value if isinstance(computed, Bounded) else computed
-    if value is None or math.isnan(value):
-        return MISMATCH, "Nothing was computed for this row."
-    equal = _agrees(printed, value, value)
-    near = isinstance(computed, Bounded) and _agrees(printed, computed.low, computed.high)
-    if declared == "erratum":
-        return (MISMATCH, "Declared an erratum, but it agrees.") if equal or near else (declared, "")
-    if equal:
-        return declared or "reproduced", ""
-    if near and not declared and isinstance(computed, Bounded):
-        return "rounding", f"{computed.reason} allows {computed.low:.4g} to {computed.high:.4g}."
-    return MISMATCH, "It disagrees with the printed value."
+def _rows_of(notebook: _catalog.Notebook) -> pd.DataFrame:
+    from navrisk.workbook._execute import ledger_of
 
+    if "book.check(" not in notebook.text:  # TEMPORARY
+        import importlib
 
-def _agrees(printed: str, low: float, high: float) -> bool:
-    """Whether some value from `low` to `high` would be printed so.
-
-    A claim in words is written `yes` (computed is 1 when it holds), `< x`, `> x` or `x to y`.
-    """
-    if printed == "yes":
-        return low == 1
-    if printed[0] in "<>":
-        return low < float(printed[1:]) if printed[0] == "<" else high > float(printed[1:])
-    if " to " in printed:
-        first, last = map(float, printed.split(" to "))
-        return low <= last and high >= first
-    # A tie may fall either way: binary arithmetic does not say on which side of it a value lies.
-    half = 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) * (1 + 1e-9)
-    return low - half <= float(printed) <= high + half
-
-
-def _require_agreement(rows: pd.DataFrame) -> None:
-    failed = rows[rows.verdict == MISMATCH]
-    if len(failed):
-        lines = [
-            f"{row['where']}, {row.quantity}: printed {row.printed}, computed {row.computed:.6g}. {row.note}"
-            for _, row in failed.head(10).iterrows()
-        ]
-        raise ClaimError("\n".join([f"{len(failed)} claims of the ledger fail:", *lines]))
+        found = _ledger.Ledger(notebook.entry.name)
+        values = importlib.import_module(f"navrisk.papers.{notebook.entry.name}")._computed()
+        for where in {where for where, _ in values}:
+            found.answer(where, {key[1]: value for key, value in values.items() if key[0] == where})
+        return found.rows()
+    text, message = ledger_of(notebook, _CELL_TIMEOUT_S)
+    if not text:
+        raise ClaimError(f"The notebook {notebook.entry.name} gave no ledger. {message}")
+    return pd.DataFrame(json.loads(text)).astype({"computed": float})

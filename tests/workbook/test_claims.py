@@ -2,6 +2,7 @@ import pytest
 
 from navrisk.papers import Bounded
 from navrisk.workbook import claims
+from navrisk.workbook._ledger import judge
 
 
 @pytest.fixture(scope="module")
@@ -42,4 +43,4 @@ def test_calibrated_results_are_never_called_reproduced(ledger):
     ],
 )
 def test_verdicts_are_computed(printed, declared, computed, verdict):
-    assert claims._judge(printed, declared, computed)[0] == verdict
+    assert judge(printed, declared, computed)[0] == verdict

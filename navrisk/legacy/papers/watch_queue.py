@@ -6,26 +6,20 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import null_space
 
+from navrisk.legacy.models import watch as chain
+from navrisk.legacy.models.watch_fits import Fit, Surface, fit_quadratic, fit_reciprocal
+from navrisk.legacy.plots.watch import share_by_repair
 from navrisk.models import sensitivity, watch
-from navrisk.models.watch_fits import Fit, Surface, fit_quadratic, fit_reciprocal
 from navrisk.models.watch_simulation import simulate_channel
-from navrisk.papers import Bounded, Case, Computed, _printed, inputs
-from navrisk.plots.watch import share_by_repair
+from navrisk.papers import Case, inputs, printed
+from navrisk.studies._paper_inputs import rates_of
 
 __all__ = ["case", "cross_check", "enavigation", "fit_faults", "fit_table", "grid_matches", "rates_of",
            "sobol", "surface_around", "surfaces", "title"]  # fmt: skip
 
 _PAPER = "watch_queue"
 _ACCIDENT_VESSELS = 3366
-_ASSUMED_REDUCTION = 0.55  # for the row of Table 3 that our copy lacks: the other fishing rows' rate
 _FIGURE_TO_EQUATION = 7
-
-
-def rates_of(p: SimpleNamespace) -> watch.WatchRates:
-    """The five rates among a notebook's parameters."""
-    return watch.WatchRates(
-        p.request_rate, p.service_rate, p.repair_rate, p.failure_rate, p.idle_failure_rate
-    )
 
 
 def surfaces() -> dict[int, Surface]:
@@ -56,13 +50,13 @@ def surface_around(rates: watch.WatchRates) -> Surface:
 
 def cross_check(rates: watch.WatchRates, seed: int) -> pd.DataFrame:
     """p0, p1, p2, Q and A by four methods."""
-    balance = null_space(watch.generator(rates).T)[:, 0]
+    balance = null_space(chain.generator(rates).T)[:, 0]
     states = {
         "Kolmogorov, steady": balance / balance.sum(),
-        "Kolmogorov, after 10 h": watch.transient(rates, 10)[0],
+        "Kolmogorov, after 10 h": chain.transient(rates, 10)[0],
     }
     rows = {
-        "Eqs. 4-9": [*watch.state_probabilities(rates), watch.served_share(rates), watch.throughput(rates)]
+        "Eqs. 4-9": [*chain.state_probabilities(rates), watch.served_share(rates), chain.throughput(rates)]
     }
     rows |= {
         name: [*p, p[1] * rates.service / rates.request, p[1] * rates.service] for name, p in states.items()
@@ -89,14 +83,14 @@ def fit_table(fit: Fit) -> pd.DataFrame:
 
 def grid_matches(steps: range = range(3, 16)) -> pd.DataFrame:
     """For each even grid, how many of the 72 printed numbers its fits give to four decimals."""
-    printed = _printed(_PAPER).set_index(["where", "quantity"]).printed.to_dict()
+    texts = printed(_PAPER).to_dict()
     counts = np.zeros((len(steps), len(steps)), int)
     for figure, surface in surfaces().items():
         for row, column in np.ndindex(counts.shape):
             for name, value in _fit_numbers(fit_quadratic(surface, steps[column], steps[row])).items():
                 unit = 1e-9 if name.endswith("μ²") else 1e-4  # that term is printed in units of 1e-5
                 counts[row, column] += (
-                    abs(value - float(printed[f"Eq. {figure + _FIGURE_TO_EQUATION}", name])) <= unit / 2
+                    abs(value - float(texts[f"Eq. {figure + _FIGURE_TO_EQUATION}", name])) <= unit / 2
                 )
     return pd.DataFrame(counts, pd.Index(steps, name="steps of γ"), list(steps))
 
@@ -143,10 +137,10 @@ def sobol(seed: int) -> sensitivity.Sensitivity:
 def case(p: SimpleNamespace) -> Case:
     """Q for the notebook's rates."""
     rates = rates_of(p)
-    share, (free, busy, failed) = watch.served_share(rates), watch.state_probabilities(rates)
+    share, (free, busy, failed) = watch.served_share(rates), chain.state_probabilities(rates)
     critical = bool(share < watch.CRITICAL_SHARE)
     shown = f"{share:.2f}" if abs(share - watch.CRITICAL_SHARE) >= 0.005 else f"{share:.5f}"
-    results = {"q": share, "p0": free, "p1": busy, "p2": failed, "throughput_per_h": watch.throughput(rates)}
+    results = {"q": share, "p0": free, "p1": busy, "p2": failed, "throughput_per_h": chain.throughput(rates)}
     warnings = []
     if rates.idle_failure > rates.failure:
         warnings.append(
@@ -154,56 +148,3 @@ def case(p: SimpleNamespace) -> Case:
         )
     verdict = f"Q = {shown}: {'critical' if critical else 'not critical'}"
     return Case(share_by_repair(rates), verdict, results | {"critical": critical}, warnings)
-
-
-def _computed() -> dict[tuple[str, str], Computed]:
-    values: dict[tuple[str, str], Computed] = {}
-    fits = {figure: fit_quadratic(surface) for figure, surface in surfaces().items()}
-    for figure, fit in fits.items():
-        for name, value in _fit_numbers(fit).items():
-            slack = 5e-11 if name.endswith("μ²") else 5e-6
-            bound = Bounded(value, value - slack, value + slack, "Rounding first to five decimals")
-            values[f"Eq. {figure + _FIGURE_TO_EQUATION}", name] = bound
-        values[f"Fig. {figure}", "lowest Q, within the legend"] = fit.exact.min()
-        values[f"Fig. {figure}", "highest Q, within the legend"] = fit.exact.max()
-    text = {
-        "Q falls from each figure to the next in the same waters": all(
-            (fits[n].exact > fits[n + 1].exact).all() for n in (3, 5, 7)
-        ),
-        "Q rises with both μ and γ": all(
-            (np.diff(fit.exact, axis=axis) > 0).all() for fit in fits.values() for axis in (0, 1)
-        ),
-        "lowest R²": min(fit.r_squared for fit in fits.values()),
-        "highest R²": max(fit.r_squared for fit in fits.values()),
-        "lowest σ": min(fit.sigma for fit in fits.values()),
-        "highest σ": max(fit.sigma for fit in fits.values()),
-    }
-    return values | {("Text on Figs. 3-8", name): value for name, value in text.items()} | _table_3()
-
-
-def _table_3() -> dict[tuple[str, str], Computed]:
-    table = enavigation()
-    cells = table.groupby(["accidents", "convention", "cause"], sort=False)
-    groups = {", ".join(key): rows for key, rows in cells}
-    groups |= dict(list(table.groupby("accidents")))
-    merchant = table[table.accidents.str.startswith("non-fishing")]
-    groups |= {f"non-fishing, {cause}": rows for cause, rows in merchant.groupby("cause")}
-    groups |= {"non-fishing": merchant, "SOLAS": table[table.convention == "SOLAS"]}
-    groups["navigational"] = table[table.accidents.str.endswith("navigational")]
-    values: dict[tuple[str, str], Computed] = {}
-    for name, rows in groups.items():
-        tenths = 10 * rows.effect_percent
-        effect = Bounded(
-            tenths.sum() / 10,
-            np.floor(tenths).sum() / 10,
-            np.ceil(tenths).sum() / 10,
-            "Taking each cell to a neighbouring tenth",
-        )
-        values["Table 3 effects" if name.count(",") == 2 else "Table 3 totals", f"{name}: effect %"] = effect
-        values["Table 3 shares", f"{name}: % of vessels"] = rows.share_percent.sum()
-        values["Table 3 shares", f"{name}: vessels"] = rows.vessels.sum()
-    values["Table 3 totals", "fishing other: effect %"] = _ASSUMED_REDUCTION * (
-        100 - table.share_percent.sum()
-    )
-    printed = {(where, quantity) for where, quantity, *_ in _printed(_PAPER).itertuples(index=False)}
-    return {key: value for key, value in values.items() if key in printed}

@@ -1,6 +1,6 @@
 """Nykytyuk and Melnyk: the nine scenarios, calibrated, and draws from Table 1."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -11,6 +11,7 @@ from navrisk.models._types import FloatArray, Real
 from navrisk.models.barriers import _BY_SUBSYSTEM, History, Policy, Ship, evolve, local_risks
 from navrisk.papers import Case, Computed, inputs
 from navrisk.plots.barriers import course
+from navrisk.studies._paper_inputs import policy_of
 
 __all__ = ["Scenario", "calibration", "case", "clock_readings", "draw_summary", "draws", "fig_2", "growth",
            "middle_ship", "policy_of", "scenarios", "sobol", "summary", "two_clocks"]  # fmt: skip
@@ -33,11 +34,6 @@ def middle_ship() -> Ship:
     """Three alike subsystems at the middle of Table 1, with equal weights that add up to 1."""
     middle = inputs(_PAPER, "table_1")[["low", "high"]].mean(axis=1)
     return _alike(*middle[["failure_probability", "effectiveness", "decay_per_h", "coupling", "criticality"]])
-
-
-def policy_of(p: SimpleNamespace) -> Policy:
-    """The threshold and its companions among a notebook's parameters."""
-    return Policy(**{field.name: getattr(p, field.name) for field in fields(Policy)})
 
 
 @dataclass(frozen=True)

@@ -7,25 +7,20 @@ import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._paths import data_file
 from navrisk.models import fairway, mtec, rudder, sensitivity
 from navrisk.models._types import FloatArray
-from navrisk.papers import Case, Computed, _printed, inputs
+from navrisk.papers import Case, Computed, inputs, printed
 from navrisk.plots.rudder import approach
 from navrisk.readers import formats
 from navrisk.readers._account import Account
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
+from navrisk.studies._paper_inputs import addition_table
 
 __all__ = ["Trials", "addition_table", "anchoring_check", "case", "fit_own_trials", "jam_table", "mtec_table",
            "offset_table", "sobol", "speed_table", "worked_risk"]  # fmt: skip
 
 _PAPER = "fairway_risk"
-
-
-def addition_table() -> pd.DataFrame:
-    """The shipped additions to MTEC's lane, in beams, with their source."""
-    return read_table(data_file(f"papers/{_PAPER}/mtec_additions.csv"), formats.ADDITIONS).rows
 
 
 def mtec_table(conditions: mtec.Conditions, position_error_m: float) -> pd.DataFrame:
@@ -193,7 +188,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
     if not p.trials:
         return Trials(pd.DataFrame(), pd.DataFrame(), {}, [])
     table = read_table(p.trials, formats.TRIALS, Options.of(p))
-    printed = _printed(_PAPER).set_index(["where", "quantity"]).printed
+    texts = printed(_PAPER)
     points, warnings = table.rows.assign(fitted_kn=np.nan), list(table.warnings)
     rows: list[tuple[object, ...]] = []
     results: dict[str, float] = {}
@@ -228,7 +223,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
                     f"paper: Eq. {paper.equation}",
                     np.nan,
                     *terms,
-                    float(printed[f"Eq. {paper.equation}", "R²"]),
+                    float(texts[f"Eq. {paper.equation}", "R²"]),
                     paper.deviation_m,
                     np.nan,
                 )

@@ -1,0 +1,1 @@
+"""Released helpers that no shipped notebook calls now. Their old imports still work."""

@@ -1,0 +1,1 @@
+"""What was released in navrisk.plots."""

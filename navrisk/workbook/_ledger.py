@@ -1,0 +1,142 @@
+"""A paper's printed results, and the verdict on each against what a notebook's cells computed."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from navrisk._errors import ClaimError, InputError, first_lines, suggest
+from navrisk._paths import BUNDLE, data_file
+from navrisk.papers import Bounded, Computed
+
+VERDICTS = {
+    "reproduced": "recomputed from the paper's inputs, and equal at the printed digits",
+    "rounding": "differs only by what the paper's own rounding explains, shown by a tight bound",
+    "restated": "equal, but only because it repeats an input or another printed number: no evidence",
+    "calibrated": "needs inputs that the paper withholds, fitted here to the result: no evidence",
+    "erratum": "contradicts the paper's own equations or data, as our extracted text has them",
+    "unverifiable": "the data behind it are unpublished or illegible",
+}
+MISMATCH = "MISMATCH"
+SLIP = r"Slip: (.*?)\.(?: |$)"  # how an erratum's note names the slip that it stems from
+_COLUMNS = ["where", "quantity", "printed", "verdict", "note"]
+_DECLARED = ("restated", "calibrated", "erratum", "unverifiable")
+
+
+class Ledger:
+    def __init__(self, paper: str) -> None:
+        self._paper, self._printed = paper, printed_results(paper)
+        self._answers: dict[str, dict[str, Computed]] = {}
+
+    def answer(self, where: str, values: Mapping[Any, Any]) -> None:
+        """Take the values for one place in the paper. They replace those of an earlier call."""
+        places = self._printed["where"].unique()
+        if where not in places:
+            raise InputError(f"{self._paper}/printed.csv has no row for {where!r}. {suggest(where, places)}")
+        self._answers[where] = {str(quantity): value for quantity, value in values.items()}
+
+    def rows(self) -> pd.DataFrame:
+        rows = []
+        for row in self._printed.to_dict("records"):
+            value = self._answers.get(row["where"], {}).get(row["quantity"])
+            verdict, remark = judge(row["printed"], row["verdict"], value)
+            slip = f"Slip: {row['slip']}." if row["slip"] else ""
+            note = " ".join(filter(None, (remark, slip, row["note"])))
+            rows.append(
+                (self._paper, row["where"], row["quantity"], row["printed"], _number(value), verdict, note)
+            )
+        return pd.DataFrame(
+            rows, columns=["paper", "where", "quantity", "printed", "computed", "verdict", "note"]
+        )
+
+
+def printed_results(paper: str) -> pd.DataFrame:
+    """What the paper prints, as text so that its digits are kept."""
+    name = f"papers/{paper}/printed.csv"
+    path, shipped = data_file(name), BUNDLE / "data" / name
+    if not path.is_file():
+        raise InputError(f"There is no data/{name} beside the notebook or above it. Add it.")
+    rows = _read(path)
+    if "slip" not in rows and shipped.is_file():
+        # A copy from an earlier release lists other rows than today's cells answer. Its numbers still count.
+        theirs, rows = rows.set_index(["where", "quantity"]).printed, _read(shipped)
+        keys = zip(rows["where"], rows.quantity, rows.printed, strict=True)
+        rows["printed"] = [theirs.get((where, quantity), text) for where, quantity, text in keys]
+    return rows.reindex(columns=[*_COLUMNS, "slip"], fill_value="")
+
+
+def _read(path: Path) -> pd.DataFrame:
+    rows = pd.read_csv(path, dtype=str, keep_default_na=False)
+    if missing := [name for name in _COLUMNS[:3] if name not in rows]:
+        raise InputError(
+            f"{path} has no column {', '.join(missing)}. Its header is {','.join(_COLUMNS)},slip."
+        )
+    if len(twice := rows.index[rows.duplicated(["where", "quantity"])]):
+        raise InputError(f"{path}, row {twice[0] + 2}: repeats a where and quantity. Keep one.")
+    return rows
+
+
+def _number(computed: Computed | None) -> float:
+    value = computed.value if isinstance(computed, Bounded) else computed
+    return math.nan if value is None else float(value)
+
+
+def judge(printed: str, declared: str, computed: Computed | None) -> tuple[str, str]:
+    """The verdict, and a remark on it."""
+    if declared and declared not in _DECLARED:
+        return MISMATCH, f"The verdict {declared!r} cannot be declared in data."
+    if declared == "unverifiable":
+        return declared, ""
+    value = _number(computed)
+    if math.isnan(value):
+        return MISMATCH, "No cell answers this row."
+    try:
+        equal = _agrees(printed, value, value)
+    except (ValueError, IndexError):
+        return MISMATCH, "Write what is printed as a number, as yes, or like < 5 or 2 to 3."
+    near = isinstance(computed, Bounded) and _agrees(printed, computed.low, computed.high)
+    if declared == "erratum" and (equal or near):
+        return MISMATCH, "Declared an erratum, but it agrees."
+    if declared == "erratum" or equal:
+        return declared or "reproduced", ""
+    if near and not declared and isinstance(computed, Bounded):
+        if computed.low == computed.high:
+            return "rounding", f"{computed.reason} gives {computed.low:.5g}."
+        return "rounding", f"{computed.reason} allows {computed.low:.4g} to {computed.high:.4g}."
+    return MISMATCH, "It disagrees with the printed value."
+
+
+def _agrees(printed: str, low: float, high: float) -> bool:
+    """Whether some value from `low` to `high` would be printed so.
+
+    A claim in words is written `yes` (computed is 1 when it holds), `< x`, `> x` or `x to y`.
+    """
+    if printed == "yes":
+        return low == 1
+    if printed[0] in "<>":
+        return low < float(printed[1:]) if printed[0] == "<" else high > float(printed[1:])
+    if " to " in printed:
+        first, last = map(float, printed.split(" to "))
+        return low <= last and high >= first
+    number = float(printed)
+    # A tie may fall either way: binary arithmetic does not say on which side of it a value lies.
+    half = 0.5 * 10.0 ** int(Decimal(printed).as_tuple().exponent) * (1 + 1e-9)
+    return low - half <= number <= high + half
+
+
+def count_slips(rows: pd.DataFrame) -> int:
+    """Errata that name the same slip count as one."""
+    slips = rows.note[rows.verdict == "erratum"].astype(str).str.extract(SLIP, expand=False)
+    return int(slips.nunique() + slips.isna().sum())
+
+
+def require_agreement(rows: pd.DataFrame) -> None:
+    lines = [
+        f"{row.where}, {row.quantity}: printed {row.printed}, computed {row.computed:.6g}. {row.note}"
+        for row in rows[rows.verdict == MISMATCH].itertuples()
+    ]
+    if lines:
+        raise ClaimError("\n".join([f"{len(lines)} claims of the ledger fail:", *first_lines(lines, 10)]))

@@ -22,7 +22,7 @@ refresh: $(READY)
 	$(BIN)/python tools/write_docs.py
 
 bench: $(READY)
-	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "navrisk needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -15,8 +15,13 @@ def text(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-def test_generated_pages_are_current():
-    pages = runpy.run_path(str(ROOT / "tools" / "write_docs.py"))["pages"]()
+@pytest.fixture(scope="module")
+def ledger():
+    return claims.ledger()
+
+
+def test_generated_pages_are_current(ledger):
+    pages = runpy.run_path(str(ROOT / "tools" / "write_docs.py"))["pages"](ledger)
     assert [name for name, page in pages.items() if page != text(f"docs/{name}")] == [], "Run make refresh."
 
 
@@ -29,9 +34,9 @@ def test_console_examples_run(page, tmp_path):
         assert done.returncode == 0, done.stderr
 
 
-def test_the_readme_has_the_ledgers_tally_and_this_version():
+def test_the_readme_has_the_ledgers_tally_and_this_version(ledger):
     readme = text("README.md")
-    for paper, *counts, _ in claims.tally(claims.ledger()).itertuples(index=False):
+    for paper, *counts in claims.tally(ledger).drop(columns="total").itertuples(index=False):
         assert f"{paper}.ipynb) | {' | '.join(map(str, counts))} |" in readme
     assert f"version {__version__}." in readme
 

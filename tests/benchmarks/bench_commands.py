@@ -18,7 +18,7 @@ def reproduce(folder):
     ours, bare, saving = seconds(
         lambda: call([*NAVRISK, "reproduce"], folder), plain, lambda: plain("-p", "out_dir", "out"), repeats=3
     )
-    yield f"{ours:.1f} s; papermill {bare:.1f} s; ratio {ours / bare:.2f} (target: at most 0.8)"
+    yield f"{ours:.1f} s; papermill {bare:.1f} s; ratio {ours / bare:.2f} (target: at most 0.65)"
     yield f"papermill that also saves figures and tables {saving:.1f} s; ratio {ours / saving:.2f}"
 
 

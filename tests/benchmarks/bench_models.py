@@ -1,6 +1,7 @@
 """The models against RePyability, SimPy and a plain loop; the explorers against their time limit."""
 
-import importlib
+import contextlib
+import io
 import random
 import tracemalloc
 from types import SimpleNamespace
@@ -9,6 +10,7 @@ import numpy as np
 from measure import seconds
 from scipy import stats
 from scipy.linalg import expm
+from support import cells_of
 
 from navrisk.models import barriers, renewal, watch, watch_simulation
 from navrisk.papers import barrier_degradation
@@ -136,9 +138,11 @@ def _tenfold(name, work):
 
 
 def explorers(_):
+    with contextlib.redirect_stdout(io.StringIO()):
+        cells = {name: cells_of(name) for name in _catalog.papers()}
     for name in _catalog.papers():
-        entry, paper = _catalog.entry(name), importlib.import_module(f"navrisk.papers.{name}")
-        explorer = Explorer(entry, SimpleNamespace(**entry.defaults), paper.case, [])
+        entry = _catalog.entry(name)
+        explorer = Explorer(entry, SimpleNamespace(**entry.defaults), cells[name].your_case, [])
         [taken] = seconds(explorer.redraw, repeats=11)
         yield f"{name} redraws in {1e3 * taken:.0f} ms (target: under 300)"
 

@@ -55,16 +55,19 @@ def test_every_notebook_is_in_the_catalog():
 
 
 @pytest.mark.parametrize("name", _catalog.catalog())
-def test_the_parameters_cell_repeats_the_catalog(name):
-    assert _catalog.load(name).cell_values == _catalog.entry(name).defaults
+def test_every_parameter_has_a_label_and_passes_its_own_check(name):
+    notebook = _catalog.load(name)
+    assert notebook.check({}) == {}
+    assert all(
+        parameter.label and parameter.type != "any" for parameter in notebook.entry.parameters.values()
+    )
 
 
-def test_a_changed_constant_breaks_both_nbval_and_the_ledger(tmp_path):
+def test_a_changed_input_breaks_both_nbval_and_the_ledger(tmp_path):
     for name in ("navrisk", "notebooks", "data"):
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    model = tmp_path / "navrisk" / "models" / "watch_fits.py"
-    source = model.read_text(encoding="utf-8")
-    model.write_text(source.replace("service_steps: int = 7", "service_steps: int = 8"), encoding="utf-8")
+    data = tmp_path / "data" / "papers" / "information_availability" / "systems.csv"
+    data.write_text(data.read_text(encoding="utf-8").replace("360", "300"), encoding="utf-8")
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
     nbval = call(
         sys.executable,
@@ -73,10 +76,10 @@ def test_a_changed_constant_breaks_both_nbval_and_the_ledger(tmp_path):
         "-x",
         "--nbval",
         "--nbval-current-env",
-        "notebooks/papers/watch_queue.ipynb",
+        "notebooks/papers/information_availability.ipynb",
         **options,
     )
     assert (nbval.returncode, "Cell outputs differ" in nbval.stdout) == (1, True)
-    ledger = call(sys.executable, "-m", "navrisk", "reproduce", "watch_queue", **options)
+    ledger = call(sys.executable, "-m", "navrisk", "reproduce", "information_availability", **options)
     assert (ledger.returncode, "claims of the ledger fail" in ledger.stderr) == (1, True)
     assert not (tmp_path / "results" / "ledger.csv").exists()

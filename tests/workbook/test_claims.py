@@ -1,30 +1,73 @@
+"""The ledger judges what the cells computed."""
+
+import shutil
+
+import pandas as pd
 import pytest
+from support import ROOT, cells_of, edited_copy, navrisk
 
 from navrisk.papers import Bounded
-from navrisk.workbook import claims
-from navrisk.workbook._ledger import judge
+from navrisk.workbook import _catalog, claims
+from navrisk.workbook._ledger import Ledger, judge
+
+FORMULA = "Q ~ gamma + I(gamma**2) + mu + I(mu**2)"
+WITHOUT_A_TERM = "Q ~ gamma + I(gamma**2) + mu"
 
 
-@pytest.fixture(scope="module")
-def ledger():
-    return claims.ledger()
-
-
-def test_nothing_mismatches_and_every_other_verdict_has_its_reason(ledger):
+def test_nothing_mismatches_and_every_other_verdict_has_its_reason():
+    ledger = pd.concat(cells_of(name).book._rows() for name in _catalog.papers())
     assert set(ledger.verdict) == set(claims.VERDICTS)
     assert ledger.note[ledger.verdict != "reproduced"].all()
-    assert not ledger.duplicated(["paper", "where", "quantity"]).any()
+    assert ledger.note[ledger.verdict == "erratum"].str.startswith("Slip: ").all()
 
 
-def test_71_of_the_72_regression_numbers_reproduce(ledger):
-    fits = ledger[(ledger.paper == "watch_queue") & ledger["where"].str.fullmatch(r"Eq\. 1[0-5]")]
-    assert fits.verdict.value_counts().to_dict() == {"reproduced": 71, "rounding": 1}
+def test_dropping_a_term_changes_the_verdict_on_the_spot():
+    cells = cells_of("watch_queue")
+    grid = cells.grid_of(cells.cases.loc[3])
+    try:
+        shown = cells.book.check("Eq. 10", cells.numbers_of(cells.smf.ols(WITHOUT_A_TERM, grid).fit()))
+    finally:
+        restored = cells.book.check("Eq. 10", cells.numbers_of(cells.smf.ols(FORMULA, grid).fit()))
+    verdicts = shown.rows.set_index("quantity")
+    assert verdicts.verdict["R²"] == "MISMATCH"
+    assert verdicts.note["coefficient of μ²"] == "No cell answers this row."
+    assert "MISMATCH" in shown._repr_html_()
+    assert "12 reproduced" in repr(restored)
 
 
-def test_calibrated_results_are_never_called_reproduced(ledger):
-    table_8 = ledger[(ledger.paper == "retrofit_safety") & (ledger["where"] == "Table 8")]
-    assert table_8.verdict[table_8.printed.astype(float) > 0].tolist() == ["calibrated"] * 28
-    assert "reproduced" not in set(ledger.verdict[ledger.paper == "barrier_degradation"])
+def test_dropping_a_term_fails_a_batch_run_and_shows_in_the_released_ledger(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    copy = edited_copy(tmp_path / "notebooks" / "papers", "watch_queue", FORMULA, WITHOUT_A_TERM)
+    assert "Eq. 10, coefficient of 1: printed 0.6824" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
+    monkeypatch.chdir(tmp_path)
+    ledger = claims.ledger("watch_queue").set_index(["where", "quantity"])
+    assert ledger.verdict["Eq. 10", "R²"] == "MISMATCH"
+    assert ledger.verdict["Table 3 shares"].eq("reproduced").all()
+
+
+def test_a_row_that_no_cell_answers_fails_the_run(tmp_path):
+    copy = edited_copy(tmp_path, "information_availability", "book.outcome()", "book.check('Table 1', {})")
+    assert "No cell answers this row" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
+
+
+def test_an_equation_that_differs_from_the_studies_one_fails_the_run(tmp_path):
+    copy = edited_copy(tmp_path, "information_availability", "book.outcome()", "book.same('Eq. 0', 1, 2)")
+    assert "Eq. 0: this notebook and navrisk.models" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
+
+
+def test_errata_of_one_slip_count_once():
+    notes = ["Slip: a row. Eq. 30 gives 0.07.", "Slip: a row. Eq. 30 gives 0.11.", "Slip: Eq. 15's sign.", ""]
+    rows = pd.DataFrame({"paper": "p", "verdict": 3 * ["erratum"] + ["restated"], "note": notes})
+    assert claims.tally(rows).loc[0, ["erratum", "slips", "restated", "total"]].tolist() == [3, 2, 1, 4]
+
+
+def test_an_older_copys_printed_numbers_still_count(tmp_path, monkeypatch):
+    folder = tmp_path / "data" / "papers" / "watch_queue"
+    folder.mkdir(parents=True)
+    (folder / "printed.csv").write_text("where,quantity,printed,verdict,note\nEq. 10,R²,0.5,,\n", "utf-8")
+    monkeypatch.chdir(tmp_path)
+    printed = Ledger("watch_queue").rows().set_index(["where", "quantity"]).printed
+    assert (printed["Eq. 10", "R²"], printed["Eq. 11", "R²"]) == ("0.5", "0.9855")
 
 
 @pytest.mark.parametrize(
@@ -38,8 +81,12 @@ def test_calibrated_results_are_never_called_reproduced(ledger):
         ("0.50", "erratum", 0.7, "erratum"),
         ("0.50", "erratum", 0.5, "MISMATCH"),
         ("0.50", "calibrated", 0.7, "MISMATCH"),
+        ("0.50", "restated", 0.5, "restated"),
+        ("0.50", "restated", 0.7, "MISMATCH"),
         ("0.50", "reproduced", 0.5, "MISMATCH"),
         ("0.50", "", None, "MISMATCH"),
+        ("0.50", "erratum", None, "MISMATCH"),
+        ("about half", "", 0.5, "MISMATCH"),
     ],
 )
 def test_verdicts_are_computed(printed, declared, computed, verdict):

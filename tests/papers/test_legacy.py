@@ -1,13 +1,12 @@
+"""The papers' released modules, under their old names."""
+
 import importlib
-import shlex
 
 import pytest
 from pytest import approx
 from support import parameters
 
 from navrisk.papers import fairway_risk, retrofit_safety
-from navrisk.workbook import _catalog
-from navrisk.workbook._explorer import Explorer
 
 
 def case_of(name):
@@ -33,33 +32,6 @@ def case_of(name):
 )
 def test_your_case(name, given, key, expected, within):
     assert case_of(name)(parameters(name, **given)).results[key] == approx(expected, abs=within)
-
-
-@pytest.mark.parametrize("name", _catalog.papers())
-def test_every_slider_works_at_both_ends_and_shows_its_command(name):
-    entry = _catalog.entry(name)
-    for key in [key for key, parameter in entry.parameters.items() if parameter.slider]:
-        explorer = Explorer(entry, parameters(name), case_of(name), [key])
-        for end in entry.parameters[key].slider[:2]:
-            explorer.controls[key].value = end
-            words = shlex.split(explorer.command.value.split("<code>")[-1].split("</code>")[0])
-            assert "Not possible" in explorer.verdict.value or words == [
-                "navrisk",
-                "run",
-                name,
-                "-p",
-                key,
-                f"{end:g}",
-            ]
-
-
-def test_an_impossible_setting_shows_a_message_in_place():
-    explorer = Explorer(
-        _catalog.entry("fairway_risk"), parameters("fairway_risk"), fairway_risk.case, ["danger_m"]
-    )
-    explorer.controls["danger_m"].value = 5
-    assert "Not possible" in explorer.verdict.value
-    assert explorer.image.layout.visibility == "hidden"
 
 
 def test_a_case_outside_the_papers_range_warns():

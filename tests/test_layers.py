@@ -1,0 +1,62 @@
+"""What may import, or know of, what."""
+
+import ast
+import re
+
+import nbformat
+from support import ROOT
+
+from navrisk.workbook import _catalog
+
+PACKAGE = ROOT / "navrisk"
+CURRENT = [path for path in PACKAGE.rglob("*.py") if "legacy" not in path.parts]
+
+
+def imported(source):
+    """The dotted name of each module or object that some code imports."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def moved_names():
+    """Such as watch.transient, for each name that legacy defines itself."""
+    for path in (PACKAGE / "legacy").glob("*/[a-z]*.py"):
+        module = f"navrisk.{path.parent.name}.{path.stem}"
+        if not (PACKAGE / path.parent.name / path.name).exists():
+            yield module
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.FunctionDef | ast.ClassDef):
+                yield f"{module}.{node.name}"
+
+
+def code_of(entry):
+    return "\n".join(cell.source for cell in nbformat.read(entry.path, 4).cells if cell.cell_type == "code")
+
+
+def test_nothing_current_uses_legacy_by_its_new_name_or_its_old_one():
+    moved = set(moved_names())
+    sources = {path: path.read_text(encoding="utf-8") for path in CURRENT}
+    sources |= {entry.path: code_of(entry) for entry in _catalog.catalog().values()}
+    for path, source in sources.items():
+        used = set(imported(source))
+        for name in list(used):
+            used |= {f"{name}.{word}" for word in re.findall(rf"\b{name.rpartition('.')[2]}\.(\w+)", source)}
+        used |= {name.rpartition(".")[0] for name in used}
+        assert [name for name in used if name in moved or name.startswith("navrisk.legacy")] == [], path
+
+
+def test_models_import_no_other_layer():
+    for path in (PACKAGE / "models").glob("*.py"):
+        names = imported(path.read_text(encoding="utf-8"))
+        assert [name for name in names if re.match(r"navrisk\.(?!models|_)", name)] == [], path
+
+
+def test_the_workbook_knows_no_notebook_by_name():
+    for path in (PACKAGE / "workbook").rglob("*.*"):
+        if path.suffix in (".py", ".html"):
+            assert [name for name in _catalog.catalog() if name in path.read_text(encoding="utf-8")] == [], (
+                path
+            )

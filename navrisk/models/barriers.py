@@ -1,4 +1,4 @@
-"""Operational risk under wearing safety barriers (Nykytyuk and Melnyk, Eqs. 1-12).
+"""Operational risk under wearing safety barriers (Nykytyuk and Melnyk): the inputs, results and trigger.
 
 Subsystems lie along the last axis. Any axes before it hold independent draws.
 """
@@ -8,12 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import exprel
 
 from navrisk._errors import InputError
+from navrisk._moved import old_names
 from navrisk.models._types import FloatArray, Real, require
 
-__all__ = ["STEP_MIN", "History", "Policy", "Ship", "evolve", "local_risks", "timeline"]
+__all__ = ["STEP_MIN", "History", "Policy", "Ship", "timeline"]
+__getattr__ = old_names(__name__)
 
 STEP_MIN = 1.0
 _BY_SUBSYSTEM = ("failure_probability", "effectiveness", "decay_per_h", "criticality", "weight")
@@ -126,20 +127,8 @@ def _per_time(value: Real) -> FloatArray:
     return np.asarray(value, float)[..., None]
 
 
-def _barrier_failure(ship: Ship, minutes: FloatArray, probability: FloatArray | None) -> FloatArray:
-    """P (1 - E) by time and subsystem (Eq. 2)."""
-    left = ship.effectiveness[..., None, :] * np.exp(-ship.decay_per_h[..., None, :] * minutes[:, None] / 60)
-    return (ship.failure_probability[..., None, :] if probability is None else probability) * (1 - left)
-
-
 def _own_share(ship: Ship, policy: Policy) -> FloatArray:
     return ship.criticality if policy.local_risk == "step3" else np.ones_like(ship.criticality)
-
-
-def local_risks(ship: Ship, minutes: ArrayLike, policy: Policy | None = None) -> FloatArray:
-    """R_j by time and subsystem: the solution of the linear system of Eqs. 4-5."""
-    own = _barrier_failure(ship, np.atleast_1d(np.asarray(minutes, float)), None)
-    return (own * _own_share(ship, policy or Policy())[..., None, :]) @ ship.spread
 
 
 def _judge(
@@ -152,38 +141,3 @@ def _judge(
     over = index > _per_time(policy.threshold)
     triggered = over | (60 * left < _per_time(policy.reaction_min))
     return History(minutes, critical, index, threat, margin, left, over, triggered)
-
-
-def evolve(
-    ship: Ship, policy: Policy, duration_min: float, probability: Real = None, weight: Real = None
-) -> History:
-    """Eqs. 1-12 in steps of one minute.
-
-    `probability` and `weight`, if given, are functions of an array of minutes that return P or w by time
-    and subsystem. Eq. 8 is integrated exactly for an S that is linear between steps.
-    """
-    minutes = timeline(duration_min)
-    ahead = np.append(minutes, minutes[-1] + STEP_MIN)
-    own = _barrier_failure(ship, ahead, probability(ahead) if probability else None)
-    weights = weight(ahead) if weight else ship.weight[..., None, :]
-    reach = (weights @ np.swapaxes(ship.spread, -1, -2)) * _own_share(ship, policy)[..., None, :]
-    total = np.einsum("...j,...j->...", own, reach)
-    step_h = np.diff(ahead) / 60
-    slope = np.diff(total) / step_h
-    index = (total / weights.sum(axis=-1))[..., :-1]
-    critical = (own @ ship.criticality[..., None])[..., :-1, 0]
-    threat = _accumulate(total[..., :-1], step_h[:-1], np.asarray(policy.memory_per_h, float))
-    return _judge(policy, minutes, critical, index, threat, slope)
-
-
-def _accumulate(total: FloatArray, step_h: FloatArray, memory: FloatArray) -> FloatArray:
-    steps, which = np.unique(step_h.round(14), return_inverse=True)
-    fade = np.multiply.outer(steps, memory)
-    whole = exprel(-fade)
-    late = np.where(fade < 1e-4, 0.5 - fade / 6, (1 - whole) / np.maximum(fade, 1e-4))
-    kept, by_time = np.exp(-fade), np.ascontiguousarray(np.moveaxis(total, -1, 0))
-    threat = np.zeros((len(by_time), *np.broadcast_shapes(by_time.shape[1:], memory.shape)))
-    for i, k in enumerate(which):
-        gained = (whole[k] - late[k]) * by_time[i] + late[k] * by_time[i + 1]
-        threat[i + 1] = kept[k] * threat[i] + steps[k] * gained
-    return np.moveaxis(threat, 0, -1)

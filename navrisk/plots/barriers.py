@@ -1,66 +1,46 @@
 """Figures of risk under wearing barriers."""
 
-from collections.abc import Mapping
-from typing import Any
+from itertools import pairwise, product
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from navrisk._moved import old_names
 from navrisk.models.barriers import History, Policy
 from navrisk.plots import _theme as theme
 
-__all__ = ["course", "index_curves", "margins", "spread"]
+__all__ = ["course", "framework"]
+__getattr__ = old_names(__name__)
+
+_FRAMEWORK = (
+    ("Aim: a framework that computes a ship's operational risk",),
+    ("Wear of barriers over time\nInteraction of subsystems\nA changing environment",),
+    ("Level 1\nTechnical state", "Level 2\nEffectiveness of barriers", "Level 3\nOutside conditions"),
+    ("Combined into S(t), SIRI(t) and M(t)",),
+    ("Probabilistic and functional relations",),
+    ("Static and dynamic indicators",),
+    ("One integrated indicator of safety",),
+)
 
 
-def _lines(axes: Any, histories: Mapping[str, History], quantity: str) -> None:
-    for i, (name, history) in enumerate(histories.items()):
-        style = theme.STYLES[i % 3]
-        colour = theme.COLOURS[i % len(theme.COLOURS)]
-        axes.plot(
-            history.minutes, getattr(history, quantity), style, color=colour, label=name.replace("_", " ")
-        )
-
-
-def index_curves(histories: Mapping[str, History], threshold: float, title: str) -> Figure:
-    """SIRI of each history against the threshold."""
-    figure, axes = theme.new_figure()
-    _lines(axes, histories, "index")
-    axes.axhline(threshold, label="threshold", **theme.LIMIT)
-    axes.set(xlabel="Minutes", ylabel="Risk index SIRI", title=title, ylim=(0, None))
-    theme.legend_beside(axes)
-    return figure
-
-
-def margins(histories: Mapping[str, History]) -> Figure:
-    """Accumulated threat, margin and time to critical of each history."""
-    figure, panels = theme.new_figure(1, 3, height=3.8, width=9.5)
-    labels = {
-        "threat": "Accumulated threat TIA (h)",
-        "margin": "Margin M",
-        "time_to_critical_h": "Time to critical (h)",
-    }
-    for axes, (quantity, label) in zip(panels, labels.items(), strict=True):
-        _lines(axes, histories, quantity)
-        axes.set(xlabel="Minutes", title=label)
-    panels[1].axhline(0, **theme.LIMIT)
-    panels[2].set_yscale("symlog", linthresh=1)
-    panels[2].set(ylim=(0, 30), yticks=[0, 0.5, 1, 3, 10, 30], yticklabels=["0", "0.5", "1", "3", "10", "30"])
-    figure.suptitle("The calibrated scenarios of Fig. 2", x=0.01, ha="left")
-    theme.legend_below(figure, panels[0])
-    return figure
-
-
-def spread(draws: History, threshold: float) -> Figure:
-    """Bands of SIRI over draws, and the share of draws triggered by each time."""
-    figure, (bands, share) = theme.new_figure(1, 2, height=3.4, width=9)
-    low, middle, high = np.quantile(draws.index, [0.05, 0.5, 0.95], axis=0)
-    bands.fill_between(draws.minutes, low, high, alpha=0.25, label="90 % of draws")
-    bands.plot(draws.minutes, middle, label="median")
-    bands.axhline(threshold, label="threshold", **theme.LIMIT)
-    bands.set(xlabel="Minutes", title="Risk index SIRI", ylim=(0, 1.35 * max(threshold, high.max())))
-    bands.legend(loc="upper left", ncols=3, fontsize=8)
-    share.plot(draws.minutes, 100 * np.logical_or.accumulate(draws.triggered, axis=1).mean(axis=0))
-    share.set(xlabel="Minutes", title="Draws that have triggered (%)", ylim=(0, None))
+def framework() -> Figure:
+    """The paper's Fig. 1: each row of boxes leads to the next."""
+    figure, axes = theme.new_figure(height=4.8, width=7)
+    box = {"boxstyle": "round,pad=0.45", "facecolor": "#dcebf5", "edgecolor": theme.BLUE}
+    rows, top = [], 0.0
+    for labels in _FRAMEWORK:
+        bottom = top - len(labels[0].splitlines()) - 0.9  # in lines of text
+        places = np.arange(len(labels)) - (len(labels) - 1) / 2
+        for x, label in zip(places, labels, strict=True):
+            axes.text(x, (top + bottom) / 2, label, ha="center", va="center", bbox=box)
+        rows.append((places, top, bottom))
+        top = bottom - 1.6
+    for (sources, _, leaves), (targets, arrives, _) in pairwise(rows):
+        for source, target in product(sources, targets):
+            start, end = 0.8 * source + 0.2 * target, 0.2 * source + 0.8 * target
+            theme.arrow(axes, (start, leaves), (end, arrives))
+    axes.set(xlim=(-1.5, 1.5), ylim=(bottom - 0.3, 0.5), title="Fig. 1. The approach, from its labels")
+    axes.axis("off")
     return figure
 
 

@@ -42,7 +42,7 @@ def test_three_alike_subsystems(run):
     assert not history.triggered.any()
 
 
-def test_the_margin_goes_long_before_eq_11_says():
+def test_hours_until_the_margin_is_gone():
     assert Monitor(ALIKE).hours_left() == approx(4.39, abs=0.005)
     assert Monitor(ALIKE, Policy(threshold=1)).hours_left() == np.inf
     assert Monitor(ALIKE, Policy(threshold=0.01)).hours_left() == 0

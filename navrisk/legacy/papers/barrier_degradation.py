@@ -6,10 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from navrisk.legacy.models.barriers import evolve
 from navrisk.models import sensitivity
 from navrisk.models._types import FloatArray, Real
-from navrisk.models.barriers import _BY_SUBSYSTEM, History, Policy, Ship, evolve, local_risks
-from navrisk.papers import Case, Computed, inputs
+from navrisk.models.barriers import _BY_SUBSYSTEM, History, Policy, Ship
+from navrisk.papers import Case, inputs
 from navrisk.plots.barriers import course
 from navrisk.studies._paper_inputs import policy_of
 
@@ -211,24 +212,3 @@ def case(p: SimpleNamespace) -> Case:
     return Case(
         figure, f"SIRI = {history.index[-1]:.4f} after {p.duration_min:g} min: {action}", results, warnings
     )
-
-
-def _computed() -> dict[tuple[str, str], Computed]:
-    curves, ship = fig_2(), middle_ship()
-    container, tanker = curves["container_critical"], curves["tanker_critical"]
-    near = inputs(_PAPER, "calibration").target_index["container_critical"]
-    values: dict[str, Computed] = {
-        "bulk nominal: highest SIRI": curves["bulk_nominal"].index.max(),
-        "container critical: minute at which SIRI nears the threshold": container.first(
-            container.index >= near
-        ),
-        "tanker critical: minute at which SIRI passes the threshold": tanker.first(tanker.over_threshold),
-    }
-    for name in ("container", "tanker"):
-        curve = curves[f"{name}_combined"]
-        rises = bool((np.diff(curve.index) > 0).all() and not curve.over_threshold.any())
-        values[f"{name} combined: SIRI rises and stays under the threshold"] = rises
-    same = np.allclose(local_risks(ship, 0), local_risks(ship, 0, Policy(local_risk="step3")))
-    return {("Fig. 2", name): value for name, value in values.items()} | {
-        ("Algorithm, step 3", "local risk is that of Eq. 5"): same
-    }

@@ -19,10 +19,15 @@ class Conditions:
 
 def additions(table: pd.DataFrame, speed_kn: float, conditions: Conditions) -> tuple[float, list[str]]:
     """The sum of the additions in beams, and a warning for each condition that the table does not cover."""
-    column = "fast" if speed_kn > 12 else "moderate" if speed_kn >= 8 else "slow"
-    warnings = [f"speed {speed_kn:g} kn is under the 5 kn at which the MTEC additions start"] * int(
-        speed_kn < 5
-    )
+    if speed_kn > 12:
+        column = "fast"
+    elif speed_kn >= 8:
+        column = "moderate"
+    else:
+        column = "slow"
+    warnings = []
+    if speed_kn < 5:
+        warnings.append(f"speed {speed_kn:g} kn is under the 5 kn at which the MTEC additions start")
     strengths = {"crosswind": conditions.crosswind_kn, "cross_current": conditions.cross_current_kn}
     strengths |= {"along_current": conditions.along_current_kn, "speed": speed_kn}
     total = 0.0

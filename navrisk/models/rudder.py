@@ -6,10 +6,10 @@ Built openly on the paper's regressions, with the signs and labels of Eqs. 15-16
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from navrisk._errors import InputError
-from navrisk.models._types import FloatArray, Real, require
+from navrisk._moved import old_names
+from navrisk.models._types import Real, require
 from navrisk.models.fairway import exceedance
 
 __all__ = [
@@ -17,24 +17,20 @@ __all__ = [
     "REGRESSIONS",
     "Jam",
     "Regression",
-    "TrialFit",
-    "anchor_speed",
-    "anchoring_distance",
     "bend_offset",
-    "fit_trials",
+    "extrapolated",
     "jam",
     "jams",
     "largest_ship",
     "range_warnings",
     "rule_distance",
     "speed",
-    "typical_beam",
 ]
+__getattr__ = old_names(__name__)
 
 JAM_SPEED_KN = 8.0
 _LENGTHS_M = (103.6, 176.8, 249.9)
-_BEAMS_M = (16.6, 31.3, 43.8)
-_ANCHOR_SPEEDS_KN = (5.0, 3.5, 3.0)
+_FITTED_KN = (3.0, 6.0)
 _RULE_EXTRA_M = {5: 0.0, 10: 70.0}
 _ARC_LENGTHS = 2.5
 _TESTED_WIND_MS = 10
@@ -79,26 +75,13 @@ def speed(distance_m: Real, length_m: Real, rudder_deg: int, wind_ms: Real) -> R
     return np.clip(start + slope * distance_m, 0, JAM_SPEED_KN)
 
 
-def anchor_speed(length_m: Real) -> Real:
-    """Knots at which the anchor can be let go, interpolated between the paper's three ships."""
-    return np.interp(length_m, _LENGTHS_M, _ANCHOR_SPEEDS_KN)
-
-
-def typical_beam(length_m: float) -> float:
-    """A beam in the proportions of the paper's ships."""
-    return float(length_m * np.interp(length_m, _LENGTHS_M, np.divide(_BEAMS_M, _LENGTHS_M)))
-
-
-def anchoring_distance(
-    anchor_kn: Real, length_m: Real, rudder_deg: int, wind_ms: Real = _TESTED_WIND_MS
-) -> Real:
-    """Eq. 12: bow to centre line at rest, half a length beyond where the speed fell to `anchor_kn`."""
-    start, slope = _line(length_m, rudder_deg, wind_ms)
-    return np.maximum((anchor_kn - start) / slope, 0) + length_m / 2
+def extrapolated(speed_kn: Real) -> np.ndarray:
+    """Whether a speed lies outside the 3 to about 6 kn to which Eqs. 13-16 were fitted."""
+    return np.less(speed_kn, _FITTED_KN[0]) | np.greater(speed_kn, _FITTED_KN[1])
 
 
 def rule_distance(length_m: Real, rudder_deg: int) -> Real:
-    """The paper's working rule for that distance in a 10 m/s wind: L at 5°, L + 70 m at 10°."""
+    """The paper's rule for bow to centre line at anchor, in a 10 m/s wind: L at 5°, L + 70 m at 10°."""
     return length_m + _RULE_EXTRA_M[rudder_deg]
 
 
@@ -174,13 +157,18 @@ def jams(
 ) -> list[Jam]:
     """The jams that the paper considers in a section. A bend with no `turn` is tried both ways."""
     dangers = {"port": port_m, "starboard": starboard_m}
-    return [
-        jam(length_m, angle, danger, radius_m=radius_m, form=form, side=side)
-        for side, danger in dangers.items()
-        for angle in (
-            (5,) if radius_m is None else (5, 10) if turn not in dangers else (10,) if side == turn else (5,)
-        )
-    ]
+    cases = []
+    for side, danger in dangers.items():
+        if radius_m is None:
+            angles = [5]
+        elif turn not in dangers:
+            angles = [5, 10]
+        elif side == turn:
+            angles = [10]
+        else:
+            angles = [5]
+        cases += [jam(length_m, angle, danger, radius_m=radius_m, form=form, side=side) for angle in angles]
+    return cases
 
 
 def largest_ship(
@@ -230,36 +218,3 @@ def range_warnings(
         (tight, "the bend is too tight for Eq. 17, whose offset exceeds the whole stopping distance"),
     )
     return [text for outside, text in checks if outside]
-
-
-@dataclass(frozen=True)
-class TrialFit:
-    """A fit to simulator runs. δ is the residual deviation in knots over the slope, so in metres."""
-
-    per_length: float
-    per_distance: float
-    constant: float
-    standard_errors: FloatArray  # of those three, NaN for a term left out
-    r_squared: float
-    deviation_kn: float
-    deviation_m: float
-
-
-def fit_trials(
-    length_m: ArrayLike, distance_m: ArrayLike, speed_kn: ArrayLike, with_length: bool
-) -> TrialFit:
-    """Least squares in the form of Eqs. 13-14 (`with_length`) or 15-16."""
-    from statsmodels.regression.linear_model import OLS
-
-    speeds = np.asarray(speed_kn, float)
-    used = np.array([with_length, True, True])
-    design = np.column_stack([length_m, distance_m, np.ones(len(speeds))])[:, used]
-    if len(speeds) <= used.sum() or np.linalg.matrix_rank(design) < used.sum() or np.ptp(speeds) == 0:
-        raise InputError(f"a fit needs at least {used.sum() + 1} rows, at different distances and speeds")
-    result = OLS(speeds, design).fit()
-    terms, errors = np.full((2, 3), np.nan)
-    terms[used], errors[used] = result.params, result.bse
-    deviation = float(np.sqrt(result.scale))
-    return TrialFit(
-        terms[0], terms[1], terms[2], errors, result.rsquared, deviation, deviation / abs(terms[1])
-    )

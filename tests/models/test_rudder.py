@@ -61,3 +61,7 @@ def test_each_departure_from_the_papers_range_is_named():
     assert rudder.range_warnings(176.8, dwt=30_000, block_coefficient=0.8) == []
     text = " ".join(rudder.range_warnings(300, 12, 600, dwt=150_000, block_coefficient=0.6))
     assert all(word in text for word in ("length", "DWT", "hull form", "speed", "too tight"))
+
+
+def test_only_3_to_6_kn_is_fitted():
+    assert rudder.extrapolated(np.array([0, 2.9, 3, 6, 6.1])).tolist() == [True, True, False, False, True]

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
+from navrisk.legacy.models.rudder import anchor_speed, anchoring_distance, fit_trials, typical_beam
+from navrisk.legacy.plots.rudder import approach
 from navrisk.models import fairway, mtec, rudder, sensitivity
 from navrisk.models._types import FloatArray
-from navrisk.papers import Case, Computed, inputs, printed
-from navrisk.plots.rudder import approach
+from navrisk.papers import Case, inputs, printed
 from navrisk.readers import formats
 from navrisk.readers._account import Account
 from navrisk.readers.columns import Options
@@ -52,21 +53,19 @@ def anchoring_check() -> pd.DataFrame:
     """The paper's rule against its own regressions: corrected, with the list's lengths, and in calm air."""
     ships = inputs(_PAPER, "ships")
     lengths, listed = ships.length_m, ships.length_in_anchoring_list_m
-    knots, parts = rudder.anchor_speed(lengths), []
+    knots, parts = anchor_speed(lengths), []
     for angle in (5, 10):
         rule, corrected = (
             rudder.rule_distance(lengths, angle),
-            rudder.anchoring_distance(knots, lengths, angle),
+            anchoring_distance(knots, lengths, angle),
         )
-        as_listed = rudder.anchoring_distance(knots, listed, angle) / rudder.rule_distance(listed, angle)
+        as_listed = anchoring_distance(knots, listed, angle) / rudder.rule_distance(listed, angle)
         part = {"rudder (°)": angle, "anchor at (kn)": knots, "rule (m)": rule, "regression (m)": corrected}
         part |= {
             "off by (%)": 100 * (corrected / rule - 1),
             "with lengths as listed (%)": 100 * (as_listed - 1),
         }
-        parts.append(
-            pd.DataFrame(part | {"in calm air (m)": rudder.anchoring_distance(knots, lengths, angle, 0)})
-        )
+        parts.append(pd.DataFrame(part | {"in calm air (m)": anchoring_distance(knots, lengths, angle, 0)}))
     return pd.concat(parts)
 
 
@@ -122,7 +121,7 @@ def sobol(seed: int) -> sensitivity.Sensitivity:
 
 def case(p: SimpleNamespace) -> Case:
     """One jam for the notebook's ship and danger."""
-    beam = p.beam_m or rudder.typical_beam(p.length_m)
+    beam = p.beam_m or typical_beam(p.length_m)
     if p.danger_m <= beam / 2:
         raise InputError(
             f"danger_m {p.danger_m:g} lies inside the ship's own beam of {beam:.3g} m. "
@@ -131,15 +130,14 @@ def case(p: SimpleNamespace) -> Case:
     jam = rudder.jam(p.length_m, p.rudder_deg, p.danger_m, p.wind_ms, p.radius_m, p.bend_form)
     outside = rudder.range_warnings(p.length_m, radius_m=p.radius_m, wind_ms=p.wind_ms, beam_m=beam)
     warnings = [f"Outside the paper's range: {text}." for text in outside]
-    by_regression = rudder.anchoring_distance(
-        rudder.anchor_speed(p.length_m), p.length_m, p.rudder_deg, p.wind_ms
-    )
+    by_regression = anchoring_distance(anchor_speed(p.length_m), p.length_m, p.rudder_deg, p.wind_ms)
     for applies, text in (
         (0 < p.wind_ms < 10, "The paper tested winds of 0 and 10 m/s; this one is interpolated."),
         (
             jam.impact_kn >= rudder.JAM_SPEED_KN,
             "The regression gives more than the 8 kn at which the rudder jammed; 8 kn is shown.",
         ),
+        (jam.impact_kn > 6, "The regression is extrapolated above about 6 kn: the speed is rough."),
         (
             not jam.stops_short and jam.impact_kn < 3,
             "The regression is extrapolated under 3 kn, and ignores the anchor: the speed is rough.",
@@ -196,7 +194,7 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
         name, paper = f"{angle:g}°, wind {wind:g} m/s", rudder.REGRESSIONS.get((angle, wind))
         with_length = angle != 10 and runs.length_m.nunique() > 1
         try:
-            fit = rudder.fit_trials(runs.length_m, runs.distance_m, runs.speed_kn, with_length)
+            fit = fit_trials(runs.length_m, runs.distance_m, runs.speed_kn, with_length)
         except InputError as error:
             raise InputError(f"{table.name}, from row {runs.index[0]} ({name}): {error}.") from None
         fitted = (
@@ -239,35 +237,3 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
         warnings += [f"{name}: speed rises with distance. Check the columns."] * int(fit.per_distance > 0)
     columns = ["fit", "rows", "per m of L", "per m of d", "constant", "R²", "δ (m)", "δ (kn)"]
     return Trials(pd.DataFrame(rows, columns=columns), points, results, warnings, (table.account,))
-
-
-def _computed() -> dict[tuple[str, str], Computed]:
-    machines, ships = inputs(_PAPER, "table_1"), inputs(_PAPER, "ships")
-    rate, lengths = 1 / machines.mean_time_h, ships.length_m
-    at_rest = {
-        angle: rudder.anchoring_distance(rudder.anchor_speed(lengths), lengths, angle) for angle in (5, 10)
-    }
-    angle_of = {fit.equation: angle for (angle, _), fit in rudder.REGRESSIONS.items()}
-    three = {
-        fairway.rudder_accidents(1, rate["steering"], 1, 1, 1),
-        fairway.engine_accidents(1, rate["engine"], 1, 1),
-        fairway.blackout_accidents(1, rate["generator"], 1, 1),
-    }
-    values: dict[tuple[str, str], Computed] = {
-        ("Table 1", f"{name}: failure rate per hour"): value for name, value in rate.items()
-    }
-    return values | {
-        ("Section 3", "failure rate of two generators, λ²"): fairway.blackout_accidents(
-            1, rate["generator"], 1, 1
-        ),
-        ("Legend of Eqs. 8-10", "λ_m, the rate of the engine equation, per hour"): rate["engine"],
-        ("Legend of Eqs. 8-10", "λ_ap, the rate of the blackout equation, per hour"): rate["generator"],
-        ("Legend of Eqs. 8-10", "one symbol, P_ws, stands for all three results"): len(three) == 1,
-        ("Eq. 15", "sign of the coefficient of d"): rudder.REGRESSIONS[10, 0].per_distance,
-        ("Eq. 16", "sign of the coefficient of d"): rudder.REGRESSIONS[10, 10].per_distance,
-        ("Eq. 16", "rudder angle in its label, degrees"): angle_of[16],
-        ("Anchoring list", "length of the 100,000 DWT ship, m"): lengths[100_000],
-        ("Anchoring list", "length of the 5,000 DWT ship, m"): lengths[5000],
-        ("Anchoring rule", "5°: anchoring distance over L"): np.mean(at_rest[5] / lengths),
-        ("Anchoring rule", "10°: anchoring distance less L, m"): np.mean(at_rest[10] - lengths),
-    }

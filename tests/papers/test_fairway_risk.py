@@ -1,0 +1,95 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy import stats
+from support import cells_of, edited_copy, navrisk, parameters, results, rows
+
+from navrisk import InputError
+
+
+@pytest.fixture(scope="module")
+def cells():
+    return cells_of("fairway_risk")
+
+
+def case(cells, **given):
+    return cells.your_case(parameters("fairway_risk", **given))
+
+
+def test_only_the_arithmetic_of_the_failure_rates_is_called_reproduced(cells):
+    ledger = cells.book._rows()
+    assert ledger["where"][ledger.verdict == "reproduced"].tolist() == [*3 * ["Table 1"], "Section 3"]
+    [claim] = ledger[ledger.quantity == "R of every fit"].itertuples()
+    assert (claim.verdict, claim.computed) == ("restated", approx(0.923**0.5))
+
+
+def test_nine_errata_stem_from_six_slips_and_name_their_evidence(cells):
+    notes = cells.book._rows().query("verdict == 'erratum'").note
+    assert (len(notes), notes.str.extract(r"Slip: (.*?)\. ")[0].nunique()) == (9, 6)
+    assert all("evidence" in note and "extraction" in note for note in notes)
+
+
+def test_eqs_4_and_8_to_10_by_hand(cells):
+    hours = 2000 / 1852 / 8 * 1000
+    weather = stats.norm.sf(50, 2.4 * 31.3 / 2, 10 / 1.96) * 20 * hours / 8760
+    machinery = np.array([7.7e-5 * 0.67 * 0.05, 0.1 * 1.7e-4 * 0.03, 0.5 * 2.5e-7 * 0.05]) * hours
+    assert cells.causes["accidents a year"].tolist() == approx([weather, *machinery])
+
+
+def test_the_agreement_with_the_rule_depends_on_the_last_half_length(cells):
+    table = cells.anchoring
+    assert table["regression (m)"].tolist() == approx([101, 179, 235, 169, 259, 313], abs=0.5)
+    assert table["off by (%)"].abs().max() < 6
+    lost = np.tile([103.6, 176.8, 249.9], 2) / 2 * (1 - 0.5**0.5)
+    assert (table["regression (m)"] - table["at 45° (m)"]).tolist() == approx(lost)
+    assert table["at 45°, off by (%)"].agg(["min", "max"]).round().tolist() == [-20, -6]
+
+
+def test_least_safe_width(cells):
+    assert case(cells, length_m=150).results["least_safe_width_m"] == 300
+    assert case(cells, length_m=150, radius_m=3000).results["least_safe_width_m"] == approx(370)
+    assert case(cells, radius_m=200).results["least_safe_width_m"] == np.inf  # past the pole
+
+
+@pytest.mark.parametrize("danger, outside", [(50, True), (100, False), (200, True)])
+def test_a_speed_outside_3_to_6_kn_is_called_extrapolated(cells, danger, outside):
+    found = case(cells, rudder_deg=10, danger_m=danger)
+    assert found.results["impact_speed_kn"] == approx(8.31 - 0.0282 * danger)
+    assert ("extrapolated" in found.verdict) == outside
+    assert any("extrapolated" in line for line in found.warnings) == outside
+
+
+def test_your_case_at_anchor_in_a_bend_and_inside_the_beam(cells):
+    assert case(cells, danger_m=400).results["impact_speed_kn"] == 0
+    assert case(cells, danger_m=176.8).results["exceedance"] == 0.5
+    found = case(cells, length_m=120, radius_m=2000).results
+    assert found["anchoring_distance_m"] == approx(120 + 300 * np.tan(0.15))
+    with pytest.raises(InputError, match="own beam"):
+        case(cells, danger_m=5)
+
+
+def test_a_fit_to_trials_agrees_with_linregress(cells):
+    runs = pd.DataFrame({"distance_m": [10, 40, 90, 120, 170], "speed_kn": [7, 6.5, 4, 4.2, 2]})
+    runs = runs.assign(length_m=150, rudder_deg=10, wind_ms=0)
+    fits, line = cells.fit_trials(runs), stats.linregress(runs.distance_m, runs.speed_kn)
+    yours, errors, paper = cells.beside_the_paper(fits).to_dict("records")
+    assert (yours["per m of d"], yours["R²"]) == approx((line.slope, line.rvalue**2))
+    assert (errors["per m of d"], paper["fit"]) == (approx(line.stderr), "paper: Eq. 15")
+    assert "outside the 3 to 6 kn" in cells.trial_warnings(fits)[0]
+    with pytest.raises(InputError, match="at least 3 rows"):
+        cells.fit_trials(runs.head(2))
+
+
+def test_a_file_of_trials_is_fitted(file, tmp_path):
+    lines = [f"{n},5,10,{d},{0.01 * n - 0.05 * d + 6:.2f}" for n in (100, 200) for d in (0, 40, 80)]
+    trials = file("length_m,rudder_deg,wind_ms,distance_m,speed_kn", *lines)
+    navrisk("run", "fairway_risk", "-p", "trials", trials, "--out", "out", cwd=tmp_path)
+    fit = rows(tmp_path / "out" / "tables" / "trial_fits.csv")[0]
+    assert [float(fit[term]) for term in ("per m of L", "per m of d", "constant")] == approx([0.01, -0.05, 6])
+    assert results(tmp_path / "out")["eq14_r_squared"] == approx(1)
+
+
+def test_an_edited_equation_fails_the_ledger(tmp_path):
+    copy = edited_copy(tmp_path, "fairway_risk", "lam_ap**2", "lam_ap")
+    assert "Section 3" in navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1).stderr

@@ -49,6 +49,7 @@ class FairwayStudy(Study):
         self.pairs = assess(self.sections, self.ships, self._setting)
         self.pairs["warning"] = self._range_warnings()
         self.accidents = self._by_cause()
+        self._warn_of_extrapolated_speeds()
         self.by_section, self.by_ship = self._totals("section"), self._totals("ship")
         self.widths = self.pairs[
             ["section", "ship", "width_from", "swept_width_m", "port_needed_m", "starboard_needed_m"]
@@ -183,6 +184,19 @@ class FairwayStudy(Study):
                 "with neither, it is left empty."
             )
         return pd.concat(parts).sort_index(kind="stable").dropna(subset="per_year").reset_index(drop=True)
+
+    def _warn_of_extrapolated_speeds(self) -> None:
+        rows = self.accidents
+        strikes = (rows.cause == "rudder") & (rows.kind != "blocking")
+        outside = strikes & rudder.extrapolated(rows.speed_kn.to_numpy())
+        if not outside.any():
+            return
+        text = "the speed at the danger is extrapolated: the regressions hold from about 6 kn down to 3 kn"
+        rows.loc[outside, "warning"] = (rows.warning[outside] + f"; {text}").str.removeprefix("; ")
+        self.warnings.append(
+            f"After a jam in {_some(rows.section[outside].unique(), 4)}, {text}. The accidents table marks "
+            "those rows. Their speed and energy are rough, and 0 there does not mean that she stops short."
+        )
 
     def _totals(self, by: str) -> pd.DataFrame:
         totals = self.pairs.groupby(by, sort=False)[list(CAUSES)].sum(min_count=1)

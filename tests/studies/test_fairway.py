@@ -41,6 +41,18 @@ def test_two_sections_worked_by_hand(file):
     assert found.alternatives.rudder.iloc[3] == approx(rudder / 2)
 
 
+@pytest.mark.parametrize("danger, warned", [(30, True), (80, False), (120, True), (170, True), (400, False)])
+def test_an_impact_speed_outside_3_to_6_kn_is_called_extrapolated(file, danger, warned):
+    """By Eq. 14 she makes 6.4, 4.0, 2.0 and 0 kn at the first four; she anchors short of the last."""
+    found = study(file, NARROW.replace("100,120", f"{danger},{danger}"), **WEATHER)
+    marked = found.accidents[
+        found.accidents.warning.str.startswith("the speed at the danger is extrapolated")
+    ]
+    assert set(marked.cause) <= {"rudder"}
+    assert len(marked) == warned
+    assert any("After a jam in narrow" in line for line in found.warnings) == warned
+
+
 def test_no_cost_or_weather_is_invented(file):
     found = study(file, NARROW.removesuffix("1000000"))
     assert found.results["yearly_cost"] != found.results["yearly_cost"]

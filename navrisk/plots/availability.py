@@ -1,20 +1,21 @@
-"""Figures of availability, reliability and continuity."""
+"""Diagrams of how nautical information circulates, and of what its measures ask (Dyrcz)."""
 
 import textwrap
-from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon, Rectangle
 
-from navrisk.models.availability import Exponential
-from navrisk.models.renewal import Solution
+from navrisk._moved import old_names
 from navrisk.plots import _theme as theme
 
-__all__ = ["before_and_after", "chain", "measures", "states", "structures", "transient"]
+__all__ = ["chain", "measures", "parties", "pillars", "states", "structures", "surroundings"]
+__getattr__ = old_names(__name__)
 
+_FILL = "#dcebf5"
 # A made-up history: the moments of failure and of repair, in turn.
 _CHANGES = np.array([0, 3, 4, 8, 9.5, 12])
 
@@ -32,7 +33,8 @@ def states() -> Figure:
     _history(panels[1], "Fig. 9. The same for news of a drifting vessel", ("in the chain", "with users"))
     for axes in panels:
         for i, name in enumerate(("X₁", "Y₁", "X₂", "Y₂", "X₃")):
-            axes.text(_CHANGES[i : i + 2].mean(), 1.2 - i % 2, name, ha="center")
+            height = 1.2 if name.startswith("X") else 0.2
+            axes.text(_CHANGES[i : i + 2].mean(), height, name, ha="center")
         axes.set_xticks(_CHANGES[1:5], ["Z′₁", "Z″₁", "Z′₂", "Z″₂"])
     panels[1].set_xlabel("Time (a sketch)")
     return figure
@@ -40,29 +42,85 @@ def states() -> Figure:
 
 def measures() -> Figure:
     """Figs. 4-6: what availability, reliability and continuity each ask."""
-    figure, panels = theme.new_figure(3, 1, height=4.4)
-    titles = (
-        "Fig. 4. Availability: is it up at t?",
-        "Fig. 5. Reliability: is it up from t to t + τ?",
-        "Fig. 6. Continuity: given that it is up at t, does it stay up to t + τ?",
-    )
-    for i, (axes, title) in enumerate(zip(panels, titles, strict=True)):
-        _history(axes, title)
-        axes.set_xticks([5, 7][: 1 + (i > 0)], ["t", "t + τ"][: 1 + (i > 0)])
-        if i:
-            axes.axvspan(5, 7, color=theme.ORANGE, alpha=0.25)
-        if i != 1:
-            axes.plot(5, 1, "o", color="k" if i else theme.ORANGE, markersize=9)
-    panels[2].text(4.9, 1.3, "known", ha="right")
-    panels[2].set_xlabel("Time (a sketch)")
+    figure, (availability, reliability, continuity) = theme.new_figure(3, 1, height=4.4)
+    _history(availability, "Fig. 4. Availability: is it up at t?")
+    _history(reliability, "Fig. 5. Reliability: is it up from t to t + τ?")
+    _history(continuity, "Fig. 6. Continuity: given that it is up at t, does it stay up to t + τ?")
+    availability.set_xticks([5], ["t"])
+    availability.plot(5, 1, "o", color=theme.ORANGE, markersize=9)
+    for axes in (reliability, continuity):
+        axes.set_xticks([5, 7], ["t", "t + τ"])
+        axes.axvspan(5, 7, color=theme.ORANGE, alpha=0.25)
+    continuity.plot(5, 1, "o", color="k", markersize=9)
+    continuity.text(4.9, 1.3, "known", ha="right")
+    continuity.set_xlabel("Time (a sketch)")
     return figure
 
 
 def _box(axes: Any, x: float, y: float, text: str, kept: bool = True) -> None:
-    frame = {"boxstyle": "round,pad=0.5", "facecolor": "#dcebf5" if kept else "white", "edgecolor": "0.3"}
+    frame = {"boxstyle": "round,pad=0.5", "facecolor": _FILL if kept else "white", "edgecolor": "0.3"}
     axes.text(
         x, y, text, ha="center", va="center", bbox=frame | {"linestyle": "-" if kept else "--"}, zorder=5
     )
+
+
+def _sheet(title: str, height: float) -> tuple[Figure, Any]:
+    """A blank drawing from -1 to 1 each way."""
+    figure, axes = theme.new_figure(height=height)
+    axes.set(title=title, xlim=(-1, 1), ylim=(-1, 1))
+    axes.axis("off")
+    return figure, axes
+
+
+def parties() -> Figure:
+    """Fig. 1: who makes and uses nautical information. Its arrows are unknown, so the links have no heads."""
+    figure, axes = _sheet("Fig. 1. Who makes and uses nautical information", height=3.0)
+    others = {
+        (-0.62, 0.7): "Maritime administration\n(the maritime offices)",
+        (0.62, 0.7): "Coordinator of the Baltic's\nnavigational warnings",
+        (-0.62, -0.7): "A maritime service\n(its name is cut off in our copy)",
+        (0.62, -0.7): "Other users: ships, warships,\nfishing boats, yachts",
+    }
+    for (x, y), name in others.items():
+        axes.plot([0, x], [0, y], color="0.3")
+        _box(axes, x, y, name)
+    _box(axes, 0, 0, "Hydrographic Office\nof the Polish Navy")
+    return figure
+
+
+def pillars() -> Figure:
+    """Fig. 2: safety at sea, carried by four measures of nautical information."""
+    figure, axes = _sheet("Fig. 2. The four pillars of safety at sea", height=2.7)
+    stone: dict[str, Any] = {"facecolor": _FILL, "edgecolor": "0.3"}
+    axes.add_patch(Polygon([(-0.85, 0.35), (0, 0.95), (0.85, 0.35)], **stone))
+    axes.text(0, 0.57, "Safety at sea", ha="center", va="center")
+    names = ("Availability", "Reliability", "Continuity", "Integrity")
+    for x, name in zip((-0.6, -0.2, 0.2, 0.6), names, strict=True):
+        axes.add_patch(Rectangle((x - 0.14, -0.6), 0.28, 0.95, facecolor="white", edgecolor="0.3"))
+        axes.text(x, -0.12, name, ha="center", va="center")
+    axes.add_patch(Rectangle((-0.85, -0.95), 1.7, 0.35, **stone))
+    axes.text(0, -0.78, "Nautical information", ha="center", va="center")
+    return figure
+
+
+def surroundings() -> Figure:
+    """Fig. 7: the four factors that link the system of safety at sea with its surroundings."""
+    figure, axes = _sheet("Fig. 7. What acts on the system of safety at sea", height=3.0)
+    axes.add_patch(Rectangle((-0.98, -0.96), 1.96, 1.92, facecolor="0.97", edgecolor="0.5"))
+    axes.text(-0.95, 0.8, "The surroundings", style="italic")
+    _box(axes, 0, 0, "The system of\nsafety at sea")
+    for x, y, name in (
+        (-0.72, 0, "Nautical\ninformation"),
+        (0.72, 0, "Mutual\ncouplings"),
+        (0, 0.72, "Other factors"),
+        (0, -0.72, "Changes in the surroundings"),
+    ):
+        _box(axes, x, y, name)
+    theme.arrow(axes, (-0.56, 0), (-0.18, 0), style="<|-|>")
+    theme.arrow(axes, (0.58, 0), (0.18, 0), style="<|-|>")
+    theme.arrow(axes, (0, 0.58), (0, 0.21))
+    theme.arrow(axes, (0, -0.58), (0, -0.21))
+    return figure
 
 
 def chain(stages: pd.DataFrame) -> Figure:
@@ -98,35 +156,4 @@ def structures() -> Figure:
             _box(axes, *place, name)
         axes.set(title=title, ylim=(-1, 1))
         axes.axis("off")
-    return figure
-
-
-def before_and_after(systems: Mapping[str, Exponential], task_min: float, title: str) -> Figure:
-    """Fig. 10 when `task_min` is 0, and otherwise Fig. 11."""
-    figure, axes = theme.new_figure(height=3.3)
-    minutes = np.linspace(0, 150, 151)
-    for (name, system), colour, style in zip(systems.items(), theme.COLOURS, theme.STYLES, strict=False):
-        axes.plot(minutes, system.reliability(task_min, minutes), style, color=colour, label=name)
-        limit = system.reliability(task_min)
-        axes.axhline(limit, color=colour, linestyle=":", label=f"its limit, {limit:.4f}")
-    ylabel = f"Reliability R(t, {task_min:g} min)" if task_min else "Availability A(t)"
-    axes.set(xlabel="Time t (min)", ylabel=ylabel, xlim=(0, 150), ylim=(0.8, 1), title=title)
-    theme.legend_beside(axes)
-    return figure
-
-
-def transient(
-    solution: Solution, limit: float, title: str, unit: str = "min", at: float | None = None
-) -> Figure:
-    """A(t), R(t, τ) and C(t, τ) of a general solution."""
-    figure, axes = theme.live_figure(right=0.72)
-    axes.plot(solution.times, solution.availability, label="availability A(t)")
-    axes.plot(solution.times, solution.reliability, "--", label="reliability R(t, τ)")
-    axes.plot(solution.times, solution.continuity, "-.", label="continuity C(t, τ)")
-    axes.axhline(limit, label="limit of A", **theme.LIMIT)
-    if at is not None:
-        axes.axvline(at, color=theme.GREY, label=f"t = {at:g} {unit}")
-    axes.set(xlabel=f"Time t since the start ({unit})", ylabel="Probability", title=title)
-    axes.ticklabel_format(axis="y", useOffset=False)
-    theme.legend_beside(axes)
     return figure

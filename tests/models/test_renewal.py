@@ -7,8 +7,9 @@ from scipy import stats
 from scipy.linalg import expm
 
 from navrisk import InputError
-from navrisk.models import availability, renewal
-from navrisk.models.availability import Exponential, gamma_times
+from navrisk.legacy.models import availability
+from navrisk.legacy.models.availability import Exponential, gamma_times
+from navrisk.models import renewal
 
 
 def test_table_1():

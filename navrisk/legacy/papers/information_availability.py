@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import expm
 
+from navrisk.legacy.models.availability import Exponential, gamma_times, parallel, series
+from navrisk.legacy.plots.availability import transient
 from navrisk.models import renewal, sensitivity
 from navrisk.models._types import FloatArray
-from navrisk.models.availability import Exponential, gamma_times, parallel, series
-from navrisk.papers import Case, Computed, inputs
-from navrisk.plots.availability import transient
+from navrisk.papers import Case, inputs
 
 __all__ = [
     "case",
@@ -148,16 +148,3 @@ def case(p: SimpleNamespace) -> Case:
     )
     figure = transient(curve, limit, f"Your system, for a task of {p.task_min:g} min", at=p.at_min)
     return Case(figure, verdict, results, [*at.warnings, *curve.warnings])
-
-
-def _computed() -> dict[tuple[str, str], Computed]:
-    values: dict[tuple[str, str], Computed] = {
-        ("Eqs. 55-56 and 64-65" if "per min" in quantity else "Table 1", f"{system}: {quantity}"): value
-        for (quantity, system), value in table_1().stack().items()
-    }
-    before, after = systems()["before"], systems()["after"]
-    minutes = np.linspace(0, 150, 301)
-    higher = (after.availability(minutes) > before.availability(minutes))[1:].all()
-    values["Fig. 10", "A(t) is higher after the reform at every t above 0"] = higher
-    higher = (after.reliability(3, minutes) > before.reliability(3, minutes)).all()
-    return values | {("Fig. 11", "R(t, 3) is higher after the reform at every t"): higher}

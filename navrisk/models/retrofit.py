@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from navrisk._errors import InputError
+from navrisk._moved import old_names
 from navrisk.models._types import FloatArray, Real, require
 
 __all__ = [
@@ -17,10 +18,10 @@ __all__ = [
     "factor_reductions",
     "fit_baselines",
     "offset",
-    "prediction_matrix",
     "ship_reductions",
     "step_reduction",
 ]
+__getattr__ = old_names(__name__)
 
 
 def factor_reductions(before: float, after: float, without_each: ArrayLike, span: Real = 1.0) -> FloatArray:
@@ -102,9 +103,3 @@ def fit_baselines(shares: FloatArray, by_accident: FloatArray, printed: FloatArr
 def step_reduction(at_start: Real, at_end: Real) -> Real:
     """Eq. 30: the share of today's risk that goes, from the two levels' reductions against level 1."""
     return (at_end - at_start) / (1 - at_start)
-
-
-def prediction_matrix(by_level: ArrayLike) -> FloatArray:
-    """Eqs. 29-30 for every pair of levels: rows are the present level, and 0 stands for no step up."""
-    reductions = np.asarray(by_level, float)
-    return np.triu(step_reduction(reductions[:, None], reductions[None, :]), 1)

@@ -18,8 +18,9 @@ def test_the_worked_example():
 
 @given(st.lists(st.floats(0, 0.95), min_size=3, max_size=3))
 def test_two_steps_leave_the_risk_of_one_long_step(levels):
-    left = 1 - retrofit.prediction_matrix(sorted(levels))
-    assert left[0, 1] * left[1, 2] == approx(left[0, 2])
+    low, middle, high = sorted(levels)
+    left = (1 - retrofit.step_reduction(low, middle)) * (1 - retrofit.step_reduction(middle, high))
+    assert left == approx(1 - retrofit.step_reduction(low, high))
 
 
 def test_factors_share_out_the_whole_gain():

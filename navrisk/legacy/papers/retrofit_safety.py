@@ -7,15 +7,15 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from navrisk.legacy.models.retrofit import prediction_matrix
+from navrisk.legacy.plots.retrofit import steps
 from navrisk.models import retrofit, sensitivity
 from navrisk.models._types import FloatArray
-from navrisk.papers import Bounded, Case, Computed, inputs
-from navrisk.plots.retrofit import steps
+from navrisk.papers import Case, inputs
 
 __all__ = ["Tables", "case", "sobol", "tables"]
 
 _PAPER = "retrofit_safety"
-_HALF_DIGIT = 0.005
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Tables:
         """A ship type's prediction matrix from the printed Table 8 (Eq. 30)."""
         levels = self.printed.columns
         return pd.DataFrame(
-            retrofit.prediction_matrix(self.printed.loc[ship_type]), levels.rename("from level"), levels
+            prediction_matrix(self.printed.loc[ship_type]), levels.rename("from level"), levels
         )
 
 
@@ -90,7 +90,7 @@ def case(p: SimpleNamespace) -> Case:
     """The step between the notebook's two levels."""
     paper = tables()
     by_ship = paper.printed if p.crew_reduction else paper.by_ship(barred=("crew_reduction",))
-    row = retrofit.prediction_matrix(by_ship.loc[p.ship_type])[p.from_level - 1]
+    row = prediction_matrix(by_ship.loc[p.ship_type])[p.from_level - 1]
     reduction, events = row[p.to_level - 1], paper.counts.loc[p.ship_type].sum()
     verdict = (
         f"Level {p.from_level} to {p.to_level} removes {100 * reduction:.0f} % of the risk of a fatal event"
@@ -117,39 +117,3 @@ def case(p: SimpleNamespace) -> Case:
         f"{p.ship_type.capitalize()} ship at level {p.from_level}, from the {basis}",
     )
     return Case(figure, verdict, {"risk_reduction": reduction, "basis": basis}, warnings)
-
-
-def _computed() -> dict[tuple[str, str], Computed]:
-    paper = tables()
-    values: dict[tuple[str, str], Computed] = {}
-    slack = (_HALF_DIGIT * (paper.factors != 0)) @ paper.levels
-    for (accident, level), value in paper.by_accident().stack().items():
-        low, high = value - slack.loc[accident, level], value + slack.loc[accident, level]
-        values["Table 5 (second)", f"{accident}, level {level}"] = Bounded(
-            value, low, high, "Table 4's rounding"
-        )
-    values |= {("Table 6", f"{ship}: total"): total for ship, total in paper.counts.sum(axis=1).items()}
-    values |= {
-        ("Table 7", f"{ship}, {accident}"): value for (ship, accident), value in paper.shares.stack().items()
-    }
-    values |= {
-        ("Table 8", f"{ship}, level {level}"): value
-        for (ship, level), value in paper.by_ship().stack().items()
-    }
-    for figure, ship in (("Fig. 2", "fishing"), ("Fig. 3", "passenger")):
-        row = paper.printed.loc[ship]
-        for start, end in ((a, b) for a in row.index for b in row.index if a < b):
-            ends = [
-                retrofit.step_reduction(row[start] - shift * (start > 1), row[end] + shift)
-                for shift in (0, -_HALF_DIGIT, _HALF_DIGIT)
-            ]
-            values[figure, f"level {start} to {end}"] = Bounded(
-                ends[0], ends[1], ends[2], "Table 8's rounding"
-            )
-    values["Worked example", "passenger ship, level 2 to 6, %"] = 100 * paper.matrix("passenger").loc[2, 6]
-    # Start the scale at level 2, where factors already act, and add b with the printed sign.
-    factors, from_2 = paper.factors.to_numpy(), paper.levels.to_numpy()[:, 1:]
-    as_printed = factors @ from_2 - retrofit.offset(factors, from_2)
-    return values | {
-        ("Eq. 15", "meets Eq. 9 when a factor already acts at level 1"): np.allclose(as_printed[:, 0], 0)
-    }

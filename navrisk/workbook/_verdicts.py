@@ -12,7 +12,7 @@ from navrisk.workbook._ledger import MISMATCH, VERDICTS, count_slips
 
 @dataclass(frozen=True, repr=False)
 class Verdicts:
-    """Printed against computed, for some places in a paper. `brief` hides the rows that reproduce."""
+    """Printed against computed, for some places in a paper. `brief` hides those reproduced or restated."""
 
     rows: pd.DataFrame
     brief: bool = False
@@ -23,8 +23,8 @@ class Verdicts:
         if rows["where"].nunique() == 1:
             rows = rows.drop(columns="where")
         if self.brief:
-            rows = rows[rows.verdict != "reproduced"]
-            caption += ". Those not reproduced:" if len(rows) else "."
+            rows = rows[~rows.verdict.isin(["reproduced", "restated"])]
+            caption += ". Those that differ or need a reason:" if len(rows) else "."
         if not any(rows.note):
             rows = rows.drop(columns="note")
         words = rows.computed.map({1.0: "yes", 0.0: "no"})

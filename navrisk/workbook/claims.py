@@ -51,14 +51,6 @@ def _notebook(name: str) -> _catalog.Notebook:
 def _rows_of(notebook: _catalog.Notebook) -> pd.DataFrame:
     from navrisk.workbook._execute import ledger_of
 
-    if "book.check(" not in notebook.text:  # TEMPORARY
-        import importlib
-
-        found = _ledger.Ledger(notebook.entry.name)
-        values = importlib.import_module(f"navrisk.papers.{notebook.entry.name}")._computed()
-        for where in {where for where, _ in values}:
-            found.answer(where, {key[1]: value for key, value in values.items() if key[0] == where})
-        return found.rows()
     text, message = ledger_of(notebook, _CELL_TIMEOUT_S)
     if not text:
         raise ClaimError(f"The notebook {notebook.entry.name} gave no ledger. {message}")

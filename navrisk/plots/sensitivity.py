@@ -15,7 +15,7 @@ def indices(result: Sensitivity, output: str) -> Figure:
     figure, axes = new_figure(height=1.1 + 0.45 * len(order), width=8)
     names = [f"{result.inputs[i]} ({result.ranges[i, 0]:g} to {result.ranges[i, 1]:g})" for i in order]
     rows, total, error = np.arange(len(order)), result.total[order], result.total_error[order]
-    axes.barh(rows + 0.19, total, 0.38, color=SKY, label="with the others")
+    axes.barh(rows + 0.19, total, 0.38, color=SKY, label="in total")
     axes.barh(rows - 0.19, result.alone[order], 0.38, color=ORANGE, label="alone")
     axes.errorbar(
         total, rows + 0.19, xerr=error, fmt="none", color="0.1", capsize=3, label="95 % sampling error"

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from navrisk._errors import ClaimError, InputError, first_lines, suggest
+from navrisk._errors import InputError, first_lines, suggest
 from navrisk._paths import BUNDLE, data_file
 from navrisk.papers import Bounded, Computed
 
@@ -18,7 +18,7 @@ VERDICTS = {
     "restated": "equal, but only because it repeats an input or another printed number: no evidence",
     "calibrated": "needs inputs that the paper withholds, fitted here to the result: no evidence",
     "erratum": "contradicts the paper's own equations or data, as our extracted text has them",
-    "unverifiable": "the data behind it are unpublished or illegible",
+    "unverifiable": "the data behind it are unpublished, or missing or illegible in our copy",
 }
 MISMATCH = "MISMATCH"
 SLIP = r"Slip: (.*?)\.(?: |$)"  # how an erratum's note names the slip that it stems from
@@ -133,10 +133,12 @@ def count_slips(rows: pd.DataFrame) -> int:
     return int(slips.nunique() + slips.isna().sum())
 
 
-def require_agreement(rows: pd.DataFrame) -> None:
+def failures(rows: pd.DataFrame) -> list[str]:
+    """The rows that fail, in words."""
     lines = [
         f"{row.where}, {row.quantity}: printed {row.printed}, computed {row.computed:.6g}. {row.note}"
         for row in rows[rows.verdict == MISMATCH].itertuples()
     ]
-    if lines:
-        raise ClaimError("\n".join([f"{len(lines)} claims of the ledger fail:", *first_lines(lines, 10)]))
+    if not lines:
+        return []
+    return [f"{len(lines)} claims of the ledger fail:", *first_lines(lines, 10)]

@@ -21,7 +21,7 @@ from navrisk.papers import Case
 from navrisk.readers._account import Account
 from navrisk.studies import Study
 from navrisk.workbook import _catalog, _display, _folder, _provenance, _starting, _tables, claims
-from navrisk.workbook._ledger import Ledger, require_agreement
+from navrisk.workbook._ledger import Ledger, failures
 from navrisk.workbook._verdicts import Verdicts, counts_of
 
 __all__ = ["Book"]
@@ -239,12 +239,13 @@ class Book:
         if self._ledger_only:
             Path(self._ledger_only).write_bytes(_folder.to_json(_plain(self._rows().to_dict("list"))))
             return
+        failed = list(self._differences.values())
         if self._ledger or self._entry.folder == "papers":
             rows = self._rows()
-            require_agreement(rows)
+            failed += failures(rows)
             self._files["tables/ledger.csv"] = _tables.to_csv(rows)
-        if self._differences:
-            raise ClaimError("\n".join(self._differences.values()))
+        if failed:
+            raise ClaimError("\n".join(failed))
         if self._out:
             results = self._results | {"warnings": " ".join(self._warnings) or None}
             files = self._files | {"results.json": _folder.to_json(results)}

@@ -21,13 +21,7 @@ def nominal_index(hours):
 
 def test_nothing_is_called_reproduced(cells):
     verdicts = cells.book._rows().verdict.value_counts().to_dict()
-    assert verdicts == {"calibrated": 5, "erratum": 1, "unverifiable": 1}
-
-
-def test_the_erratum_may_be_the_extractions(cells):
-    [note] = cells.book._rows().query("verdict == 'erratum'").note
-    assert "Slip: " in note
-    assert "extraction" in note
+    assert verdicts == {"calibrated": 5, "unverifiable": 2}
 
 
 def test_the_three_times(cells):

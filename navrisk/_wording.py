@@ -1,5 +1,6 @@
-"""Counts and lists, as they stand in a sentence."""
+"""Numbers and lists, as they stand in a sentence."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -20,3 +21,26 @@ def counted(count: int, noun: str) -> str:
 def rows_named(rows: Iterable[int], most: int = 8) -> str:
     listed = list(rows)
     return f"row {listed[0]}" if len(listed) == 1 else f"rows {some(listed, most)}"
+
+
+def figures(value: float, digits: int = 3) -> str:
+    """A number to a few significant figures: 0.012, 2.4e-5, 26,300 or 12 million."""
+    if not math.isfinite(value):
+        return "unknown" if math.isnan(value) else "∞"
+    rounded = float(f"{value:.{digits}g}") + 0.0
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if size <= abs(rounded) < 1000 * size:
+            return f"{rounded / size:g} {word}"
+    if 100 <= abs(rounded) < 1e6:
+        return f"{rounded:,.0f}"
+    return f"{rounded:g}".replace("e-0", "e-")
+
+
+def percent(share: float, digits: int = 2, limit: float = 1.0) -> str:
+    """A few significant figures, and more only where the share would pass for `limit` or for 100 %."""
+    if 0 < share < 1e-4:
+        return "under 0.01 %"
+    marks = [100 * mark for mark in (limit, 1.0) if abs(share - mark) > 1e-9]
+    while digits < 9 and any(f"{100 * share:.{digits}g}" == f"{mark:.{digits}g}" for mark in marks):
+        digits += 1
+    return f"{float(f'{100 * share:.{digits}g}'):,.9g} %"

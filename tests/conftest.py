@@ -1,7 +1,10 @@
+import os
+
 import matplotlib
 import openpyxl
 import pytest
 from hypothesis import HealthCheck, settings
+from support import navrisk, until
 
 settings.register_profile(
     "seeded",
@@ -42,3 +45,27 @@ def workbook(tmp_path):
         return tmp_path / "input.xlsx"
 
     return write
+
+
+@pytest.fixture(scope="session")
+def shipped(tmp_path_factory):
+    """The folder of a shipped notebook's run with its defaults. Each runs once, whichever worker asks
+    first.
+    """
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def folder_of(name):
+        home = base / f"shipped-{name}"
+        try:
+            home.mkdir()
+        except FileExistsError:
+            until((home / "ended").exists)
+        else:
+            try:
+                navrisk("run", name, "--out", "out", cwd=home)
+            finally:
+                (home / "ended").touch()
+        return home / "out"
+
+    return folder_of

@@ -12,6 +12,8 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
+import nbformat
+
 from navrisk.workbook import _catalog
 from navrisk.workbook._parameters import check
 
@@ -38,6 +40,15 @@ def cells_of(notebook):
                 namespace["In"].append("".join(cell["source"]))
                 exec(namespace["In"][-1], namespace)
     return SimpleNamespace(**namespace)
+
+
+def with_own_cell(folder, notebook, after, source):
+    """A user's copy of a shipped notebook, with a cell of their own under the first that holds `after`."""
+    found = nbformat.read(_catalog.entry(notebook).path, 4)
+    place = next(i for i, cell in enumerate(found.cells) if cell.cell_type == "code" and after in cell.source)
+    found.cells.insert(place + 1, nbformat.v4.new_code_cell(source))
+    nbformat.write(found, folder / f"{notebook}.ipynb")
+    return folder / f"{notebook}.ipynb"
 
 
 def edited_copy(folder, notebook, old, new):

@@ -6,7 +6,9 @@ import pandas as pd
 
 from navrisk._wording import counted, rows_named, some
 
-FIRST_ROWS = 3
+FIRST_ROWS = 25  # kept for the report
+ROWS_IN_THE_BOX = 3
+BY_OWN_CELL = "removed by a cell that was added to the notebook"
 NOTHING_USED = "with nothing in the columns used"
 _ROWS_NAMED = 5
 
@@ -26,6 +28,8 @@ class Account:
     made_up: bool = False
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
     unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record
+    handed_on: pd.Index = field(default_factory=lambda: pd.Index([]))  # the rows that the reader passed
+    _later: list[str] = field(default_factory=list)
     _first_dropped: dict[str, list[int]] = field(default_factory=dict)
 
     def drop(self, rows: pd.Index | list[int], reason: str) -> None:
@@ -34,6 +38,24 @@ class Account:
             self.dropped[reason] = self.dropped.get(reason, 0) + len(rows)
             first = self._first_dropped.setdefault(reason, [])
             first += list(rows[: _ROWS_NAMED - len(first)])
+
+    def settle(self, present: pd.Index, reasons: pd.Series | None = None) -> None:
+        """Count what later steps left out, in place of any earlier such count.
+
+        `present` are the rows that reached a step, and `reasons` says by row why it left some out.
+        """
+        for reason in self._later:
+            self.dropped.pop(reason, None)
+            self._first_dropped.pop(reason, None)
+        by_reader = set(self.dropped)
+        if present.isin(self.handed_on).all():
+            self.drop(self.handed_on.difference(present), BY_OWN_CELL)
+        elif len(present) < len(self.handed_on):  # the table was numbered anew, so only the count is known
+            self.dropped[BY_OWN_CELL] = len(self.handed_on) - len(present)
+        if reasons is not None:
+            for reason in reasons[reasons != ""].unique():
+                self.drop(reasons.index[reasons == reason], reason)
+        self._later = [reason for reason in self.dropped if reason not in by_reader]
 
     def left_out(self, reason: str) -> str:
         """How many rows were left out for a reason, and the first of them."""
@@ -58,7 +80,7 @@ class Account:
         return [
             f"Columns used: {', '.join(served)}.",
             f"Columns not used: {unused or 'none'}.",
-            self._row_counts(),
+            self.row_counts(),
             *self.notes,
         ]
 
@@ -67,7 +89,7 @@ class Account:
 
         show_account(self)
 
-    def _row_counts(self) -> str:
+    def row_counts(self) -> str:
         reasons = [self.left_out(reason) for reason in self.dropped]
         used = self.rows - sum(self.dropped.values())
         return f"{counted(self.rows, 'row')} read, {used:,} used. Left out: {'; '.join(reasons) or 'none'}."

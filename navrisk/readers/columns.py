@@ -53,6 +53,7 @@ class Format:
     most_rows: int = 2_000_000
     may_be_empty: bool = False
     keep_extra: bool = False
+    carries: bool = False  # unused columns come along, but are doubted like any that are left out
     layout: Layout = field(default_factory=Layout)  # what is special to this kind of file
     role: str = ""  # the parameter that names the file, where a study reads several
     others: Mapping[str, Sequence[str]] = field(default_factory=dict)  # their roles, with their columns

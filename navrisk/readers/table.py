@@ -86,7 +86,7 @@ def _draft(path: Path, form: Format, options: Options) -> Draft:
 def _carried(header: Header, form: Format) -> dict[str, int]:
     """The unused columns that the table keeps, each under a name that none of ours has."""
     ours = [column.name for column in form.columns]
-    if not form.keep_extra:
+    if not (form.keep_extra or form.carries):
         return {}
     return {f"{name} ({place + 1})" if name in ours else name: place for place, name in header.extra.items()}
 

@@ -1,34 +1,29 @@
-"""One module a study: from a notebook's parameters and files to tables and an answer in plain words."""
+"""One module a study: its steps as plain functions on tables, and its findings in plain words."""
 
-import math
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
-from navrisk._paths import data_file
-from navrisk._wording import counted, some
+from navrisk._wording import counted, figures, some
 from navrisk.readers._account import Account
 from navrisk.readers.columns import Format, Options, Table
-from navrisk.readers.table import read_table
+from navrisk.studies import _reading
 
-__all__ = ["Study"]
+__all__ = ["Findings", "Study"]
 
-_MADE_UP = "This ran on a made-up example. Set {} to your own file."
+_some, _counted, _figures = some, counted, figures  # TEMPORARY
 
 
-class Study:
-    """What every study gives: `answer`, `results`, `notes`, `warnings`, and `accounts` of its files."""
+@dataclass
+class Findings:
+    """A study's `answer` and `warnings` as sentences, its `results` by name, and `notes` on its method."""
 
-    def __init__(self, p: SimpleNamespace, main: str) -> None:
-        self._p, self._example = p, not getattr(p, main)
-        self.answer: list[str] = []
-        self.results: dict[str, Any] = {}
-        self.notes: list[str] = []
-        self.accounts: dict[str, Account] = {}
-        self.warnings: list[str] = []
-        if self._example:
-            self.warnings.append(_MADE_UP.format(main))
+    answer: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    results: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def _ipython_display_(self) -> None:
         from navrisk.workbook import _display
@@ -36,31 +31,41 @@ class Study:
         _display.show_box("answer", "Answer", self.answer)
         _display.show_box("warning", "Take care", self.warnings)
 
-    def _table(self, parameter: str, form: Format, example: str) -> Table:
-        """The user's file for a parameter, or else the example's."""
-        own = getattr(self._p, parameter)
-        table = (
-            read_table(own, form, Options.of(self._p))
-            if own
-            else read_table(data_file(f"examples/{example}.csv"), form)
-        )
-        table.account.made_up = not own
-        self.accounts[parameter] = table.account
-        self.warnings += table.warnings
-        return table
 
-    def _optional(self, parameter: str, form: Format, example: str = "") -> pd.DataFrame | None:
-        """The rows of a file that may be left out. An example never joins the user's own main file."""
+class Study(Findings):
+    """A study's steps run in one go: its findings, its tables, and the `accounts` of its files."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, p: SimpleNamespace, main: str) -> None:
+        super().__init__()
+        self._p, self._example = p, not _reading.is_given(getattr(p, main))
+        self.accounts: dict[str, Account] = {}
+        if self._example:
+            self.warnings.append(_reading.MADE_UP.format(main))
+
+    def _heard(self, parameter: str, account: Account, doubts: list[str]) -> None:
+        self.accounts[parameter] = account
+        self.warnings += [doubt for doubt in doubts if doubt not in self.warnings]
+
+    def _left_out(self, table: pd.DataFrame, reasons: pd.Series) -> None:
+        self.accounts[table.attrs["parameter"]].settle(table.index, reasons)
+
+    def _take(self, findings: Findings) -> None:
+        self.answer += findings.answer
+        self.warnings += findings.warnings
+        self.results |= findings.results
+        self.notes += findings.notes
+
+    def _table(self, parameter: str, form: Format, example: str) -> Table:  # TEMPORARY
+        from dataclasses import replace
+
+        table = _reading.load(parameter, getattr(self._p, parameter), form, example, Options.of(self._p))
+        self._heard(parameter, table.account, table.warnings)
+        if form.keep_extra:
+            return table
+        return replace(table, rows=table.rows.drop(columns=table.account.unused, errors="ignore"))
+
+    def _optional(self, parameter: str, form: Format, example: str = "") -> pd.DataFrame | None:  # TEMPORARY
         wanted = getattr(self._p, parameter) or (self._example and example)
         return self._table(parameter, form, example).rows if wanted else None
-
-
-_some, _counted = some, counted
-
-
-def _figures(value: float, digits: int = 3) -> str:
-    """A number for a sentence: a few significant figures, and no exponent on a large one."""
-    if not math.isfinite(value):
-        return "unknown" if math.isnan(value) else "∞"
-    rounded = float(f"{value:.{digits}g}")
-    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e15 else f"{rounded:g}"

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from navrisk._wording import percent
 from navrisk.models.barriers import History
 from navrisk.models.forecast import Forecast
 from navrisk.studies import _figures, _some
 from navrisk.studies._barrier_condition import Condition
-from navrisk.studies._percentages import percent
 
 _MOST_SENTENCES = 6
 _REASONS = {

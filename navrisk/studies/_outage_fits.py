@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from navrisk._wording import figures
 from navrisk.models import renewal
 from navrisk.models.lifetimes import Fitted, Sample, fit_families
 from navrisk.models.outages import Outages
-from navrisk.studies import _figures
+from navrisk.studies._outage_periods import Window, as_arrays
 
 
 class OutageFits:
@@ -48,7 +49,7 @@ class OutageFits:
             if not 0.5 < fit.distribution.mean() / plain.scale < 2:
                 self.warnings.append(
                     f"The {fit.family} fit to the {name} times has a mean of "
-                    f"{_figures(fit.distribution.mean())} h, against {_figures(plain.scale)} h "
+                    f"{figures(fit.distribution.mean())} h, against {figures(plain.scale)} h "
                     "in the log. Trust the measured figures, not the fitted curves."
                 )
         if not all(np.isfinite(fit.distribution.mean()) for fit in best):
@@ -68,9 +69,9 @@ class OutageFits:
         self.answer.append(
             f"Up times are best fitted as {best[0].family}, and down times as {best[1].family}. "
             "On those fits, one outage in 100 lasts over "
-            f"{_figures(longest[0], 2)} h, and the chance of being down peaks at "
-            f"{_figures(100 * lowest[0], 2)} %. "
-            f"Exponential times would say {_figures(longest[1], 2)} h and {_figures(100 * lowest[1], 2)} %."
+            f"{figures(longest[0], 2)} h, and the chance of being down peaks at "
+            f"{figures(100 * lowest[0], 2)} %. "
+            f"Exponential times would say {figures(longest[1], 2)} h and {figures(100 * lowest[1], 2)} %."
         )
 
     def _solve(self, name: str, fits: list[Fitted], times: np.ndarray, task_h: float) -> dict[str, float]:
@@ -86,3 +87,8 @@ class OutageFits:
             "chance of failing in the first task after a repair": up.cdf(task_h),
             "hours that one outage in 100 exceeds": down.ppf(0.99),
         }
+
+
+def fit_times(periods: pd.DataFrame, window: Window, task_min: float = 15) -> OutageFits:
+    """Four distributions fitted to the up and down times, and what they say of a unit just repaired."""
+    return OutageFits(as_arrays(periods, window)[0], window.hours, task_min / 60)

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import pandas as pd
 
+from navrisk._wording import percent
 from navrisk.studies import _counted, _figures, _some
-from navrisk.studies._percentages import percent
 from navrisk.studies._retrofit_levels import level_named
 
 

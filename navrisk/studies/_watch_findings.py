@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from navrisk._wording import percent
 from navrisk.models.watch_sizing import MOST_CHANNELS
 from navrisk.studies import _counted, _figures, _some
-from navrisk.studies._percentages import percent
 
 
 def steady(p: SimpleNamespace, results: dict[str, Any], ceiling: float, if_worse: float) -> list[str]:

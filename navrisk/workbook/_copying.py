@@ -6,6 +6,9 @@ from navrisk._errors import InputError
 from navrisk._paths import BUNDLE
 from navrisk.workbook._catalog import catalog
 
+# start_here, with the file list at the top of the copy, where both notebooks and data are.
+_FIRST_VIEW = "/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"
+
 
 def data_files(root: Path) -> list[Path]:
     return sorted(
@@ -18,7 +21,7 @@ def data_files(root: Path) -> list[Path]:
 
 def init(folder: Path) -> int:
     notebooks = [BUNDLE / "notebooks" / "start_here.ipynb", *(entry.path for entry in catalog().values())]
-    sources, kept = [*notebooks, *data_files(BUNDLE)], 0
+    sources, kept = [*notebooks, *data_files(BUNDLE), *sorted(BUNDLE.glob("data/templates/*/*.csv"))], 0
     for source in sources:
         target = folder / source.relative_to(BUNDLE)
         if target.exists() or target.is_symlink():
@@ -31,5 +34,5 @@ def init(folder: Path) -> int:
         except OSError as error:
             raise InputError(f"Cannot write {target}: {error.strerror}. Choose another folder.") from None
     print(f"Copied {len(sources) - kept} files into {folder}; {kept} were there already and are untouched.")
-    print(f'Open them with: jupyter lab "{folder / "notebooks" / "start_here.ipynb"}"')
+    print(f'Open them with: jupyter lab "{folder}" --LabApp.default_url="{_FIRST_VIEW}"')
     return 0

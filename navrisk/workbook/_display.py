@@ -9,13 +9,14 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 from IPython.display import display
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from navrisk.plots import _theme  # noqa: F401  (it styles a notebook's own figures too)
-from navrisk.readers._account import Account
+from navrisk.readers._account import FIRST_ROWS, ROWS_IN_THE_BOX, Account
 from navrisk.workbook import _tables
 
 _DPI = 110
@@ -78,12 +79,31 @@ def show_box(role: str, title: str, lines: Sequence[str]) -> None:
         show_html(box(role, title, lines), "\n- ".join([title, *lines]), role)
 
 
-def show_account(account: Account) -> None:
-    """The box that says how a file was read, with its first rows."""
+def account_box(account: Account) -> tuple[str, str]:
+    """The box that says how a file was read, with its first rows, as HTML and as text."""
     lines, caption = account.lines(), "The first rows, as they were understood"
     text, table = "\n- ".join([account.title, *lines]), ""
-    if len(account.first_rows):
-        shown = _tables.rounded(account.first_rows, digits=10)
-        table = _tables.to_html(shown, [dtype.kind in "iuf" for dtype in account.first_rows.dtypes], caption)
-        text += f"\n- {caption}:\n{textwrap.indent(_tables.to_text(shown), '    ')}"
-    show_html(box("read", account.title, lines, table), text, "read")
+    if len(first := account.first_rows.head(ROWS_IN_THE_BOX)):
+        table = _rows_html(first, caption)
+        text += f"\n- {caption}:\n{textwrap.indent(_tables.to_text(_tables.rounded(first, 10)), '    ')}"
+    return box("read", account.title, lines, table), text
+
+
+def input_rows(account: Account) -> str:
+    """A file's rows for the report: all of a small one, and the first of a large one."""
+    rows = account.first_rows
+    if len(rows) <= ROWS_IN_THE_BOX:
+        return ""
+    caption = f"{account.file}, as it was understood"
+    if len(rows) == FIRST_ROWS < account.rows:
+        caption += f" (the first {len(rows)} of {account.rows:,} rows)"
+    return _rows_html(rows, caption)
+
+
+def _rows_html(rows: pd.DataFrame, caption: str) -> str:
+    shown = _tables.rounded(rows, digits=10).rename(columns=_tables.readable)
+    return _tables.to_html(shown, [dtype.kind in "iuf" for dtype in rows.dtypes], caption)
+
+
+def show_account(account: Account) -> None:
+    show_html(*account_box(account), "read")

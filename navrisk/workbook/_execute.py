@@ -25,7 +25,7 @@ from papermill.parameterize import parameterize_notebook
 from navrisk._processes import kill_family
 from navrisk.workbook import _report
 from navrisk.workbook._catalog import Notebook, parameters_cell, start_call
-from navrisk.workbook._folder import MANIFEST, to_json
+from navrisk.workbook._folder import MANIFEST, SUMMARY, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -82,12 +82,13 @@ def execute(job: Job) -> Outcome:
             return Outcome(code, message, {f"{entry.name}.failed.ipynb": executed} if code == 1 else {})
         written = sorted(path for path in out.rglob("*") if path.is_file() and path.name != MANIFEST)
         files = {path.relative_to(out).as_posix(): path.read_bytes() for path in written}
+        summary = json.loads((scratch / SUMMARY).read_bytes())
     provenance = json.loads(files.pop("provenance.json"))
     provenance["parameters"] |= paths
     provenance["own_copy"] = str(copy) if copy else None
     files[f"{entry.name}.ipynb"] = executed
-    files["report.html"] = _report.report(notebook, entry, provenance)
-    return Outcome(0, _report.findings(notebook), files | {"provenance.json": to_json(provenance)})
+    files["report.html"] = _report.report(notebook, entry, provenance, summary)
+    return Outcome(0, _report.findings(notebook, summary), files | {"provenance.json": to_json(provenance)})
 
 
 def ledger_of(notebook: Notebook, cell_timeout: int) -> tuple[str, str]:

@@ -14,6 +14,7 @@ from pathlib import Path
 from navrisk._errors import InputError
 
 MANIFEST = ".navrisk-files.json"
+SUMMARY = "summary.json"  # what a book hands to the report, beside the folder of a run
 
 
 def checksum(content: bytes | Path) -> str:
@@ -58,6 +59,23 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
             raise InputError(f"{blocked[0]} is a file, not a folder. Choose another output folder.")
         if path.is_dir() or (path.exists() and name not in written):
             raise InputError(f"{path} was not written by navrisk. Move it, or choose another output folder.")
+
+
+def refuse_example_over_own(folder: Path, provenance: bytes) -> None:
+    """Refuse to put a run on examples alone in the place of one on the user's own files."""
+    try:
+        earlier = json.loads((folder / "provenance.json").read_bytes())
+        own = [
+            earlier["parameters"][name].replace("\\", "/").rpartition("/")[2] for name in earlier["inputs"]
+        ]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return
+    fresh = json.loads(provenance)
+    if own and not fresh["inputs"] and any(name.startswith("data/examples/") for name in fresh["data"]):
+        raise InputError(
+            f"{folder} holds your results for {', '.join(own)}, and this run is of the made-up example. "
+            "They are untouched. Give your file again, or choose another output folder, or delete that one."
+        )
 
 
 def publish(folder: Path, files: Mapping[str, bytes], *, keep_others: bool = False) -> list[Path]:

@@ -23,9 +23,14 @@ _UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters", "added-by-
 
 
 def _mathml(tex: str, options: Mapping[str, Any]) -> str:
+    # A prime is raised already; as a superscript it would be too small to see.
+    tex = tex.replace("'", "{′}")
     try:
-        # A prime is raised already; as a superscript it would be too small to see.
-        return convert(tex.replace("'", "{′}"), display="block" if options["display_mode"] else "inline")
+        if not options["display_mode"]:
+            return convert(tex)
+        # Formulas that stand side by side may go under each other on a narrow page.
+        parts = [tex] if "\\begin" in tex else tex.split("\\qquad")
+        return "".join(f'<span class="formula">{convert(part, display="block")}</span>' for part in parts)
     except Exception:  # latex2mathml's errors have no common base, and odd TeX must not fail the run
         return str(Markup("<code>{}</code>").format(tex))
 
@@ -50,17 +55,32 @@ def _outputs(notebook: Any, role: str) -> list[Any]:
     return [output for output in outputs if output.get("metadata", {}).get("navrisk") == role]
 
 
-def findings(notebook: Any) -> str:
+def findings(notebook: Any, summary: Mapping[str, Any]) -> str:
     """What the terminal shows of a run."""
-    outputs = [output for role in ("read", "answer", "warning") for output in _outputs(notebook, role)]
-    return "\n\n".join(output.data["text/plain"] for output in outputs)
+    parts = [summary["made_up"], *(account["text"] for account in summary["accounts"])]
+    parts += [output.data["text/plain"] for output in _outputs(notebook, "answer")]
+    return "\n\n".join(filter(None, [*parts, summary["warnings_text"]]))
 
 
-def report(notebook: Any, described: Entry, provenance: Mapping[str, Any]) -> bytes:
-    cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
-    roles = {role: _outputs(notebook, role) for role in ("parameters", "answer", "warning", "read")}
-    template = _templates().get_template("report.html")
-    return template.render(entry=described, cells=cells, provenance=provenance, **roles).encode()
+def report(
+    notebook: Any, described: Entry, provenance: Mapping[str, Any], summary: Mapping[str, Any]
+) -> bytes:
+    """A study's report is for someone who was sent it, so it has no code and gives its answer once."""
+    is_study = described.folder == "studies"
+    unshown = ["parameters", "read", "caption", "warning"]
+    if is_study:
+        unshown.append("answer")
+    page = _templates().get_template("report.html")
+    return page.render(
+        entry=described,
+        cells=[cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))],
+        answer=_outputs(notebook, "answer"),
+        parameters=_outputs(notebook, "parameters"),
+        unshown_roles=unshown,
+        with_code=not is_study,
+        provenance=provenance,
+        summary=summary,
+    ).encode()
 
 
 def _thumbnail(path: Path) -> str:

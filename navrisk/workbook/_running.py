@@ -25,8 +25,13 @@ def publish(folder: Path, files: dict[str, bytes], *, keep_others: bool = False)
         tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
 
 
-def store(outcome: "Outcome", folder: Path) -> str:
-    """Publish an outcome. A failure adds its notebook and leaves earlier results as they are."""
+def store(outcome: "Outcome", folder: Path, guard: bool = False) -> str:
+    """Publish an outcome. A failure adds its notebook and leaves earlier results as they are.
+
+    With `guard`, an example may not replace the user's own results.
+    """
+    if guard and not outcome.exit_code:
+        _folder.refuse_example_over_own(folder, outcome.files["provenance.json"])
     if outcome.files:
         publish(folder, outcome.files, keep_others=outcome.exit_code != 0)
     where = [f"\nThe failed notebook is {folder / name}." for name in outcome.files if outcome.exit_code]
@@ -50,7 +55,7 @@ def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout
     [(_, outcome)] = side_by_side(
         execute, [Job(notebook, parameters, cell_timeout, show_progress=sys.stderr.isatty())]
     )
-    message = store(outcome, folder)
+    message = store(outcome, folder, guard=True)
     if outcome.exit_code:
         print(f"navrisk: {message}", file=sys.stderr)
     else:

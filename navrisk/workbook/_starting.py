@@ -11,8 +11,8 @@ from navrisk.workbook._parameters import check, check_needs
 
 def entry_and_given(
     name: str, namespace: Mapping[str, Any], own: tuple[str, ...]
-) -> tuple[_catalog.Entry, dict]:
-    """The notebook's description, and the values that its cells have set, not yet checked."""
+) -> tuple[_catalog.Entry, dict, str]:
+    """The notebook's description, the values that its cells have set, and its parameters cell."""
     history = list(namespace.get("In", ()))
     # `navrisk run` says which cell is tagged `parameters`, since a kernel sees no tags.
     tagged = os.environ.get("NAVRISK_CELL", "").strip()
@@ -29,7 +29,24 @@ def entry_and_given(
         names = [each for each in names if each in assigned]
     if len(cells) > 1 and is_plain(cells[1], lines_of(cells[1])):
         names += lines_of(cells[1])  # papermill only warns of a misspelt name
-    return entry, {each: namespace[each] for each in names if each in namespace}
+    given = {each: namespace[each] for each in names if each in namespace}
+    given |= {name: value for name, value in _overwritten(cells).items() if name in given}
+    return entry, given, cells[0] if cells else ""
+
+
+def _overwritten(cells: list[str]) -> dict[str, Any]:
+    """The first values of parameters whose names later cells have reused, as in `log = read_log(p.log)`.
+
+    That matters when `start` is run a second time, without the parameters cell.
+    """
+    first = next((place for place, source in enumerate(cells) if "start(" in source), len(cells))
+    before: dict[str, Any] = {}
+    for source in cells[:first]:
+        before |= {name: line.value for name, line in lines_of(source).items()}
+    reused = {
+        name for source in cells[first:] for name, line in lines_of(source).items() if line.value is ...
+    }
+    return {name: value for name, value in before.items() if name in reused and value is not ...}
 
 
 def checked(entry: _catalog.Entry, given: Mapping[str, Any]) -> dict[str, Any]:

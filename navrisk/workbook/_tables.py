@@ -6,11 +6,17 @@ import io
 import math
 import re
 import zipfile
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from navrisk._wording import figures, percent
+
+_UNITS = {"_per_h": "per hour", "_m": "m", "_kn": "kn", "_h": "h", "_min": "min", "_s": "s", "_t": "t",
+          "_mj": "MJ", "_deg": "°", "_ms": "m/s", "_percent": "%"}  # fmt: skip
+_MOST_CHARACTERS = {"wide": 42, "crowded": 115}  # that fit across a phone, and across A4
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+\.?\d*(e[+-]?\d+)?")
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "Δ": "Delta", "κ": "kappa", "λ": "lambda",
@@ -48,6 +54,37 @@ def cell_text(value: Any, digits: int = 4) -> str:
     return f"{float(f'{value:.11g}') + 0.0:.{digits}g}"
 
 
+def readable(name: Any) -> str:
+    """A column's name as a header: mean_uptime_h_low becomes 'mean uptime (h), low'."""
+    if not isinstance(name, str) or not re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)+", name):
+        return str(name)
+    stem, _, end = name.rpartition("_")
+    if end in ("low", "high"):
+        return f"{readable(stem)}, {end}"
+    for suffix, unit in _UNITS.items():
+        if name.endswith(suffix):
+            return f"{name.removesuffix(suffix).replace('_', ' ')} ({unit})"
+    return name.replace("_", " ")
+
+
+def floored(table: pd.DataFrame, columns: Sequence[Any], floor: float) -> pd.DataFrame:
+    """The table with these columns' values under `floor` in words, 0 among them."""
+    words = f"under {figures(floor)}"
+    return table.assign(
+        **{name: table[name].astype(object).mask(table[name].abs() < floor, words) for name in columns}
+    )
+
+
+def in_percent(table: pd.DataFrame, columns: Sequence[Any], digits: int) -> pd.DataFrame:
+    def text(share: float) -> Any:
+        if pd.isna(share):
+            return share
+        lacking = -math.floor(math.log10(1 - share)) if 0.9 < share < 1 else 0  # so that 99.987 keeps its 13
+        return percent(share, max(digits, min(lacking + 1, 9)))
+
+    return table.assign(**{name: table[name].map(text) for name in columns})
+
+
 def rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
     return table.astype(object).map(cell_text, digits=digits).rename(columns=str)
 
@@ -57,22 +94,29 @@ def to_text(shown: pd.DataFrame) -> str:
 
 
 def to_html(shown: pd.DataFrame, numeric: list[bool], caption: str) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        styles = ["" if right else ' style="text-align:left"' for right in numeric]
-        parts = (
-            f"<{tag}{style}>{html.escape(cell)}</{tag}>" for cell, style in zip(cells, styles, strict=True)
-        )
-        return f"<tr>{''.join(parts)}</tr>"
-
-    head = row(list(shown.columns), "th")
-    if len(shown.columns) > 7:  # let long names break, so that the table fits the page
-        head = head.replace("_", "_<wbr>")
-    body = "\n".join(row(cells, "td") for cells in shown.to_numpy().tolist())
+    """Each cell carries its header, so that a narrow screen can show a wide table as a list."""
+    headers = [html.escape(name) for name in shown.columns]
+    styles = ["" if right else ' style="text-align:left"' for right in numeric]
+    head = "".join(f"<th{style}>{name}</th>" for name, style in zip(headers, styles, strict=True))
+    rows = []
+    for cells in shown.to_numpy().tolist():
+        parts = zip(cells, headers, styles, strict=True)
+        tagged = (f'<td title="{name}"{style}>{html.escape(cell)}</td>' for cell, name, style in parts)
+        rows.append("".join(tagged))
+    width = _least_width(shown)
+    kinds = " ".join(name for name, most in _MOST_CHARACTERS.items() if width > most)
+    body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     return (
-        f"<p><b>{html.escape(caption)}</b></p>\n"
-        f'<table style="margin-left:0">\n<thead>{head}</thead>\n'
-        f"<tbody>\n{body}\n</tbody></table>"
+        f'<p class="caption"><b>{html.escape(caption)}</b></p>\n'
+        f'<table class="{kinds}" style="margin-left:0">\n'
+        f"<thead><tr>{head}</tr></thead>\n<tbody>\n{body}\n</tbody></table>"
     )
+
+
+def _least_width(shown: pd.DataFrame) -> int:
+    """How many characters a table needs across when every cell is wrapped."""
+    columns = ([name, *shown.iloc[:, place]] for place, name in enumerate(shown.columns))
+    return sum(2 + max(map(len, " ".join(column).split()), default=0) for column in columns)
 
 
 def _inert(value: Any) -> Any:

@@ -18,9 +18,19 @@ from numpy.typing import ArrayLike
 from navrisk._errors import ClaimError, InputError
 from navrisk._paths import data_used
 from navrisk.papers import Case
-from navrisk.readers._account import Account
-from navrisk.studies import Study
-from navrisk.workbook import _catalog, _display, _folder, _provenance, _starting, _tables, claims
+from navrisk.readers._account import BY_OWN_CELL, Account
+from navrisk.studies import Findings, _reading
+from navrisk.workbook import (
+    _catalog,
+    _display,
+    _folder,
+    _freshness,
+    _lab,
+    _provenance,
+    _starting,
+    _tables,
+    claims,
+)
 from navrisk.workbook._ledger import Ledger, failures
 from navrisk.workbook._verdicts import Verdicts, counts_of
 
@@ -40,16 +50,10 @@ class Book:
     def __init__(
         self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = (), ledger: bool = False
     ) -> None:
-        self._entry, given = _starting.entry_and_given(notebook, namespace, tuple(own))
-        picked = _picked.get(notebook, {})
-        given |= {name: path for name, path in picked.items() if not given.get(name)}
-        try:
-            values = _starting.checked(self._entry, given)
-        except InputError as error:
-            if not picked:
-                raise
-            hint = "To change the files that you picked, run the cell with book.pick_files() on its own."
-            raise InputError(f"{error}\n{hint}") from None
+        self._entry, self._typed, cell = _starting.entry_and_given(notebook, namespace, tuple(own))
+        self._namespace = namespace
+        self._picked = _picked.setdefault(notebook, _lab.chosen_files(notebook))
+        values = self._checked_values()
         self.parameters = SimpleNamespace(**values)
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
         self._ledger_only = os.environ.get("NAVRISK_LEDGER")  # the file to write it to
@@ -57,23 +61,37 @@ class Book:
         self._results: dict[str, Any] = {}
         self._warnings: list[str] = []
         self._differences: dict[str, str] = {}
-        self._accounts_shown = False
+        self._accounts: dict[str, Account] = {}
         data_used.clear()
         self._ledger = Ledger(notebook) if ledger else None
         Book._unfinished = self
+        _reading.listen_from_now(self)
+        _freshness.watch(cell)
         self._show_parameters()
+
+    def _checked_values(self) -> dict[str, Any]:
+        picked = {name: path for name, path in self._picked.items() if name in self._entry.files}
+        picked = {name: path for name, path in picked.items() if not self._typed.get(name)}
+        try:
+            return _starting.checked(self._entry, self._typed | picked)
+        except InputError:
+            if picked:  # the cell that shows the chooser comes later, and would not be reached
+                self.pick_files()
+            raise
 
     def _show_parameters(self) -> None:
         rows = []
         for name, parameter in self._entry.parameters.items():
             value = getattr(self.parameters, name)
-            if name != "out_dir" and value is not None and str(value):
+            if name not in ("out_dir", "title") and value is not None and str(value):
                 value = Path(value).name if parameter.type == "file" else _tables.cell_text(value, 10)
-                rows.append((name, value, parameter.unit, parameter.label.split(";")[0]))
+                rows.append(
+                    (parameter.label.split(";")[0] or name, f"{value} {parameter.unit}".strip(), name)
+                )
         if not rows:
             return
-        shown = pd.DataFrame(rows, columns=["parameter", "value", "unit", "meaning"])
-        markup = _tables.to_html(shown, [False] * 4, "Parameters of this run")
+        shown = pd.DataFrame(rows, columns=["what", "value", "parameter"])
+        markup = _tables.to_html(shown, [False] * 3, "Parameters of this run")
         _display.show_html(markup, _tables.to_text(shown), "parameters")
 
     def figure(self, name: str, figure: Any, alt: str) -> None:
@@ -101,27 +119,30 @@ class Book:
         rows: int = 45,
         xlsx: bool = False,
         show: Sequence[str] = ("*",),
+        headers: Mapping[str, str] | None = None,
+        percent: Sequence[str] = (),
+        floor: Mapping[str, float] | None = None,
     ) -> None:
         """Show the first `rows` rows, rounded, and keep all as CSV, LaTeX and, if asked, xlsx.
 
-        `show` picks the columns to show, by name or pattern. An empty table, or `rows=0`, shows nothing.
+        The rest concerns only what is shown. `show` picks columns, by name or pattern, and `headers` renames
+        them. Those in `percent` are shares. `floor` gives, by name or pattern, the least value that means
+        anything. An empty table, or `rows=0`, shows nothing.
         """
         table = table.to_frame() if isinstance(table, pd.Series) else table
         table = table.reset_index() if any(table.index.names) else table
         numeric = [dtype.kind in "iuf" for dtype in table.dtypes]
-        picked = np.array(
-            [any(name == s or fnmatchcase(str(name), s) for s in show) for name in table.columns], bool
-        )
-        shown = _tables.rounded(table.head(rows).loc[:, picked], digits)
-        if len(table) > rows:
-            caption += (
-                f" (first {rows} of {len(table):,} rows; an output folder has all in tables/{name}.csv)"
-            )
         if len(table) and rows:
-            _display.show_html(
-                _tables.to_html(shown, list(np.array(numeric)[picked]), caption),
-                f"{caption}\n{_tables.to_text(shown)}",
-            )
+            if len(table) > rows:
+                caption += f" (the first {rows} of {len(table):,} rows; all are in tables/{name}.csv)"
+            shown = table.head(rows)[_matching(table, show)]
+            right = [dtype.kind in "iuf" for dtype in shown.dtypes]
+            shown = _tables.in_percent(shown, _matching(shown, percent), digits)
+            for pattern, least in (floor or {}).items():
+                shown = _tables.floored(shown, _matching(shown, [pattern]), least)
+            titles = {column: (headers or {}).get(column, _tables.readable(column)) for column in shown}
+            shown = _tables.rounded(shown.rename(columns=titles), digits)
+            _display.show_html(_tables.to_html(shown, right, caption), f"{caption}\n{_tables.to_text(shown)}")
         if self._out and len(table.columns):
             self._keep(f"tables/{name}.csv", _tables.to_csv(table))
             if len(table) <= _MOST_LATEX_ROWS:
@@ -209,14 +230,36 @@ class Book:
 
     def what_was_read(self, *accounts: Account) -> None:
         """Show how each file was read. The report repeats it near its top, and so does the terminal."""
-        self._accounts_shown = True
         for account in accounts:
+            self._accounts[account.file] = account
             _display.show_account(account)
 
-    def conclude(self, study: Study) -> None:
+    def _heard(self, parameter: str, account: Account, doubts: list[str]) -> None:
+        """A step has read a file."""
+        self._accounts[parameter] = account
+        _display.show_account(account)
+        self.warn(doubts)
+
+    def rows_used(self, table: pd.DataFrame, left_out: pd.Series | None = None) -> None:
+        """Bring a file's account up to date, from its table as the steps got it.
+
+        `left_out` says by row why a step did not use it. Rows that a cell of your own removed are
+        counted too.
+        """
+        account = self._accounts.get(table.attrs.get("parameter", ""))
+        if account is None and len(self._accounts) == 1:
+            [account] = self._accounts.values()
+        if account is None:
+            return
+        before = dict(account.dropped)
+        account.settle(table.index, left_out)
+        if account.dropped != before or left_out is not None:
+            _display.show_box("read", f"Rows of {account.file}", [account.row_counts()])
+
+    def conclude(self, study: Findings) -> None:
         """Show and record a study's answer and warnings."""
-        if not self._accounts_shown:
-            self.what_was_read(*study.accounts.values())
+        accounts = getattr(study, "accounts", {}).values()
+        self.what_was_read(*(account for account in accounts if account.file not in self._accounts))
         self.record(**study.results)
         self.answer(study.answer)
         self.warn(study.warnings)
@@ -231,11 +274,49 @@ class Book:
         """Show a chooser for each file parameter. A choice applies when the notebook is next run."""
         from navrisk.workbook._picker import picker
 
-        display(picker(self._entry, self.parameters, _picked.setdefault(self._entry.name, {})))
+        display(picker(self._entry, self._typed, self._picked))
+
+    def report_button(self) -> None:
+        """Show a button that writes the report of `navrisk run` for these parameters, and links to it.
+
+        It goes to `out_dir`, or else to a folder under `reports` beside the notebook.
+        """
+        from navrisk.workbook._report_button import report_button
+
+        own = [
+            Path(getattr(self.parameters, name)).stem
+            for name in self._entry.files
+            if getattr(self.parameters, name)
+        ]
+        usual = Path("reports", "-".join([self._entry.name, *own[:1]]))
+        folder = Path(self.parameters.out_dir or usual).expanduser()
+        display(report_button(vars(self.parameters), self._namespace.get("In", []), folder))
+
+    def _summary(self) -> dict[str, Any]:
+        """What heads the report."""
+        accounts = list(self._accounts.values())
+        made_up = [account.file for account in accounts if account.made_up]
+        first_line = ""
+        if made_up and len(made_up) == len(accounts):
+            first_line = (
+                f"This is an example: its data ({', '.join(made_up)}) are made up. Do not quote its numbers."
+            )
+        elif made_up:
+            first_line = f"Some of these data ({', '.join(made_up)}) are made up. Do not quote these numbers."
+        boxes = [(*_display.account_box(account), _display.input_rows(account)) for account in accounts]
+        title = getattr(self.parameters, "title", "")
+        return {
+            "title": title if isinstance(title, str) else "",
+            "made_up": first_line,
+            "accounts": [dict(zip(("html", "text", "rows"), parts, strict=True)) for parts in boxes],
+            "warnings": _display.box("warning", "Take care", self._warnings) if self._warnings else "",
+            "warnings_text": "\n- ".join(["Take care", *self._warnings]) if self._warnings else "",
+        }
 
     def finish(self) -> None:
         """Fail if a claim does; otherwise write the output folder, if there is one."""
         Book._unfinished = None
+        self.warn(_removals(self._accounts.values()))
         if self._ledger_only:
             Path(self._ledger_only).write_bytes(_folder.to_json(_plain(self._rows().to_dict("list"))))
             return
@@ -246,13 +327,32 @@ class Book:
             self._files["tables/ledger.csv"] = _tables.to_csv(rows)
         if failed:
             raise ClaimError("\n".join(failed))
+        if self._out and (problem := _freshness.problem()):
+            raise InputError(f"Nothing was written. {problem}")
         if self._out:
             results = self._results | {"warnings": " ".join(self._warnings) or None}
             files = self._files | {"results.json": _folder.to_json(results)}
             values = {name: _plain(value) for name, value in vars(self.parameters).items()}
             files["provenance.json"] = _folder.to_json(_provenance.record(self._entry, values, files))
-            aside = _folder.publish(Path(self._out).expanduser(), files)
+            folder = Path(self._out).expanduser()
+            _folder.refuse_example_over_own(folder, files["provenance.json"])
+            aside = _folder.publish(folder, files)
+            if os.environ.get("NAVRISK_OUT"):
+                folder.with_name(_folder.SUMMARY).write_bytes(_folder.to_json(self._summary()))
             self.note([f"You had edited a file; it is kept as {path}." for path in aside], "Set aside")
+
+
+def _matching(table: pd.DataFrame, patterns: Sequence[Any]) -> list[Any]:
+    return [
+        name for name in table if any(name == each or fnmatchcase(str(name), str(each)) for each in patterns)
+    ]
+
+
+def _removals(accounts: Iterable[Account]) -> list[str]:
+    removed = [account for account in accounts if BY_OWN_CELL in account.dropped]
+    return [
+        f"{each.file}: {each.left_out(BY_OWN_CELL)}. The findings hold for the rest only." for each in removed
+    ]
 
 
 def _finish_if_needed() -> None:

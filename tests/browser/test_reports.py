@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import expect
 from support import navrisk, results, rows
@@ -47,3 +49,47 @@ def test_a_second_run_gives_the_same_tables_ledger_and_results(out):
     navrisk("reproduce", "--out", "again", cwd=out.parent)
     for path in [out / "ledger.csv", *out.glob("*/results.json"), *out.glob("*/tables/*")]:
         assert path.read_bytes() == (out.parent / "again" / path.relative_to(out)).read_bytes(), path
+
+
+STUDIES = [name for name, entry in _catalog.catalog().items() if entry.folder == "studies"]
+# Whatever reaches past the page, or can be seen only by scrolling sideways inside its own box.
+CUT_OFF = """() => [...document.querySelectorAll("main, main *, footer")]
+    .filter(each => each.checkVisibility() && !each.parentElement.closest("math"))
+    .filter(each => each.getBoundingClientRect().right > document.documentElement.clientWidth + 1
+        || (getComputedStyle(each).overflowX == "auto" && each.scrollWidth > each.clientWidth + 1))
+    .map(each => each.tagName + ": " + each.textContent.slice(0, 60))"""
+A4_INSIDE_MARGINS_PX = 680
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_a_studys_report_has_what_its_recipient_needs(page, shipped, name):
+    visit(page, shipped(name) / "report.html")
+    text = page.inner_text("body")
+    assert "made up" in text.splitlines()[0]
+    assert page.inner_text("h1") == _catalog.entry(name).question
+    headings = page.locator("h2").all_inner_texts()
+    assert headings[0] == "Findings"
+    assert {"Method in brief", "Limits", "Sources", "Inputs of this run"} <= set(headings)
+    assert "What was read from" in page.inner_text("#findings")
+    assert "The navrisk maintainers" in text
+    assert re.findall(r"\de-(?:1\d|[2-9]\d)|Run All|\bbook\.|\bnan\b", text) == []
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_nothing_is_cut_off_on_a_phone_or_on_a4(page, shipped, name):
+    visit(page, shipped(name) / "report.html")
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate(CUT_OFF) == []
+    page.set_viewport_size({"width": A4_INSIDE_MARGINS_PX, "height": 1000})
+    page.emulate_media(media="print")
+    assert page.evaluate(CUT_OFF) == []
+    width, height = re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", page.pdf(prefer_css_page_size=True)).groups()
+    assert (float(width), float(height)) == pytest.approx((595, 842), abs=1.5)
+
+
+@pytest.mark.parametrize("name", _catalog.papers())
+def test_nothing_of_a_papers_report_is_cut_off_on_a4(page, out, name):
+    visit(page, out / name / "report.html")
+    page.set_viewport_size({"width": A4_INSIDE_MARGINS_PX, "height": 1000})
+    page.emulate_media(media="print")
+    assert page.evaluate(CUT_OFF) == []

@@ -100,9 +100,8 @@ class TestCopiedNotebooks:
 
 class TestShippedNotebooks:
     @pytest.mark.parametrize("name", RECORD["notebooks"])
-    def test_it_writes_the_same(self, tmp_path, name):
-        navrisk("run", name, "--out", name, cwd=tmp_path)
-        assert_writes_what_the_release_did(name, tmp_path / name)
+    def test_it_writes_the_same(self, shipped, name):
+        assert_writes_what_the_release_did(name, shipped(name))
 
 
 def test_a_stored_run_verifies(stored):

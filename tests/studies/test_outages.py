@@ -1,10 +1,13 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import parameters
+from support import navrisk, parameters, results, with_own_cell
 
 from navrisk import InputError
+from navrisk.studies import analyse_outages as steps
 from navrisk.studies.analyse_outages import OutageStudy
 
 JANUARY = {"window_start": "2025-01-01", "window_end": "2025-01-11"}
@@ -81,3 +84,45 @@ def test_the_examples_window_is_not_mixed_in(file):
 def test_an_unknown_unit_is_refused(file):
     with pytest.raises(InputError, match="Did you mean north"):
         study(file, "2025-01-02,2025-01-03,north", unit="nort")
+
+
+def test_the_steps_take_a_dataframe_in_a_script():
+    frame = pd.DataFrame(
+        {"Light": ["a", "b"], "Off": pd.to_datetime(["2025-01-02", "2025-01-05"]), "hours": [6, 18]}
+    )
+    log = steps.read_log(frame.assign(Off=frame.Off + pd.Timedelta(hours=1)))
+    window = steps.window_of(log, "2025-01-01", "2025-01-11")
+    periods = steps.merge(steps.screen(log, window), window)
+    assert steps.availability(periods, window).availability.tolist() == approx([0.975, 0.925])
+    assert steps.overall(periods[periods.unit == "b"], window).estimate[0] == approx(0.925)
+
+
+def test_a_script_is_warned_of_doubts(file):
+    with pytest.warns(UserWarning, match="looks like a status"):
+        steps.read_log(file("start,end,status", "2025-01-02 01:00,2025-01-02 02:00,cancelled"))
+
+
+def test_the_first_sentence_answers_and_the_advice_adds_up(file):
+    """Down 1 h a day is 365 h a year; 99.8 % allows 17.5 h."""
+    lines = [f"{day},{day + pd.Timedelta(hours=1)}," for day in pd.date_range("2025-01-01 06:00", periods=10)]
+    answer = study(file, *lines, **JANUARY).answer
+    assert answer[0].startswith("No: the service does not meet")
+    assert re.search("from 3[67]0 h a year to under 18 h", " ".join(answer))
+
+
+def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):
+    log = file(
+        "start,end,cause",
+        "2025-01-02 01:00,2025-01-02 04:00,ice",
+        "2025-01-05 01:00,2025-01-05 09:00,planned",
+    )
+    copy = with_own_cell(tmp_path, "analyse_outages", "read_log(", 'log = log[log.cause != "planned"]')
+    given = ["-p", "log", log, "-p", "title", "<Kish> light", "-p", "window_start", "2025-01-01"]
+    said = navrisk("run", copy, *given, "-p", "window_end", "2025-01-11", "--out", "out", cwd=tmp_path).stdout
+    assert results(tmp_path / "out")["downtime_h"] == approx(3)
+    assert (
+        "2 rows read, 1 used. Left out: 1 row removed by a cell that was added to the notebook (row 3)"
+        in said
+    )
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert ("<h1>&lt;Kish&gt; light</h1>" in report, "made up" in report) == (True, False)

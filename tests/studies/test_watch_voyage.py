@@ -12,9 +12,9 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from support import parameters
 
+from navrisk._wording import percent
 from navrisk.models.watch import WatchRates
 from navrisk.models.watch_sizing import voyage
-from navrisk.studies._percentages import percent
 from navrisk.studies.size_watch import WatchStudy
 
 HEADER = "leg,hours,request_rate,failure_rate,idle_failure_rate"

@@ -118,6 +118,7 @@ def test_a_rule_that_cannot_be_read_is_refused():
         ([CREW, "result = 1", CREW.replace("3", "5")], 5),
         ([CREW, '# Parameters\ncrew = "4"'], 4),
         ([CREW, '# Parameters\ncrew = 4\nout_dir = ""\n'], 4),
+        ([CREW, "'start('", "crew = list(range(crew))"], 3),
         (["crew = 6", "import math"], 6),
     ],
 )

@@ -74,6 +74,14 @@ def test_a_failed_run_leaves_earlier_results_alone(first_run, tmp_path, cell, co
     assert all(after[name] == content for name, content in before.items() if not name.startswith("."))
 
 
+def test_an_example_does_not_replace_the_users_results(first_run, tmp_path):
+    before = contents(shutil.copytree(first_run / "first", tmp_path / "out"))
+    done = navrisk("run", "rank_failure_modes", "--out", "out", cwd=tmp_path, expect=2)
+    assert "holds your results for mój arkusz.csv" in done.stderr
+    assert contents(tmp_path / "out") == before
+    assert "%|" not in done.stderr  # no progress bar, since this is no terminal
+
+
 def test_a_foreign_python3_kernel_is_not_used(tmp_path, monkeypatch):
     (tmp_path / "kernels" / "python3").mkdir(parents=True)
     spec = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}

@@ -1,0 +1,112 @@
+"""A study's first step: a file, a DataFrame or the example to a checked table, with an account of how."""
+
+import contextlib
+import tempfile
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+import pandas as pd
+
+from navrisk._paths import data_file
+from navrisk.readers._account import Account
+from navrisk.readers.columns import Format, Options, Table
+from navrisk.readers.table import read_table
+
+Source: TypeAlias = str | Path | pd.DataFrame
+MADE_UP = "This ran on a made-up example. Set {} to your own file."
+
+
+class Listener(Protocol):
+    def _heard(self, parameter: str, account: Account, doubts: list[str]) -> None: ...
+
+
+# Whoever shows what was read: the open book, or a study being made. A plain script gets Python's warnings.
+_listeners: list[Listener] = []
+
+
+def listen_from_now(listener: Listener) -> None:
+    _listeners[:] = [listener]
+
+
+@contextlib.contextmanager
+def listening(listener: Listener) -> Iterator[None]:
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
+
+
+def tell(parameter: str, account: Account, doubts: list[str]) -> None:
+    if _listeners:
+        _listeners[-1]._heard(parameter, account, doubts)
+        return
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=4)
+
+
+def is_given(source: Source | None) -> bool:
+    return isinstance(source, pd.DataFrame) or bool(source)
+
+
+def load(
+    parameter: str, source: Source, form: Format, example: str, options: Options | None, **settings: Any
+) -> Table:
+    """The checked table, with the file's other columns too. An empty `source` takes the example."""
+    options, form = replace(options or Options(), **settings), replace(form, carries=True)
+    if isinstance(source, pd.DataFrame):
+        return _checked(parameter, source, form, options)
+    if source:
+        return read_table(source, form, options)
+    table = read_table(data_file(f"examples/{example}.csv"), form)
+    table.account.made_up = True
+    return table
+
+
+def _checked(parameter: str, frame: pd.DataFrame, form: Format, options: Options) -> Table:
+    """A DataFrame passes the same checks as a file. Its rows are numbered from 2, as under a header."""
+    with tempfile.TemporaryDirectory(prefix="navrisk-") as folder:
+        path = Path(folder, f"the table {parameter}")
+        frame.to_csv(path, index=any(name not in (None, "row") for name in frame.index.names))
+        return read_table(path, form, replace(options, decimal=options.decimal or "point"))
+
+
+def handed_on(
+    parameter: str, table: Table, rows: pd.DataFrame | None = None, main: bool = True
+) -> pd.DataFrame:
+    """Tell what was read, and give the table's rows, or these `rows`, marked with where they came from."""
+    account = table.account
+    rows = (table.rows if rows is None else rows).rename_axis("row")
+    account.handed_on = rows.index
+    rows.attrs = {"parameter": parameter, "file": table.name, "made_up": account.made_up}
+    rows.attrs |= {"headers": dict(table.headers), "unsure": list(account.unsure)}
+    doubts = list(table.warnings)
+    if account.made_up and main:
+        doubts.insert(0, MADE_UP.format(parameter))
+    tell(parameter, account, doubts)
+    return rows
+
+
+def read(
+    parameter: str,
+    source: Source,
+    form: Format,
+    example: str,
+    options: Options | None,
+    main: bool = True,
+    **settings: Any,
+) -> pd.DataFrame:
+    """`load` and `handed_on` in one. The `main` file's example is the one that is warned of."""
+    return handed_on(parameter, load(parameter, source, form, example, options, **settings), main=main)
+
+
+def file_of(table: pd.DataFrame) -> str:
+    """The name of the file that a table came from, for a message."""
+    return table.attrs.get("file", "the table")
+
+
+def is_example(table: pd.DataFrame) -> bool:
+    return bool(table.attrs.get("made_up"))

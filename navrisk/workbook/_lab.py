@@ -1,0 +1,59 @@
+"""What a kernel can know of its notebook in JupyterLab: the saved file, and the files picked for it."""
+
+import contextlib
+import functools
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from navrisk.workbook._folder import to_json
+
+
+def in_lab() -> bool:
+    """Whether a person runs this notebook, and not navrisk from a button or from one of its cells."""
+    batch = os.environ.get("NAVRISK_OUT") or os.environ.get("NAVRISK_LEDGER")
+    return bool(os.environ.get("JPY_SESSION_NAME")) and not batch
+
+
+def saved_path() -> Path | None:
+    """The notebook's file. A kernel starts in its folder, and is not told if it is renamed."""
+    session = os.environ.get("JPY_SESSION_NAME", "")
+    places = (Path(session), Path(Path(session).name))
+    return next((path for path in places if path.suffix == ".ipynb" and path.is_file()), None)
+
+
+def saved_code_cells() -> list[dict[str, Any]]:
+    """The code cells as they were last saved, each with its `id`, `source` and `tags`."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        if path := saved_path():
+            return _code_cells(path, path.stat().st_mtime_ns)
+    return []
+
+
+@functools.lru_cache(maxsize=1)
+def _code_cells(path: Path, _saved_at: int) -> list[dict[str, Any]]:
+    return [
+        {"id": cell.get("id"), "source": "".join(cell["source"]), "tags": cell["metadata"].get("tags", [])}
+        for cell in json.loads(path.read_bytes())["cells"]
+        if cell["cell_type"] == "code"
+    ]
+
+
+def _choices_file(notebook: str) -> Path:
+    saved = saved_path()
+    return Path("uploads", f"{saved.stem if saved else notebook}.chosen.json")
+
+
+def chosen_files(notebook: str) -> dict[str, str]:
+    """The files picked for a notebook, by parameter. They are kept on disk, and so outlive the kernel."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        if in_lab():
+            return dict(json.loads(_choices_file(notebook).read_bytes())["files"])
+    return {}
+
+
+def choose_files(notebook: str, files: dict[str, str]) -> None:
+    path = _choices_file(notebook)
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(to_json({"format": 1, "files": files}))

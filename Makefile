@@ -14,7 +14,7 @@ test: $(READY)
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
 
 lab: $(READY)
-	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/notebooks/start_here.ipynb
+	$(BIN)/jupyter lab --LabApp.default_url="/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"
 
 # The stored outputs of the notebooks, and the generated pages and figures in docs/.
 refresh: $(READY)

@@ -21,8 +21,9 @@ def ledger():
 
 
 def test_generated_pages_are_current(ledger):
-    pages = runpy.run_path(str(ROOT / "tools" / "write_docs.py"))["pages"](ledger)
-    assert [name for name, page in pages.items() if page != text(f"docs/{name}")] == [], "Run make refresh."
+    tool = runpy.run_path(str(ROOT / "tools" / "write_docs.py"))
+    pages = {f"docs/{name}": page for name, page in tool["pages"](ledger).items()} | tool["templates"]()
+    assert [name for name, page in pages.items() if page != text(name)] == [], "Run make refresh."
 
 
 @pytest.mark.parametrize("page", ["commands.md", "inputs.md"])

@@ -42,6 +42,8 @@ _FILES = {
         "outcomes": formats.OUTCOMES,
     },
 }
+# Where a template with every column would mislead.
+_TEMPLATES = {"records": ["unit", "hours", "event", "count", "entry"]}
 # The README's figures: a notebook, and which of its images.
 _FIGURES = {"watch_surface.png": ("watch_queue", 7), "fairway_risk.png": ("assess_fairway", 1)}
 
@@ -60,7 +62,7 @@ def _parameters() -> Iterator[str]:
         "or with papermill."
     )
     entries = _catalog.catalog().values()
-    common = ("seed", "columns", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
+    common = ("title", "seed", "columns", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
 
     def listed(parameters: Iterable[Any]) -> str:
         rows = [
@@ -166,9 +168,23 @@ def pages(ledger: pd.DataFrame) -> dict[str, str]:
     return {name: "\n\n".join([mark, *blocks]) + "\n" for name, blocks in parts.items()}
 
 
+def templates() -> dict[str, str]:
+    """For each input file, by its path, a header with the columns that most users fill in."""
+    found = {}
+    for notebook, forms in _FILES.items():
+        for name, form in forms.items():
+            columns = [c.name for c in form.columns if c.meaning and c.kind not in ("clock", "raw")]
+            columns = _TEMPLATES.get(name, columns)
+            found[f"data/templates/{notebook}/{name}.csv"] = ",".join(columns) + "\n"
+    return found
+
+
 def main() -> None:
     for name, text in pages(claims.ledger()).items():
         (ROOT / "docs" / name).write_bytes(text.encode())
+    for name, text in templates().items():
+        (ROOT / name).parent.mkdir(parents=True, exist_ok=True)
+        (ROOT / name).write_bytes(text.encode())
     for name, (notebook, place) in _FIGURES.items():
         cells = json.loads(_catalog.entry(notebook).path.read_bytes())["cells"]
         shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", ())]

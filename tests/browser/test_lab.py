@@ -42,9 +42,9 @@ def lab(browser, tmp_path_factory):
     with (home / "log.txt").open("wb") as log:
         server = subprocess.Popen(command, cwd=home / "copy", env=environment, stdout=log, stderr=log)
 
-    def run(page, notebook):
+    def run(page, notebook, query=""):
         page.goto(
-            f"{address}lab/workspaces/{Path(notebook).name}/tree/notebooks/{notebook}.ipynb?token={token}"
+            f"{address}lab/workspaces/{Path(notebook).name}/tree/notebooks/{notebook}.ipynb?token={token}{query}"
         )
         page.wait_for_function(IDLE)
         page.evaluate(RUN_ALL)
@@ -52,6 +52,7 @@ def lab(browser, tmp_path_factory):
     try:
         [found] = until(lambda: [p for p in home.glob("runtime/jpserver-*.json") if p.stat().st_size])
         address = json.loads(found.read_bytes())["url"]
+        run.folder = home / "copy"
         yield run
     finally:
         server.terminate()
@@ -80,23 +81,84 @@ def test_an_explorer_follows_its_slider(lab, page, name, moved, verdict):
     expect(picture).not_to_have_attribute("src", before)
 
 
-def test_an_uploaded_file_replaces_the_example(lab, page, file):
-    lab(page, "studies/rank_failure_modes")
+def command(page, name):
+    page.evaluate("name => window.jupyterapp.commands.execute(name)", name)
+
+
+def edit_cell(page, holding, old, new):
+    """Change the first cell that holds some text, and make it the active one."""
+    page.evaluate(
+        """([holding, old, now]) => {
+            const notebook = window.jupyterapp.shell.currentWidget.content;
+            const sources = [...notebook.model.cells].map(cell => cell.sharedModel);
+            notebook.activeCellIndex = sources.findIndex(cell => cell.getSource().includes(holding));
+            const cell = sources[notebook.activeCellIndex];
+            cell.setSource(cell.getSource().replace(old, now));
+        }""",
+        [holding, old, new],
+    )
+
+
+def restart(page):
+    page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    page.wait_for_function(IDLE)
+    command(page, "notebook:clear-all-cell-outputs")
+
+
+def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
+    lab(page, "studies/analyse_outages", "&file-browser-path=/")
+    for name in ("notebooks", "data"):
+        expect(page.locator(".jp-DirListing-itemText", has_text=name)).to_be_visible()
+    expect(page.get_by_role("button", name="Make the report")).to_be_attached()
+    with page.expect_download() as download:
+        page.get_by_text("Template to fill in").click()
+    header = Path(download.value.path()).read_text().strip()
+    log = file(header, "2024-02-01 10:00,2024-02-01 13:00,Kish", "2024-05-07 08:00,2024-05-07 12:00,Kish")
     with page.expect_file_chooser() as chooser:
         page.locator("button.widget-upload").click()
-    chooser.value.set_files(file("component,failure_mode,severity,probability,detection", "a,b,2,3,4"))
+    chooser.value.set_files(log)
     expect(page.get_by_text("Chosen. Run all cells.")).to_be_visible()
-    page.evaluate(RUN_ALL)
-    expect(page.get_by_text("the highest RPN is 24")).to_be_visible()
+    answer = page.get_by_text("Kish had 2 outages and 7 h of down time")
+    command(page, "notebook:run-all-cells")
+    expect(answer).to_be_attached()
+    restart(page)
+    expect(answer).to_have_count(0)
+    command(page, "notebook:run-all-cells")
+    expect(answer).to_be_attached()
+    expect(page.get_by_text("Out of date")).to_have_count(0)
+
+    page.get_by_role("button", name="Make the report").click()
+    page.get_by_role("link", name="reports/analyse_outages-input/report.html").click()
+    expect(page.frame_locator(".jp-HTMLViewer iframe").locator("#findings")).to_contain_text(
+        "Kish had 2 outages"
+    )
+    folder = lab.folder / "notebooks" / "studies"
+    navrisk(
+        "run", "analyse_outages", "-p", "log", folder / "uploads" / log.name, "--out", "out", cwd=tmp_path
+    )
+    made = folder / "reports" / "analyse_outages-input" / "report.html"
+    assert made.read_bytes() == (tmp_path / "out" / "report.html").read_bytes()
+
+
+def test_results_for_old_parameters_say_so(lab, page):
+    lab(page, "studies/rank_failure_modes")
+    notices = page.get_by_text("Out of date")
+    edit_cell(page, "# Parameters", "high_severity = 9", "high_severity = 7")
+    command(page, "docmanager:save")
+    edit_cell(page, "book.conclude(", "", "")
+    command(page, "notebook:run-cell")
+    expect(page.get_by_text("The parameters cell was edited but not run")).to_be_attached()
+    for cell in ("# Parameters", "= start(", "book.conclude("):
+        edit_cell(page, cell, "", "")
+        command(page, "notebook:run-cell")
+    expect(page.get_by_text("You changed high_severity. The results below")).to_be_attached()
+    expect(page.get_by_text("You changed high_severity. Cells above have not run")).to_be_attached()
+    command(page, "notebook:run-all-cells")
+    expect(notices).to_have_count(0)
 
 
 def test_a_misspelt_parameter_is_refused(lab, page):
     lab(page, "studies/size_watch")
-    page.evaluate(
-        """() => {
-            const cell = window.jupyterapp.shell.currentWidget.content.model.cells.get(1).sharedModel;
-            cell.setSource(cell.getSource().replace("channels = 1", "chanels = 2"));
-        }"""
-    )
+    edit_cell(page, "# Parameters", "channels = 1", "chanels = 2")
     page.evaluate(f"{RUN_ALL}.catch(() => null)")
     expect(page.get_by_text("Did you mean channels?")).to_be_visible()

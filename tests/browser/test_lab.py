@@ -125,7 +125,7 @@ def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
     expect(answer).to_have_count(0)
     command(page, "notebook:run-all-cells")
     expect(answer).to_be_attached()
-    expect(page.get_by_text("Out of date")).to_have_count(0)
+    expect(page.get_by_text("Out of date", exact=True)).to_have_count(0)
 
     page.get_by_role("button", name="Make the report").click()
     page.get_by_role("link", name="reports/analyse_outages-input/report.html").click()
@@ -142,7 +142,7 @@ def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
 
 def test_results_for_old_parameters_say_so(lab, page):
     lab(page, "studies/rank_failure_modes")
-    notices = page.get_by_text("Out of date")
+    notices = page.get_by_text("Out of date", exact=True)
     edit_cell(page, "# Parameters", "high_severity = 9", "high_severity = 7")
     command(page, "docmanager:save")
     edit_cell(page, "book.conclude(", "", "")

@@ -18,6 +18,7 @@ __all__ = ["criticality", "cumulative", "pareto", "weibull_paper"]
 
 _MOST_POINTS = 2000
 _MOST_BARS = 25
+_MOST_MACHINES = 30
 
 
 def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
@@ -53,12 +54,14 @@ def cumulative(machines: Sequence[Watched]) -> Figure | None:
     if not machines:
         return None
     figure, axes = theme.new_figure(height=3.4)
-    for i, m in enumerate(machines[:30]):
+    for i, m in enumerate(machines[:_MOST_MACHINES]):
         count, every = len(m.failures), 1 + len(m.failures) // _MOST_POINTS
         x, y = [m.start, *m.failures[::every], m.last], [0, *range(1, count + 1, every), count]
         axes.step(x, y, where="post", color=theme.BLUE, label=None if i else "failures so far")
         axes.plot([m.start, m.last], [0, count], label=None if i else "constant rate", **theme.LIMIT)
-    title = "A curve that bends upwards is wear-out" + " (first 30 machines)" * (len(machines) > 30)
+    title = "A curve that bends upwards is wear-out"
+    if len(machines) > _MOST_MACHINES:
+        title += f" (first {_MOST_MACHINES} machines)"
     axes.set(xlabel="Running hours", ylabel="Failures", title=title)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     theme.legend_beside(axes)
@@ -86,9 +89,15 @@ def pareto(ranked: pd.DataFrame) -> Figure:
         f"{theme.short(c, 22)}: {theme.short(m, 30)}"
         for c, m in zip(top.component, top.failure_mode, strict=True)
     ]
+    for place in np.flatnonzero(pd.Index(names).duplicated(keep=False)):
+        names[place] += f" (row {top.get('row', top.index).to_numpy()[place]})"
     bars.set_yticks(rows, names, fontsize=8)
-    title = "Pareto chart" + f": the top {len(top)} of {len(ranked):,}" * (len(top) < len(ranked))
-    bars.set(xlabel="RPN", title=title, ylim=(len(top) - 0.4, -0.6), xlim=(0, 1.1 * top.rpn.max()))
+    title = "Highest priority first"
+    if len(top) < len(ranked):
+        title += f": the top {len(top)} of {len(ranked):,}"
+    bars.set(
+        xlabel="Risk priority number", title=title, ylim=(len(top) - 0.4, -0.6), xlim=(0, 1.1 * top.rpn.max())
+    )
     share.plot(100 * top.cumulative_share, rows, "o-", color="0.2", markersize=4)
     share.set(xlabel="Running share (%)", xlim=(0, 105))
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
@@ -96,7 +105,7 @@ def pareto(ranked: pd.DataFrame) -> Figure:
 
 
 def criticality(counts: pd.DataFrame, high_severity: int) -> Figure:
-    """How many modes have each severity and probability, shaded by their product."""
+    """How many rows have each severity and probability, shaded by their product."""
     figure, axes = theme.new_figure(height=4.4, width=6.2)
     product = pd.DataFrame(np.outer(counts.index, counts.columns), counts.index, counts.columns)
     labels = counts.astype(str).where(counts > 0, "")
@@ -123,6 +132,6 @@ def criticality(counts: pd.DataFrame, high_severity: int) -> Figure:
             clip_on=False,
         )
     )
-    axes.set(xlabel="Severity", ylabel="Probability", title="Number of modes; high severities are framed")
+    axes.set(xlabel="Severity", ylabel="Probability", title="Number of rows; high severities are framed")
     axes.tick_params(axis="y", rotation=0)
     return figure

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Collection, Iterator
 
+import pandas as pd
+
 from navrisk._errors import InputError, first_lines, suggest
 from navrisk.models.fault_tree import Gate
-from navrisk.readers.columns import Table
+from navrisk.studies._reading import file_of
 
 # Types are matched in lower case, without spaces, hyphens, brackets and the word "gate".
 _OR = {"or", "any", "+", "|", "||", "∨"}
@@ -24,15 +26,15 @@ _NO_NEGATION = (
 )
 
 
-def read_gates(table: Table, events: Table) -> tuple[dict[str, Gate], list[str]]:
-    """The gates, and warnings of what could be meant another way. Every faulty row is named at once."""
-    basic = set(events.rows.event)
-    known = basic | set(table.rows.gate)
-    gates, problems, warnings = {}, [], []
-    for row, name, kind, text in table.rows[["gate", "type", "inputs"]].itertuples():
-        place = f"{table.name}, row {row}, column"
+def gates_of(table: pd.DataFrame, events: pd.DataFrame) -> dict[str, Gate]:
+    """The gates by name. Every faulty row is named at once."""
+    basic = set(events.event)
+    known = basic | set(table.gate)
+    gates, problems = {}, []
+    for row, name, kind, text in table[["gate", "type", "inputs"]].itertuples():
+        place = f"{file_of(table)}, row {row}, column"
         inputs = _split(text, known)
-        problems += [f"{place} inputs: {fault}" for fault in _unknown(text, inputs, known, events.name)]
+        problems += [f"{place} inputs: {fault}" for fault in _unknown(text, inputs, known, file_of(events))]
         if name in basic:
             problems.append(f"{place} gate: {name!r} is also a basic event. Rename one of them.")
         try:
@@ -42,11 +44,17 @@ def read_gates(table: Table, events: Table) -> tuple[dict[str, Gate], list[str]]
             continue
         if _vote(kind) and len(set(inputs)) < len(inputs):
             problems.append(f"{place} inputs: the vote of {name!r} counts an input twice. Keep one.")
-        if doubt := _doubt(kind):
-            warnings.append(f"{place} type: {doubt}")
     if problems:
         raise InputError("\n".join(first_lines(problems)))
-    return gates, first_lines(warnings, 8)
+    return gates
+
+
+def doubts_about(table: pd.DataFrame) -> list[str]:
+    """Warnings of gates that could be meant another way."""
+    doubts = table.type.map(_doubt).items()
+    return first_lines(
+        [f"{file_of(table)}, row {row}, column type: {text}" for row, text in doubts if text], 8
+    )
 
 
 def _split(text: str, known: Collection[str]) -> list[str]:

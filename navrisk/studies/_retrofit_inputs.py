@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from navrisk._errors import InputError, suggest
-from navrisk.readers.columns import Table
-from navrisk.studies import _some
+from navrisk._wording import some
+from navrisk.studies._reading import file_of
 
 
 def name_of(text: str) -> str:
@@ -14,11 +14,17 @@ def name_of(text: str) -> str:
     return "_".join(text.casefold().replace("-", " ").split())
 
 
-def named(table: Table, *keys: str) -> pd.DataFrame:
+def in_words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def named(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
     """The rows, with their names spelt alike. Two rows that then agree on `keys` are refused."""
-    rows = table.rows.assign(**{key: table.rows[key].map(name_of) for key in keys if key != "level"})
+    rows = table.assign(**{key: table[key].map(name_of) for key in keys if key != "level"})
     if len(twice := rows.index[rows.duplicated(list(keys))]):
-        raise InputError(f"{table.name}, row {_some(twice)}: repeats a {' and '.join(keys)}. Keep one row.")
+        raise InputError(
+            f"{file_of(table)}, row {some(twice)}: repeats a {' and '.join(keys)}. Keep one row."
+        )
     return rows
 
 
@@ -39,5 +45,5 @@ def shares_at(levels: pd.DataFrame, factors: Sequence[str], needed: Sequence[int
     if gaps := [
         f"{factor} at level {level}" for (factor, level), gap in shares.isna().stack().items() if gap
     ]:
-        raise InputError(f"The levels file gives no share for {_some(gaps)}. Add those rows.")
+        raise InputError(f"The levels file gives no share for {some(gaps)}. Add those rows.")
     return shares

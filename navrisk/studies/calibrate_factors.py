@@ -1,24 +1,136 @@
-"""A row of the retrofit paper's Table 4, from the user's own fault and event trees."""
+"""The share of an accident's risk that each safety factor removes, from your fault and event trees."""
 
 from collections.abc import Collection
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk.models import retrofit
+from navrisk._wording import some
 from navrisk.models.fault_tree import FaultTree
 from navrisk.readers import formats
-from navrisk.studies import Study, _counted, _figures, _some
-from navrisk.studies._gates import read_gates
+from navrisk.readers.columns import Options
+from navrisk.studies import Study, _reading
+from navrisk.studies._factor_findings import findings
+from navrisk.studies._factor_runs import AFTER, BEFORE, WITHOUT, factors_in, parts_of
+from navrisk.studies._gates import gates_of
 from navrisk.studies._paper_inputs import retrofit_tables
 from navrisk.studies._retrofit_inputs import name_of
 
-__all__ = ["FactorStudy"]
+__all__ = [
+    "FactorStudy", "beside_paper", "factor_shares", "findings", "importance", "read_events", "read_gates",
+    "read_outcomes", "run_trees", "solve",
+]  # fmt: skip
 
-# A share this near to 0 or 1 would print as 0 % or 100 %.
-_HALF_PERCENT = 0.005
+
+def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
+    return _reading.read("gates", gates, formats.GATES, "gates", options, **settings)
+
+
+def read_events(
+    events: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
+    return _reading.read("events", events, formats.BASIC_EVENTS, "basic_events", options, False, **settings)
+
+
+def read_outcomes(
+    outcomes: _reading.Source = "",
+    options: Options | None = None,
+    *,
+    gates: pd.DataFrame | None = None,
+    **settings: Any,
+) -> pd.DataFrame | None:
+    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
+    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
+        return _reading.read("outcomes", outcomes, formats.OUTCOMES, "outcomes", options, False, **settings)
+    return None
+
+
+def solve(gates: pd.DataFrame, events: pd.DataFrame) -> FaultTree:
+    """The solved tree. It holds no probability, so one solution serves any change to those in `events`."""
+    if _reading.is_example(events) and not _reading.is_example(gates):
+        raise InputError("With your own gates, give events too: the example's is never mixed in.")
+    checked = gates_of(gates, events)
+    try:
+        return FaultTree(checked)
+    except InputError as error:
+        raise InputError(f"{_reading.file_of(gates)}: {error}") from None
+
+
+def _chances(rows: pd.DataFrame, key: str, acting: Collection[str] = ()) -> pd.Series:
+    """The probability of each event or outcome, when these factors act."""
+    chances = rows.probability
+    if acting:
+        changed = rows.factor.fillna("").map(name_of).isin([name_of(name) for name in acting])
+        chances = chances.mask(changed, rows.retrofitted_probability)
+    if len(bad := rows[key][~chances.between(0, 1)]):
+        raise InputError(f"{_reading.file_of(rows)}: the probability of {some(bad)} must be from 0 to 1.")
+    return chances.set_axis(rows[key])
+
+
+def _event_chances(tree: FaultTree, events: pd.DataFrame, acting: Collection[str] = ()) -> dict[str, float]:
+    chances = _chances(events, "event", acting).to_dict()
+    if missing := [name for name in tree.events if name not in chances]:
+        raise InputError(f"The tree needs {some(missing)}. To rule an event out, set its probability to 0.")
+    return chances
+
+
+def importance(tree: FaultTree, events: pd.DataFrame) -> pd.DataFrame:
+    """Each event's `share of top`: the fall in the top probability if it never happened. Largest first."""
+    chances = _event_chances(tree, events)
+    top, slopes = tree.probability(chances), tree.importance(chances)
+    table = pd.DataFrame({"event": list(slopes), "probability": [chances[name] for name in slopes]})
+    table["share of top"] = (table.event.map(slopes) * table.probability / (top or np.nan)).round(12)
+    return table.sort_values("share of top", ascending=False, kind="stable", ignore_index=True)
+
+
+def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The `top probability` and the `risk` before the retrofit, with every factor, and without each."""
+    factors = factors_in(events, outcomes)
+    cases: dict[str, Collection[str]] = {BEFORE: ()}
+    if factors:
+        cases[AFTER] = factors
+    cases |= {WITHOUT + name: set(factors) - {name} for name in factors}
+    rows = []
+    for run, acting in cases.items():
+        top = tree.probability(_event_chances(tree, events, acting))
+        rows.append((run, top, top * _mean_consequence(outcomes, run, acting)))
+    return pd.DataFrame(rows, columns=["run", "top probability", "risk"])
+
+
+def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collection[str]) -> float:
+    if outcomes is None:
+        return 1.0
+    chances = _chances(outcomes, "outcome", acting).to_numpy()
+    if chances.sum() > 1 + 1e-6:
+        raise InputError(
+            f"outcomes: the probabilities add up to {chances.sum():.6g} ({run}), but outcomes exclude "
+            "each other. Lower them, or leave out the harmless outcome."
+        )
+    return float(chances @ outcomes.consequence.to_numpy())
+
+
+def factor_shares(runs: pd.DataFrame, accident: str = "collision") -> pd.DataFrame:
+    """Each factor's `reduction`, as choose_retrofit reads it. Empty if the gain cannot be shared out."""
+    parts = parts_of(runs) or {}
+    return pd.DataFrame(
+        {
+            "accident": name_of(accident) or "collision",
+            "factor": list(parts),
+            "reduction": list(parts.values()),
+        }
+    )
+
+
+def beside_paper(factors: pd.DataFrame) -> pd.DataFrame:
+    """Each factor's reduction by `your trees`, and by `the paper` where it has that accident and factor."""
+    paper = retrofit_tables().factors.stack()
+    printed = [paper.get((row.accident, name_of(row.factor)), np.nan) for row in factors.itertuples()]
+    return pd.DataFrame({"factor": factors.factor, "your trees": factors.reduction, "the paper": printed})
 
 
 class FactorStudy(Study):
@@ -26,153 +138,15 @@ class FactorStudy(Study):
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "gates")
-        events = self._table("events", formats.BASIC_EVENTS, "basic_events")
-        table = self._table("gates", formats.GATES, "gates")
-        gates, doubts = read_gates(table, events)
-        self.warnings += doubts
-        try:
-            self._tree = tree = FaultTree(gates)
-        except InputError as error:
-            raise InputError(f"{table.name}: {error}") from None
-        self._events = events.rows.set_index("event")
-        self._outcomes = self._optional("outcomes", formats.OUTCOMES, "outcomes")
-        if len(unused := self._events.index.difference(tree.events)):
-            self.warnings.append(f"{events.name}: no gate uses {_some(unused)}.")
-        factors = self._spell_alike()
-        top = tree.probability(self._events.probability.to_dict())
-        self.notes.append(
-            f"The top gate is {tree.top}, over {_counted(len(gates), 'gate')} and "
-            f"{_counted(len(tree.events), 'basic event')}."
-        )
-        self.results = {"top_probability": top, "factor_reductions": {}}
-        self.answer.append(f"The top event, {tree.top}, has a probability of {top:.6g}.")
-        self.importance = self._importance(top)
-        self.answer += _what_matters(self.importance["share of top"], tree.essential)
-        self.runs = self._runs(factors)
-        shares = self._calibrate(factors)
-        accident, paper = name_of(p.accident) or "collision", retrofit_tables().factors
-        self.factors = pd.DataFrame(
-            {"accident": accident, "factor": list(shares), "reduction": list(shares.values())}
-        )
-        printed = paper.loc[accident] if accident in paper.index else pd.Series(dtype=float)
-        self.beside_paper = pd.DataFrame(
-            {"your trees": self.factors.reduction.to_numpy(float)}, pd.Index(list(shares), name="factor")
-        ).assign(**{"the paper": [printed.get(name_of(name), np.nan) for name in shares]})
-        if new := [name for name in shares if name_of(name) not in paper.columns]:
-            self.notes.append(f"The paper has no {_some(new)}: choose_retrofit will need a levels file.")
-        self.answer.append(
-            "These figures are exact for the trees, and no better than the probabilities in them."
-        )
-
-    def _spell_alike(self) -> list[str]:
-        """The factors, each as it was first spelt."""
-        spelt: dict[str, str] = {}
-        for rows in (self._events, self._outcomes):
-            if rows is not None:
-                rows["factor"] = [spelt.setdefault(name_of(name), name) for name in rows.factor]
-        return [name for name in spelt.values() if name]
-
-    def _importance(self, top: float) -> pd.DataFrame:
-        slopes = pd.Series(self._tree.importance(self._events.probability.to_dict()))
-        table = self._events.loc[slopes.index, ["probability"]].rename_axis("event")
-        table["share of top"] = (slopes * table.probability / (top or np.nan)).round(12)
-        return table.sort_values("share of top", ascending=False, kind="stable")
-
-    def _run(self, name: str, acting: Collection[str]) -> tuple[str, float, float]:
-        def chances(rows: pd.DataFrame) -> pd.Series:
-            return rows.retrofitted_probability.where(rows.factor.isin(acting), rows.probability)
-
-        top = self._tree.probability(chances(self._events).to_dict())
-        if self._outcomes is None:
-            return name, top, top
-        outcomes = chances(self._outcomes)
-        if outcomes.sum() > 1 + 1e-6:
-            raise InputError(
-                f"outcomes: the probabilities add up to {outcomes.sum():.6g} ({name}), but outcomes exclude "
-                "each other. Lower them, or leave out the harmless outcome."
-            )
-        return name, top, top * float(outcomes @ self._outcomes.consequence)
-
-    def _runs(self, factors: list[str]) -> pd.DataFrame:
-        rows = [self._run("before the retrofit", ())]
-        rows += [self._run("with every factor", factors)] if factors else []
-        rows += [self._run(f"without {name}", set(factors) - {name}) for name in factors]
-        self.results |= {"risk": rows[0][2], "retrofitted_risk": rows[1][2] if factors else None}
-        if self._outcomes is None:
-            self.notes.append("With no outcomes, the risk is the top event's probability.")
-        return pd.DataFrame(rows, columns=["run", "top probability", "risk"])
-
-    def _calibrate(self, factors: list[str]) -> dict[str, float]:
-        if not factors:
-            self.answer.append("No event names a factor, so there is no row of Table 4.")
-            return {}
-        before, after, *without = self.runs.risk
-        try:
-            found = retrofit.factor_reductions(before, after, without)
-        except InputError as error:
-            self.results["factor_reductions"] = None
-            self.warnings.append(f"There is no row of Table 4: {error}")
-            return {}
-        shares = self.results["factor_reductions"] = dict(zip(factors, (found + 0.0).tolist(), strict=True))
-        self.answer.append(_what_the_retrofit_does(before, after, shares))
-        if np.any(found * (np.array(without) - after) < 0) or np.abs(found).max() > 1:
-            self.warnings.append(
-                "Factors that help and factors that harm nearly cancel, so Eq. 13 gives parts of the wrong "
-                "sign or size. Use the runs, not this row."
-            )
-        return shares
-
-
-def _what_matters(shares: pd.Series, essential: list[str]) -> list[str]:
-    """`shares` are sorted, largest first, and are NaN if the top's probability is 0."""
-    lines = []
-    if len(essential) == 1:
-        lines.append(f"It cannot happen without {essential[0]}.")
-    elif essential:
-        lines.append(f"It cannot happen without each of: {_some(essential)}.")
-    rest = shares.drop(essential).dropna()
-    if rest.empty:
-        return lines
-    nearly_all = rest.index[rest >= 1 - _HALF_PERCENT]
-    if len(nearly_all) == 1 and not essential:
-        lines.append(f"Almost all of the risk comes from {nearly_all[0]}.")
-    elif len(nearly_all):
-        lines.append(f"Almost all of the risk comes from these together: {_some([*nearly_all, *essential])}.")
-    elif rest.iloc[0] <= _HALF_PERCENT:
-        which = "other" if essential else "single"
-        lines.append(f"No {which} event accounts for as much as 1 % of it.")
-    else:
-        opening = "Otherwise it" if essential else "It"
-        lines.append(
-            f"{opening} depends most on {rest.index[0]}: "
-            f"without that event it would be {_percent(rest.iloc[0])} lower."
-        )
-    return lines
-
-
-def _what_the_retrofit_does(before: float, after: float, shares: dict[str, float]) -> str:
-    def worded(share: float) -> str:
-        if share == 1 and after > 0:  # what is left of the risk was lost in the subtraction
-            return "over 99 %"
-        return _percent(share)
-
-    if after <= before:
-        change = f"cut of {worded(1 - after / before)}"
-    else:
-        change = f"rise of {_percent(after / before - 1)}"
-    parts = _some(f"{name} {worded(shares[name])}" for name in sorted(shares, key=lambda n: -shares[n]))
-    return (
-        f"A full retrofit takes the risk from {_figures(before)} to {_figures(after)}, a {change}. "
-        f"The factors' parts of the cut: {parts}."
-    )
-
-
-def _percent(share: float) -> str:
-    """Whole percents, but 0 % and 100 % only for what is exactly so."""
-    if 0 < share <= _HALF_PERCENT:
-        return "under 1 %"
-    if -_HALF_PERCENT <= share < 0:
-        return f"{100 * share:.1g} %"
-    if 1 - _HALF_PERCENT <= share < 1:
-        return "over 99 %"
-    return f"{100 * share:.0f} %"
+        options = Options.of(p)
+        with _reading.listening(self):
+            events = read_events(p.events, options)
+            gates = read_gates(p.gates, options)
+            outcomes = read_outcomes(p.outcomes, options, gates=gates)
+        tree = solve(gates, events)
+        ranked = importance(tree, events)
+        self.importance = ranked.set_index("event")
+        self.runs = run_trees(tree, events, outcomes)
+        self.factors = factor_shares(self.runs, p.accident)
+        self.beside_paper = beside_paper(self.factors).set_index("factor")
+        self._take(findings(gates, events, outcomes, tree, ranked, self.runs, self.factors))

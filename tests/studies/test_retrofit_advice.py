@@ -39,7 +39,7 @@ def test_a_choice_that_wins_every_draw_is_not_called_certain(file):
     assert found.results["break_even_cost"] == approx(safety + 150_000 * ANNUITY)
     assert found.results["break_even_savings"] == approx((1_100_000 - safety) / ANNUITY)
     text = " ".join(found.answer)
-    assert "stops being the best if its cost rises from 1,100,000 to above 1,210,000 (by 10 %)" in text
+    assert "stops being the best if its cost rises from 1.1 million to above 1.21 million (by 10 %)" in text
     assert "savings fall from 150,000 to below 135,000 (by 9.8 %). The best choice is then: stay" in text
     assert "does not make it certain" in text and " 0 %" not in text
 

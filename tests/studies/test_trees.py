@@ -118,8 +118,8 @@ def test_almost_all_is_not_all(file, pump):
 
 @pytest.mark.parametrize("chance", [0.5, 0])
 def test_what_the_top_needs_does_not_hang_on_probabilities(file, chance):
-    assert (
-        "It cannot happen without c." in calibrate(file, events=["a,0.1,,", "b,0,,", f"c,{chance},,"]).answer
+    assert "It cannot happen without c." in " ".join(
+        calibrate(file, events=["a,0.1,,", "b,0,,", f"c,{chance},,"]).answer
     )
 
 
@@ -128,7 +128,7 @@ def test_a_share_is_worded_with_its_size(file):
     assert "depends most on b: without that event it would be 64 % lower" in " ".join(calibrate(file).answer)
     names = [f"e{i}" for i in range(300)]
     found = calibrate(file, [f"top,or,{' '.join(names)}"], [f"{name},1e-6,," for name in names])
-    assert "No single event accounts for as much as 1 % of it." in found.answer
+    assert "No single event accounts for as much as 1 % of it." in " ".join(found.answer)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_a_share_is_worded_with_its_size(file):
 )
 def test_a_cut_is_not_rounded_to_all_or_nothing(file, after, cut):
     answer = " ".join(calibrate(file, ["top,or,a"], [f"a,0.1,awareness,{after}"]).answer)
-    assert f"a cut of {cut}." in answer and f"awareness {cut}." in answer
+    assert f"removes {cut} of the risk" in answer and f"awareness {cut}." in answer
 
 
 def test_a_tree_beyond_the_limits_is_refused_with_its_file(file, monkeypatch):

@@ -1,0 +1,90 @@
+"""Each option's worth, how often it is the best, and the cost or savings at which the choice changes."""
+
+import numpy as np
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk._wording import some
+from navrisk.models import appraisal
+from navrisk.models._types import FloatArray
+
+_NEEDED = ["cost", "savings_per_year", "remaining_life_years", "fatalities_per_year", "reduction"]
+
+
+def best_place(worth: FloatArray) -> np.ndarray:
+    """The place of the option of greatest worth, counted from 1; 0 when staying is as good."""
+    return np.concatenate([np.zeros((*worth.shape[:-1], 1)), worth], axis=-1).argmax(axis=-1)
+
+
+def choices(rows: pd.DataFrame, from_level: int) -> list[str]:
+    """The name of each place."""
+    return [f"stay at level {from_level}", *rows.option]
+
+
+def appraise(
+    removed: pd.DataFrame, draws: pd.DataFrame, from_level: int, criterion: float = 3e6
+) -> pd.DataFrame:
+    """The options with their cost of a fatality averted, `worth`, `share_best` and break-evens.
+
+    `criterion` is the most to pay for a fatality averted. Each `low` to `high` holds 90 % of the draws.
+    """
+    unknown = removed[_NEEDED].isna().any(axis=1) | (
+        removed.discount_rate.isna() & (removed.savings_per_year != 0)
+    )
+    if unknown.any():
+        raise InputError(f"{some(removed.option[unknown])}: give each of {some(_NEEDED)} and discount_rate.")
+    if not removed.level.isin(draws.columns).all():
+        raise InputError("The draws lack a level of these options. Draw again.")
+    life = removed.remaining_life_years.to_numpy(float)
+    annuity = np.asarray(appraisal.annuity(life, removed.discount_rate.to_numpy(float)))
+    benefit = removed.savings_per_year.to_numpy() * np.nan_to_num(annuity)
+
+    def judged(reduction: FloatArray) -> appraisal.Appraisal:
+        averted = reduction * removed.fatalities_per_year.to_numpy() * life
+        return appraisal.appraise(averted, removed.cost.to_numpy(), benefit, criterion)
+
+    scale = (removed.reduction / removed.modelled).where(removed.modelled != 0, 1.0).to_numpy()
+    reductions = np.minimum(draws[list(removed.level)].to_numpy() * scale, 1)
+    central, drawn = judged(removed.reduction.to_numpy()), judged(reductions)
+    low, high = np.quantile(reductions, [0.05, 0.95], axis=0)
+    worth_low, worth_high = np.quantile(drawn.worth, [0.05, 0.95], axis=0)
+    table = removed.rename_axis(None).assign(
+        low=low,
+        high=high,
+        fatalities_averted=central.averted,
+        gcaf=central.gross,
+        ncaf=central.net,
+        worth=central.worth,
+        worth_low=worth_low,
+        worth_high=worth_high,
+        worth_if_equal=judged(removed.with_equal_baselines.to_numpy() * scale).worth,
+        share_best=np.bincount(best_place(drawn.worth), minlength=len(removed) + 1)[1:] / len(draws),
+    )
+    return _with_break_even(table, annuity, choices(table, from_level))
+
+
+def _with_break_even(table: pd.DataFrame, annuity: FloatArray, names: list[str]) -> pd.DataFrame:
+    """Worth is linear in cost and in savings, so each moves by the option's lead over the best of the
+    others.
+    """
+    worth = np.append(0, table.worth)
+    leads, beyond = np.zeros(len(table)), []
+    for place in range(1, len(worth)):
+        others = np.where(np.arange(len(worth)) == place, -np.inf, worth)
+        leads[place - 1] = worth[place] - others.max()
+        beyond.append(names[others.argmax() if place == worth.argmax() else place])
+    return table.assign(
+        break_even_cost=table.cost + leads,
+        break_even_savings=table.savings_per_year - leads / annuity,
+        choice_beyond=beyond,
+    )
+
+
+def nearest_rivals(table: pd.DataFrame, chosen: int) -> pd.DataFrame:
+    """Of the options not chosen, the nearest to the best in money, and the nearest for its cost."""
+    rivals = table[np.arange(1, len(table) + 1) != chosen]
+    if rivals.empty:
+        return rivals
+    gap = rivals.cost - rivals.break_even_cost
+    for_its_cost = (gap / rivals.cost).fillna(0)
+    return rivals.iloc[list(dict.fromkeys([gap.argmin(), for_its_cost.argmin()]))]

@@ -6,17 +6,29 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from navrisk._moved import old_names
+from navrisk._wording import figures
 from navrisk.models.assessment import CAUSES
 from navrisk.plots import _theme as theme
 
-__all__ = ["along", "alternatives", "plan"]
+__all__ = ["along", "plan"]
+__getattr__ = old_names(__name__)
 
 _HATCHES = ("", "//", "..", "xx")
 _POINTS = 30
 
 
+def _aligned(sections: pd.DataFrame, *tables: pd.DataFrame) -> list[pd.DataFrame]:
+    """The sections that every table holds, and each table's rows for them, in the same order."""
+    named = [table.set_index("section") if "section" in table else table for table in tables]
+    for table in named:
+        sections = sections[sections.section.isin(table.index)]
+    return [sections, *(table[~table.index.duplicated()].loc[sections.section] for table in named)]
+
+
 def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
     """The fairway to scale, with the emergency area that its most demanding ship needs."""
+    sections, limits = _aligned(sections, limits)
     figure, axes = theme.new_figure(height=4.2, width=9)
     place, heading = 0j, 0.0
     for i, (s, need) in enumerate(zip(sections.itertuples(), limits.itertuples(), strict=True)):
@@ -75,8 +87,12 @@ def _legend(figure: Figure, panels: Any) -> None:
     )
 
 
-def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame) -> Figure:
-    """The fairway laid straight: the room needed against the room there is, over accidents by cause."""
+def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame, floor: float = 0) -> Figure:
+    """The fairway laid straight: the room needed against the room there is, over accidents by cause.
+
+    Accidents a year under `floor` are not drawn.
+    """
+    sections, limits, by_section = _aligned(sections, limits, by_section)
     figure, (room, risk) = theme.new_figure(2, 1, height=5.6, width=9, sharex=True)
     km = sections.length_m.to_numpy() / 1000
     edges = np.append(0, km.cumsum())
@@ -104,19 +120,15 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
     for i, name in enumerate(sections.section):
         if km[i] > edges[-1] / 40:
             fits = int(100 * km[i] / edges[-1])
-            room.text(
-                edges[i] + km[i] / 2,
-                0,
-                f"{i + 1}\n{theme.short(name, fits) if fits > 5 else ''}",
-                ha="center",
-                va="center",
-                fontsize=8,
-            )
+            label = f"{i + 1}\n"
+            if fits > 5:
+                label += theme.short(name, fits)
+            room.text(edges[i] + km[i] / 2, 0, label, ha="center", va="center", fontsize=8)
     room.set(ylabel="Metres to port", title="Room for a jammed rudder")
     room.use_sticky_edges = False
     below = np.zeros(len(km))
     for cause, colour, hatch in _causes(by_section):
-        height = by_section[cause].to_numpy()[: len(km)] / km
+        height = by_section[cause].mask(by_section[cause] < floor, 0).to_numpy() / km
         risk.bar(
             edges[:-1], height, km, below, align="edge", color=colour, hatch=hatch, label=cause, linewidth=0.5
         )
@@ -126,8 +138,11 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
         ylabel="Accidents per km and year",
         title="Risk along it",
         xlim=edges[[0, -1]],
-        ylim=(0, 1.08 * below.max() or 1),
+        ylim=(0, 1.08 * below.max() if below.any() else 1),
     )
+    if floor and not below.any():
+        risk.set_yticks([])
+        risk.text(edges[-1] / 2, 0.5, f"Every cause is under {figures(floor)} a year", ha="center")
     _legend(figure, [room, risk])
     return figure
 
@@ -135,17 +150,3 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
 def _causes(table: pd.DataFrame) -> list[tuple[str, Any, str]]:
     colours = (theme.GREEN, theme.BLUE, theme.ORANGE, theme.PURPLE)
     return [style for style in zip(CAUSES, colours, _HATCHES, strict=True) if table[style[0]].notna().any()]
-
-
-def alternatives(table: pd.DataFrame) -> Figure:
-    """Accidents a year under each alternative, by cause."""
-    figure, axes = theme.new_figure(height=2.7)
-    left = np.zeros(len(table))
-    for cause, colour, hatch in _causes(table):
-        axes.barh(table.index, table[cause], left=left, color=colour, hatch=hatch, label=cause)
-        left = left + table[cause].to_numpy()
-    axes.set(xlabel="Accidents a year", title="Alternatives", xlim=(0, 1.05 * left.max() or 1))
-    axes.locator_params(axis="x", nbins=5)
-    axes.invert_yaxis()
-    theme.legend_beside(axes)
-    return figure

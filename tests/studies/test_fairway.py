@@ -1,9 +1,14 @@
+import io
+import re
+
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy.stats import norm
 from support import parameters
 
 from navrisk import InputError
+from navrisk.studies import assess_fairway as steps
 from navrisk.studies.assess_fairway import FairwayStudy
 
 HEADER = (
@@ -75,3 +80,70 @@ def test_every_row_outside_the_papers_range_says_so(file):
 def test_impossible_sections_are_refused(file, section, message):
     with pytest.raises(InputError, match=message):
         study(file, section)
+
+
+def tables():
+    """NARROW and WIDE with a cost of blocking, and two like ships that share 1,000 passages."""
+    sections = pd.read_csv(io.StringIO(f"{HEADER}\n{NARROW}\n{WIDE}")).assign(blocking_cost=[2e4, 1e4])
+    ships = pd.DataFrame(
+        {"ship": ["a", "b"], "length_m": 176.8, "beam_m": 31.3, "passages_per_year": [750, 250]}
+    )
+    return steps.read_sections(sections), steps.read_ships(ships)
+
+
+def setting(**given):
+    rates = {"steering_rate_per_h": 1e-5, "engine_rate_per_h": 2e-4, "generator_rate_per_h": 5e-4}
+    return steps.setting_of(**WEATHER | rates | given)
+
+
+def answer(pairs, given):
+    return steps.findings(pairs, steps.limits(pairs, given), steps.alternatives(pairs, given), given)
+
+
+IN_NARROW = norm.sf(3) * 20 * 500 / 8760 + 3.35e-4 + 1e-3 + 6.25e-6  # weather, rudder, engine, blackout
+
+
+def test_the_steps_price_accidents_and_blocking_apart():
+    """Jams come 0.005 a year in the narrow, where 3.35e-4 strike, and 0.01 a year in the wide."""
+    pairs = steps.assess(*tables(), setting())
+    costs = {
+        "accident_cost_per_year": 1e6 * IN_NARROW + 5e5 * 1e-3,
+        "blocking_cost_per_year": 2e4 * (0.005 - 3.35e-4) + 1e4 * 0.01,
+    }
+    found = answer(pairs, setting())
+    assert dict(list(found.results.items())[-2:]) == approx(costs)
+    assert found.results["yearly_cost"] == approx(sum(costs.values()))
+    assert steps.alternatives(pairs, setting()).iloc[0, -2:].to_dict() == approx(costs)
+    assert steps.totals(pairs).iloc[-1, -2:].to_dict() == approx(costs)
+    assert found.answer[0] == (
+        "narrow carries the most risk, with 74 % of the accidents; of the changes tried, making the fairway "
+        "30 m wider on each side lowers accidents most, by 40 %."
+    )
+
+
+def test_a_cell_between_the_steps_changes_the_answer():
+    sections, ships = tables()
+    ships = ships[ships.ship == "b"].reset_index(drop=True)
+    ships.attrs = {}
+    pairs = steps.assess(sections, ships, setting())
+    assert answer(pairs, setting()).results["total_per_year"] == approx((IN_NARROW + 1e-3) / 4)
+    pairs = pairs[pairs.section == "wide"].assign(engine=lambda table: table.engine / 2)
+    found = answer(pairs, setting())
+    assert (found.results["worst_section"], found.results["total_per_year"]) == ("wide", approx(1e-3 / 8))
+    assert steps.alternatives(pairs, setting()).total.tolist() == approx([1.25e-4, 1.25e-4, 1e-4, 1.25e-4])
+    with pytest.raises(InputError, match="at least one ship"):
+        steps.assess(sections, ships[:0], setting())
+
+
+def test_under_the_floor_nothing_is_ranked():
+    sections, ships = tables()
+    given = setting(engine_rate_per_h=0)
+    found = answer(steps.assess(sections[1:], ships, given), given)
+    assert 0 < found.results["total_per_year"] < 1e-9
+    assert "under 1e-9 a year, which this model cannot tell from zero" in found.answer[0]
+    assert not re.search(r"e-\d\d|wider", " ".join(found.answer))
+
+
+def test_the_examples_ships_never_join_own_sections():
+    with pytest.raises(InputError, match="Give ships too"):
+        steps.assess(tables()[0], steps.read_ships(), setting())

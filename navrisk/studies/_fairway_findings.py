@@ -1,0 +1,277 @@
+"""What the assessment of a fairway shows, in words for someone who has not seen the notebook."""
+
+import numpy as np
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk._wording import counted, figures, percent, some
+from navrisk.models import rudder
+from navrisk.models.assessment import CAUSES, Setting
+from navrisk.studies import Findings
+from navrisk.studies._fairway_pairs import (
+    AS_IT_IS,
+    outside_range,
+    paper_rates,
+    strikes_at_untested_speed,
+    summed,
+    years_between,
+)  # fmt: skip
+
+FLOOR_PER_YEAR = 1e-9
+_UNDER_FLOOR = f"under {figures(FLOOR_PER_YEAR)} a year, which this model cannot tell from zero"
+# Each cause in words, and the inputs that its figure rests on.
+_CAUSES = {
+    "weather": ("bad weather", "how often it blows hard, and how far ships then stray from the centre line"),
+    "rudder": ("a jammed rudder", "the steering gear's failure rate and the chance of strong cross wind"),
+    "engine": (
+        "engine failure",
+        "the engine's failure rate, the chance of strong stern wind and the chance of then leaving "
+        "the fairway",
+    ),
+    "blackout": (
+        "blackouts",
+        "the generators' failure rate, the chance of strong cross wind and the chance of then "
+        "leaving the fairway",
+    ),
+}
+_PLAIN = {
+    "Eq. 17": "the paper's formula",
+    "DWT": "deadweight tonnes",
+    "MTEC additions": "additions to a ship's lane",
+}
+
+
+def findings(
+    pairs: pd.DataFrame, limits: pd.DataFrame, alternatives: pd.DataFrame, setting: Setting
+) -> Findings:
+    """The answer, warnings and results, from the tables of the steps."""
+    if pairs.empty or limits.empty:
+        raise InputError("No section and ship are left to assess. Check what your own cells removed.")
+    whole = summed([("(all)", pairs)], "section").iloc[0]
+    sections = summed(pairs.groupby("section", sort=False), "section").set_index("section")
+    if whole.total < FLOOR_PER_YEAR:
+        answer = [
+            f"No section can be singled out: accidents on the whole fairway come to {_UNDER_FLOOR}.",
+            "That is no proof of safety: the model leaves out collisions and human error.",
+        ]
+        answer += [*_costs(pairs, whole, sections), _largest_ship(pairs, limits)]
+    else:
+        answer = [
+            _headline(sections, alternatives),
+            _drivers(pairs, whole, sections),
+            *_costs(pairs, whole, sections),
+        ]
+        answer += [_largest_ship(pairs, limits), *_trust_and_next_steps(sections, setting)]
+    results = {f"{name}_per_year": whole[name] for name in (*CAUSES, "total")} | {
+        "return_years": years_between(pd.Series([whole.total])).iloc[0],
+        "blocking_per_year": pairs.blocking.sum(),
+        "yearly_cost": whole.accident_cost_per_year + whole.blocking_cost_per_year,
+        "worst_section": sections.total.idxmax() if whole.total else None,
+        "largest_ship_m": limits.largest_ship_m.min(),
+        "accident_cost_per_year": whole.accident_cost_per_year,
+        "blocking_cost_per_year": whole.blocking_cost_per_year,
+    }
+    warnings = _wind_doubts(setting) + _range_doubts(pairs, setting) + _model_doubts(pairs, setting)
+    return Findings(answer, warnings, results, _notes(pairs, setting))
+
+
+def _how_often(per_year: float) -> str:
+    if per_year < FLOOR_PER_YEAR:
+        return f"at a rate {_UNDER_FLOOR}"
+    if per_year > 0.5:
+        return f"at a rate of about {figures(per_year, 2)} a year"
+    return f"about once in {figures(1 / per_year, 2)} years ({figures(per_year, 2)} a year)"
+
+
+def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
+    shares = sections.total / sections.total.sum()
+    worst = shares.index[np.isclose(shares, shares.max())]
+    if len(shares) == 1:
+        where = f"{worst[0]} is the only section assessed"
+    elif len(worst) > 1:
+        where = f"{some(worst, 4)} carry the most risk, each with {percent(shares.max())} of the accidents"
+    else:
+        where = f"{worst[0]} carries the most risk, with {percent(min(shares.max(), 1))} of the accidents"
+    helpful = alternatives[(alternatives.alternative != AS_IT_IS) & (alternatives.share_of_today < 0.995)]
+    if helpful.empty:
+        return f"{where}, and none of the changes tried lowers the risk by as much as 1 %."
+    best = helpful.iloc[helpful.total.argmin()]
+    change = (
+        f"making the fairway {best.alternative}"
+        if "wider" in best.alternative
+        else f"a cut to {best.alternative}"
+    )
+    cut = "over 99 %" if best.share_of_today < 0.01 else percent(1 - best.share_of_today)
+    return f"{where}; of the changes tried, {change} lowers accidents most, by {cut}."
+
+
+def _drivers(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> str:
+    cause, worst = whole[list(CAUSES)].idxmax(), sections.total.idxmax()
+    text = (
+        f"On the whole fairway, the model expects an accident {_how_often(whole.total)}. "
+        f"The largest cause is {_CAUSES[cause][0]}, with {percent(whole[cause] / whole.total)}."
+    )
+    if (local := sections.loc[worst, list(CAUSES)].idxmax()) != cause:
+        text += f" In {worst} it is {_CAUSES[local][0]}."
+    ships = pairs[list(CAUSES)].sum(axis=1).groupby(pairs.ship).sum()
+    if len(ships) > 1:
+        text += (
+            f" Among the ships, {ships.idxmax()} has the largest share, {percent(ships.max() / whole.total)}."
+        )
+    return text
+
+
+def _costs(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> list[str]:
+    accidents, blockings = whole.accident_cost_per_year, whole.blocking_cost_per_year
+    if len(unpriced := pairs.section[pairs.accident_cost.isna()].unique()):
+        first = (
+            f"Accidents have no yearly cost here, since the cost of one is not given for {some(unpriced, 4)}."
+        )
+    elif whole.total < FLOOR_PER_YEAR:
+        first = "Accidents are too rare in this model to put a yearly cost on."
+    else:
+        first = (
+            f"Accidents cost about {figures(accidents, 2)} a year on average, in the currency of the inputs."
+        )
+        costs = sections.accident_cost_per_year
+        if costs.max() > 1.01 * costs[sections.total.idxmax()]:
+            first += f" By cost, {costs.idxmax()} comes first, with {percent(costs.max() / accidents)}."
+    second = (
+        f"Rudder jams that are not counted as accidents block the fairway {_how_often(pairs.blocking.sum())}."
+    )
+    if pairs.blocking_cost.isna().all():
+        return [first, f"{second} No cost is given for that, so none is counted."]
+    second += f" Blocking costs about {figures(blockings, 2)} a year"
+    if len(unpriced := pairs.section[pairs.blocking_cost.isna()].unique()):
+        second += f", not counting {some(unpriced, 4)}, where its cost is not given"
+    if np.isfinite(accidents) and whole.total >= FLOOR_PER_YEAR:
+        second += f". Accidents and blocking together cost about {figures(accidents + blockings, 2)} a year"
+    return [first, f"{second}."]
+
+
+def _largest_ship(pairs: pd.DataFrame, limits: pd.DataFrame) -> str:
+    tightest = limits.iloc[limits.largest_ship_m.argmin()]
+    largest, longest_tested = tightest.largest_ship_m, rudder._LENGTHS_M[-1]
+    if not largest:
+        return f"With a jammed rudder, no ship stops at anchor inside {tightest.section}."
+    if largest > longest_tested:
+        return (
+            "With a jammed rudder, every length that the paper tested, up to about "
+            f"{figures(longest_tested)} m, stops at anchor in every section. Longer ones are extrapolated."
+        )
+    text = (
+        f"With a jammed rudder, ships up to {int(largest)} m long stop at anchor in every section; "
+        f"{tightest.section} sets that limit"
+    )
+    if not tightest.tested_length:
+        text += ", which lies below the tested lengths"
+    text += ". It has no margin: at the limit, half of the jams towards that side reach the danger."
+    if len(longer := pairs.ship[pairs.ship_length_m > largest].unique()):
+        text += f" Over the limit: {some(longer, 4)}."
+    return text
+
+
+def _trust_and_next_steps(sections: pd.DataFrame, setting: Setting) -> list[str]:
+    worst = sections.total.idxmax()
+    rests_on = _CAUSES[sections.loc[worst, list(CAUSES)].idxmax()][1]
+    trust = (
+        "These are orders of magnitude, for comparing sections. The paper behind them tests none against "
+        "real accidents, and leaves out collisions and human error."
+    )
+    if min(setting.crosswind, setting.sternwind) < 1:
+        trust += (
+            " Failures of machinery count only in the strongest allowed wind, so the total may be too low."
+        )
+    return [
+        trust,
+        f"Next, check what the figure for {worst} rests on: {rests_on}. Then price the changes: their own "
+        "costs are not counted, and their ranking holds only for the sizes tried.",
+    ]
+
+
+def _wind_doubts(setting: Setting) -> list[str]:
+    warnings = [
+        f"The chance of strong {side} wind was taken as 1, so the figures for {causes} are upper bounds. "
+        f"Set {side}wind_probability to the local value."
+        for side, causes, chance in (
+            ("cross", "jams and blackouts", setting.crosswind),
+            ("stern", "engine failure", setting.sternwind),
+        )
+        if chance == 1
+    ]
+    if np.isnan(setting.severe_per_year):
+        warnings.append("Bad weather is left out of every total. To count it, set severe_weather_per_year.")
+    return warnings
+
+
+def _range_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
+    found = pairs[["section", "ship"]].assign(text=outside_range(pairs, setting)).explode("text").dropna()
+    warnings = []
+    for text, rows in found.groupby("text", sort=False):
+        where = [
+            some(rows[c].unique(), 4) for c in ("section", "ship") if rows[c].nunique() < pairs[c].nunique()
+        ]
+        for term, words in _PLAIN.items():
+            text = text.replace(term, words)
+        warnings.append(
+            f"Outside the paper's range, for {'; '.join(where) or 'every section and ship'}: {text}."
+        )
+    return warnings
+
+
+def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
+    warnings = []
+    if (absent := pairs.section.nunique() * pairs.ship.nunique() - len(pairs)) > 0:
+        warnings.append(
+            "Not every ship is taken through every section: the totals leave out "
+            f"{counted(absent, 'such pair')}."
+        )
+    if setting.bend_form == "paper" and pairs.radius_m.notna().any():
+        warnings.append(
+            "On the inside of a bend, the paper's formula understates the room needed to stop. "
+            "Compare with bend_form set to arc."
+        )
+    if (pairs.width_from == "ship's offset").any():
+        warnings.append(
+            "Tracks measured in all weathers understate how far ships stray in the strongest wind, so "
+            "accidents from bad weather may be too few."
+        )
+    if len(rough := pairs.section[strikes_at_untested_speed(pairs)].unique()):
+        warnings.append(
+            f"After a jam in {some(rough, 4)}, the speed at the danger lies outside the 3 to 6 "
+            "knots that the "
+            "paper covers. That speed and its energy are rough, and 0 does not mean that the ship "
+            "stops short."
+        )
+    warnings.append(
+        "Speed enters mainly as time spent in a section, so a slower passage can show more accidents. "
+        "That is no advice to go faster: the stopping model knows only 8 knots."
+    )
+    return warnings
+
+
+def _notes(pairs: pd.DataFrame, s: Setting) -> list[str]:
+    notes = [
+        f"Chance of the strongest allowed wind: {s.crosswind:g} across the fairway, {s.sternwind:g} "
+        "from astern."
+    ]
+    if not np.isnan(s.severe_per_year):
+        notes.append(f"Spells of severe weather a year: {s.severe_per_year:g}.")
+    rates = {
+        "steering gear": s.steering_rate,
+        "main engine": s.engine_rate,
+        "one generator": s.generator_rate,
+    }
+    listed = []
+    for (machine, rate), printed in zip(rates.items(), paper_rates(), strict=True):
+        whose = "the paper's" if rate == printed else "as given"
+        listed.append(f"{machine} {figures(rate)} ({whose})")
+    notes.append(f"Failures an hour: {', '.join(listed)}.")
+    if len(unturned := pairs.section[pairs.radius_m.notna() & (pairs.turn == "")].unique()):
+        notes.append(f"No turn is given for {some(unturned)}, so the worse of the two was taken.")
+    if pairs.displacement_t.isna().any():
+        notes.append(
+            "Where a ship's displacement is not given, energy uses her deadweight and is a lower bound; "
+            "with neither, it is left empty."
+        )
+    return notes

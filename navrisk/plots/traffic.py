@@ -21,7 +21,7 @@ def tracks(gate: Gate, legs: FloatArray, crossings: pd.DataFrame) -> Figure:
     )
     east, north = gate.project([gate.lon1, gate.lon2], [gate.lat1, gate.lat2])
     axes.plot(east, north, "k", linewidth=2, label="gate")
-    axes.plot(east[1], north[1], "ks", label="its second point")
+    axes.plot(east[1], north[1], "ks", label="its positive end")
     for (direction, part), marker in zip(crossings.groupby("direction"), "o^", strict=False):
         share = part.offset_m[:2000] / (gate.length_m / 2)
         axes.plot(share * east[1], share * north[1], marker, markersize=5, label=direction)
@@ -52,12 +52,14 @@ def lateral(crossings: pd.DataFrame) -> Figure:
             spread.plot(grid, fit.pdf(grid) * len(offsets) * (edges[1] - edges[0]), color=colour)
             quantiles.plot(scores[[0, -1]], fit.mean() + fit.std() * scores[[0, -1]], color=colour)
     spread.set(
-        xlabel="Antenna's offset towards the second point (m)",
+        xlabel="Antenna's offset from the gate's middle (m)",
         ylabel="Crossings",
-        title="Offsets, with their normal fits",
+        title="Offsets, with normal (bell) curves",
     )
     quantiles.set(
-        xlabel="Normal quantile", ylabel="Offset (m)", title="Q-Q plot: normal offsets follow the line"
+        xlabel="Standard deviations expected from the mean",
+        ylabel="Offset (m)",
+        title="Normal offsets would follow the line",
     )
     figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure

@@ -1,11 +1,13 @@
 import zipfile
 
+import pandas as pd
 import pytest
 from pyproj import Geod
 from pytest import approx
 from support import parameters
 
 from navrisk import InputError
+from navrisk.studies import measure_traffic as steps
 from navrisk.studies.assess_fairway import FairwayStudy
 from navrisk.studies.measure_traffic import TrafficStudy
 from navrisk.workbook._tables import to_csv
@@ -96,3 +98,44 @@ def test_own_headers_with_date_and_time_apart(file):
     found = study(file("Ship,Date,Time,Lat,Lon", *lines), columns="mmsi=Ship")
     assert found.results["mean_offset_m"] == approx(study(file(*NOAA)).results["mean_offset_m"])
     assert found.accounts["ais"].used["mmsi"] == "Ship"
+
+
+def test_the_steps_take_a_dataframe_of_positions():
+    frame = pd.DataFrame(TRACKS, columns=["ID", "minute", "lat", "lon"])
+    frame["time"] = pd.Timestamp("2026-04-03 02:00", tz="Europe/Warsaw") + pd.to_timedelta(
+        frame.pop("minute"), "min"
+    )
+    ais, gate = steps.read_positions(frame, columns="mmsi=ID"), steps.gate_of(GATE)
+    tracks = steps.follow_tracks(ais, gate)
+    crossings, degree = steps.crossings_of(ais, gate, tracks), EARTH.inv(3, 55.5, 3, 56.5)[2]
+    assert crossings.offset_m.tolist() == approx([-0.002 * degree, 0.001 * degree], abs=0.1)
+    assert crossings.time.iloc[0] == pd.Timestamp("2026-04-03 00:02")
+    assert steps.days_observed(ais) == approx(20 / 1440)
+    covered = steps.coverage(ais, gate, tracks, crossings[:1])
+    assert "positive to the north" in covered.answer[0]
+    assert "kept 1 of the 2 crossings" in covered.warnings[-1]
+
+
+def test_the_later_steps_need_only_crossings_and_days():
+    crossings = pd.DataFrame(
+        {"mmsi": [1, 2, 3], "offset_m": [10.0, 30, -80], "speed_kn": [8.0, 10, 18], "direction": "eastbound"}
+    ).assign(length_m=[120.0, 140, 20], beam_m=[20.0, 24, 4])
+    assert steps.findings(steps.classify(crossings), 5).answer[0] == (
+        "Ships pass the gate about 220 times a year, on average at 12 knots and 40 m to one side "
+        "or the other "
+        "of its middle."
+    )
+    large = steps.classify(
+        crossings[crossings.length_m > 50].assign(offset_m=lambda table: table.offset_m + 5)
+    )
+    found = steps.findings(large, 5).results
+    assert (found["passages_per_year"], found["mean_offset_m"], found["mean_extent_m"]) == (146, 25, 36)
+    assert steps.groups(large, 5)["size"].tolist() == ["all", "all", "100-150 m"]
+    assert steps.ships(large, 5).iloc[0, 1:6].tolist() == approx([140, 24, 146, 25, 200**0.5])
+    with pytest.raises(InputError, match="No crossing is left"):
+        steps.groups(large[:0], 5)
+
+
+def test_the_examples_gate_is_never_drawn_across_own_positions():
+    with pytest.raises(InputError, match="gate must be four numbers"):
+        steps.gate_of("")

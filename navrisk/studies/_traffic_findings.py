@@ -1,0 +1,125 @@
+"""What the crossings of a gate show, in words for someone who has not seen the notebook."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from navrisk._wording import counted, figures
+from navrisk.models.lifetimes import rate_interval
+from navrisk.studies import Findings
+from navrisk.studies._traffic_sums import require_some, section, summary
+
+_SMALL_SAMPLE, _FEWEST_DAYS = 30, 28
+
+
+def findings(
+    crossings: pd.DataFrame, days: float, ships: pd.DataFrame | None = None, coverage: Findings | None = None
+) -> Findings:
+    """The answer, warnings and results, from the classified crossings and the days observed.
+
+    `ships` is checked for missing sizes, and what `coverage` says of the positions is passed on.
+    """
+    require_some(crossings, days)
+    coverage = coverage or Findings()
+    results = summary(crossings, days) | {"observed_days": days}
+    results |= section(crossings).iloc[0].drop("speed_kn").to_dict() | coverage.results
+    answer = [
+        f"Ships pass the gate about {figures(results['passages_per_year'], 2)} times a year, on average at "
+        f"{figures(results['mean_speed_kn'], 2)} knots and {figures(crossings.offset_m.abs().mean(), 2)} m "
+        "to one side or the other of its middle.",
+        _basis(crossings, days),
+        *coverage.answer,
+        *(_lane(direction, part.offset_m) for direction, part in crossings.groupby("direction")),
+        _hull(crossings),
+        _next_step(days),
+    ]
+    warnings = coverage.warnings + _doubts(crossings, days)
+    if ships is not None and ships[["length_m", "beam_m"]].isna().any(axis=None):
+        warnings.append(
+            "Some ships report no length or beam, and a fairway assessment needs both. "
+            "Set unknown_length_m and unknown_beam_m, or fill in ships.csv."
+        )
+    return Findings(answer, warnings, results, list(coverage.notes))
+
+
+def _span(days: float) -> str:
+    return "1 day" if figures(days) == "1" else f"{figures(days)} days"
+
+
+def _basis(crossings: pd.DataFrame, days: float) -> str:
+    low, high = (figures(float(end), 2) for end in rate_interval(len(crossings), days / 365, 0.95))
+    return (
+        f"That rests on {counted(len(crossings), 'crossing')} by {counted(crossings.mmsi.nunique(), 'ship')} "
+        f"in {_span(days)}. Allowing only for chance in that count, the yearly figure lies between {low} and "
+        f"{high}, with 95 % confidence."
+    )
+
+
+def _lane(direction: str, offsets: pd.Series) -> str:
+    count, spread = len(offsets), offsets.std()
+    text = (
+        f"{direction.capitalize()}, {counted(count, 'crossing')}: the mean offset is "
+        f"{figures(round(offsets.mean(), 1))} m"
+    )
+    if count == 1:
+        return f"{text}."
+    margin = stats.t.ppf(0.975, count - 1) * spread / np.sqrt(count)
+    return (
+        f"{text}, give or take {figures(round(margin, 1), 2)} m with 95 % confidence. Single ships scatter "
+        f"about it with a standard deviation of {figures(round(spread, 1), 2)} m."
+    )
+
+
+def _hull(crossings: pd.DataFrame) -> str:
+    text = (
+        "Those offsets are of the ship's antenna. With half the beam added, the hull reaches "
+        f"{figures(crossings.extent_m.mean())} m from the middle on average, and "
+        f"reached {figures(crossings.extent_m.max())} m in the furthest crossing seen."
+    )
+    if unknown := int(crossings.beam_m.isna().sum()):
+        text += f" Nothing was added for {counted(unknown, 'crossing')} with no known beam."
+    return text
+
+
+def _next_step(days: float) -> str:
+    use = (
+        "give the table of ships by direction and size to the fairway study, assess_fairway, to find "
+        "the risk."
+    )
+    if days < _FEWEST_DAYS:
+        return f"Next, count again over at least four weeks. Then {use}"
+    return f"Next, {use}"
+
+
+def _doubts(crossings: pd.DataFrame, days: float) -> list[str]:
+    warnings = []
+    for direction, part in crossings.groupby("direction"):
+        if len(part) < _SMALL_SAMPLE:
+            warnings.append(
+                f"{direction.capitalize()}: a sample of {len(part)} is small. "
+                "It says little about the spread, and nothing about rare, large offsets."
+            )
+        if _is_not_normal(part.offset_m.to_numpy()):
+            warnings.append(
+                f"{direction.capitalize()}: the offsets do not follow a normal (bell) curve. "
+                "A chance of straying far that is taken from such a curve may be far too low."
+            )
+    if days < _FEWEST_DAYS:
+        warnings.append(
+            f"{_span(days)} cannot show weekly or seasonal swings, so the yearly figure is rough."
+        )
+    if slow := int((crossings.speed_kn < 1).sum()):
+        warnings.append(
+            f"The count includes {counted(slow, 'crossing')} at under 1 knot. "
+            "That may be a ship swinging at her mooring: move the gate."
+        )
+    return warnings
+
+
+def _is_not_normal(offsets: np.ndarray) -> bool:
+    """By the Shapiro-Wilk test, or by how many lie beyond three standard deviations."""
+    if len(offsets) < 8 or not offsets.std() > 0:
+        return False
+    far = int((np.abs(stats.zscore(offsets, ddof=1)) > 3).sum())
+    shape = stats.shapiro(offsets[:: 1 + len(offsets) // 5000]).pvalue
+    return shape < 0.05 or stats.binom.sf(far - 1, len(offsets), 2 * stats.norm.sf(3)) < 0.01

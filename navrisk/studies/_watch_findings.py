@@ -1,103 +1,227 @@
-"""The findings of size_watch, in words."""
+"""What a watch serves and what its target takes, in words for someone who has not seen the notebook."""
 
-from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from navrisk._wording import percent
-from navrisk.models.watch_sizing import MOST_CHANNELS
-from navrisk.studies import _counted, _figures, _some
+from navrisk._wording import counted, figures, percent, some
+from navrisk.models.watch import WatchRates, served_share_gamma
+from navrisk.models.watch_sizing import MOST_CHANNELS, share_ceiling
+from navrisk.studies import Findings
+from navrisk.studies._watch_team import Watch
+
+_PAPERS_RATES = WatchRates(40, 100, 6, 5, 1)
+_SCOPE = (
+    'Only the voyage (legs.csv) is made up, and only the findings marked "Made-up example" rest on it. '
+    "All the others rest on the rates that were set for this run."
+)
+_WORSE = 1.2
+_NEARLY_ALL = 0.9999
 
 
-def steady(p: SimpleNamespace, results: dict[str, Any], ceiling: float, if_worse: float) -> list[str]:
-    """The long-run share served at the parameters' rates, and what the target takes."""
-    verdict = "meets" if results["meets_target"] else "is short of"
-    setting = "Apart from the voyage, at the rates set as parameters" if p.legs else "At steady rates"
-    lines = [
-        f"{setting} ({p.request_rate:g} requests an hour), a watch of {_team(p)} serves "
-        f"{_served(p, results['q'])} of requests to the end. "
-        f"That {verdict} the target of {_target(p)}.",
-        _channels(p, results["channels_needed"], ceiling),
-        _rate(p, "repair", results["repair_rate_needed"]),
-        _rate(p, "service", results["service_rate_needed"]),
-        "These figures are only as good as the rates: with 20 % more requests and failures, "
-        f"{_served(p, if_worse)} are served.",
-    ]
-    if p.service_cv != 1:
-        lines.append(
-            f"If service times scatter by {p.service_cv:g} times their mean (service_cv), one channel serves "
-            f"{_served(p, results['q_at_service_cv'])}. Every other figure here is for a scatter of 1."
-        )
-    return lines
+def findings(
+    watch: Watch,
+    remedies: pd.DataFrame,
+    by_channels: pd.DataFrame,
+    checks: pd.DataFrame | None = None,
+    voyage: pd.DataFrame | None = None,
+    *,
+    service_cv: float = 1.0,
+) -> Findings:
+    """The answer, warnings and results. A voyage of your own leads; a made-up one comes last, marked."""
+    needed = dict(zip(remedies["change only"], remedies.needed.astype(float), strict=True))
+    found = Findings(results=_results(watch, needed, service_cv))
+    found.answer = _steady(watch, needed, by_channels, service_cv)
+    if voyage is not None and len(voyage):
+        overall = float(np.average(voyage.q_during, weights=voyage.requests))
+        lines = _voyage(watch, voyage, overall)
+        if voyage.made_up.any():
+            found.answer.insert(1, _SCOPE)
+            found.answer += [f"Made-up example, not to be quoted: {line}" for line in lines]
+        else:
+            found.results["voyage_q"] = overall
+            found.answer = [
+                *lines,
+                f"What follows is apart from the voyage. {found.answer[0]}",
+                *found.answer[1:],
+            ]
+    if checks is not None:
+        found.warnings += [
+            f"The simulation of {case} is over 5 standard errors from the exact value. Try another seed."
+            for case in checks.case[~checks.agrees.astype(bool)]
+        ]
+        if len(checks) < 2:
+            found.notes.append(
+                "The rates lie too far apart for the event-by-event simulation, which was left out."
+            )
+    return found
 
 
-def voyage(p: SimpleNamespace, legs: pd.DataFrame, overall: float) -> list[str]:
-    """The share served over the voyage, and the legs that miss the target."""
-    whose = "your" if p.legs else "the made-up example"
+def _results(watch: Watch, needed: dict[str, float], service_cv: float) -> dict[str, Any]:
+    reached = {name: value for name, value in needed.items() if not np.isnan(value)}
+    return {
+        "q": watch.share(),
+        "meets_target": watch.share() >= watch.target,
+        "channels_needed": int(reached["channels"]) if "channels" in reached else None,
+        "repair_rate_needed": reached.get("repair rate per hour"),
+        "service_rate_needed": reached.get("service rate per hour"),
+        "q_at_service_cv": served_share_gamma(watch.rates, service_cv),
+        "voyage_q": None,
+    }
+
+
+def _steady(
+    watch: Watch, needed: dict[str, float], by_channels: pd.DataFrame, service_cv: float
+) -> list[str]:
+    verdict = "meets" if watch.share() >= watch.target else "is short of"
     opening = (
-        f"Over {whose} voyage, a watch of {_team(p)} serves {_served(p, overall)} of requests to the end."
+        f"The present watch, of {_team(watch)}, serves {_served(watch, watch.share())}: that {verdict} "
+        "the target."
     )
-    missed = legs[legs.q_during < p.target].sort_values("q_during", kind="stable")
-    if missed.empty:
-        lowest = legs.loc[legs.q_during.idxmin()]
-        detail = (
-            f"Every leg meets the target of {_target(p)}; "
-            f"the lowest is {lowest.leg} ({_served(p, lowest.q_during)})."
-        )
-    else:
-        detail = f"Legs under the target of {_target(p)}: {_listed(p, missed.leg, missed.q_during)}."
-    lines = [f"{opening} {detail}"]
-    brief = legs[(legs.q_during >= p.target) & (legs.q_long_run < p.target)]
-    if not brief.empty:
+    if "channels" in needed:
+        opening = f"{_channels(watch, needed['channels'])} {opening}"
+    lines = [opening, _basis(watch.rates), _causes(watch)]
+    enough = by_channels.index[by_channels["with takeover"] >= watch.target]
+    without = np.nan_to_num(needed.get("channels", 0), nan=np.inf)
+    if len(enough) and not watch.takeover and enough.min() < without:
         lines.append(
-            "Legs that meet the target now, but would miss it if they lasted longer: "
-            f"{_listed(p, brief.leg, brief.q_long_run)}."
+            "With takeover, where a free channel carries on the request of one that fails, "
+            f"{counted(enough.min(), 'channel')} would reach the target."
+        )
+    for which in ("repair", "service"):
+        if (name := f"{which} rate per hour") in needed:
+            lines.append(_rate(watch, which, needed[name]))
+    worse = {name: _WORSE * getattr(watch.rates, name) for name in ("request", "failure", "idle_failure")}
+    lines.append(
+        "These figures are only as good as the rates: with 20 % more requests and failures, the present "
+        f"watch serves {_served(watch, watch.share(**worse))}. Channels are taken to fail independently, so "
+        "real duplication buys less."
+    )
+    if service_cv != 1:
+        share = _served(watch, served_share_gamma(watch.rates, service_cv))
+        lines.append(
+            f"If service times scatter by {service_cv:g} times their mean, one channel serves {share}. "
+            "Every other figure here is for a scatter of 1."
         )
     return lines
 
 
-def _team(p: SimpleNamespace) -> str:
-    channels = _counted(p.channels, "channel")
-    return f"{channels} with takeover" if p.takeover else channels
-
-
-def _target(p: SimpleNamespace) -> str:
-    return f"{100 * p.target:g} %"
-
-
-def _served(p: SimpleNamespace, share: float) -> str:
-    return percent(share, 3, p.target)
-
-
-def _listed(p: SimpleNamespace, names: pd.Series, shares: pd.Series) -> str:
-    return _some(f"{name} ({_served(p, share)})" for name, share in zip(names, shares, strict=True))
-
-
-def _channels(p: SimpleNamespace, needed: int | None, ceiling: float) -> str:
-    if needed:
-        return f"At those rates, the target takes {_counted(needed, 'channel')}."
-    if p.target >= ceiling and not p.takeover:
+def _channels(watch: Watch, needed: float) -> str:
+    load = f"At a steady {figures(watch.rates.request)} requests an hour"
+    aim = f"the target of {_target(watch)} of requests served"
+    if not np.isnan(needed):
+        return f"{load}, it takes {counted(int(needed), 'channel')} to reach {aim}."
+    ceiling = share_ceiling(watch.rates, watch.takeover)
+    if watch.target >= ceiling:
         return (
-            "No number of channels reaches the target. Without takeover a failure loses the request in hand, "
-            f"so at most {_served(p, ceiling)} are served."
+            f"{load}, no number of channels reaches {aim}. Without takeover a failure loses the request in "
+            f"hand, so at most {_served(watch, ceiling)} are served."
         )
-    return f"No number of channels up to {MOST_CHANNELS}, the most tried, reaches the target."
+    return f"{load}, no number of channels up to {MOST_CHANNELS}, the most tried, reaches {aim}."
 
 
-def _rate(p: SimpleNamespace, which: str, needed: float | None) -> str:
-    channels = _counted(p.channels, "channel")
-    if needed is None:
-        return f"Faster {which} alone cannot meet the target: with {channels}, no {which} rate reaches it."
-    if needed == 0:
-        return f"With {channels}, the target is met however slow the {which} is."
-    now = getattr(p, f"{which}_rate")
-    if needed <= now:
-        return (
-            f"With {channels}, the {which} rate may fall from {now:g} to {_figures(needed)} an hour "
-            "before the target is missed."
-        )
-    return (
-        f"With {channels}, raising the {which} rate from {now:g} to {_figures(needed)} an hour "
-        "would reach the target."
+def _basis(rates: WatchRates) -> str:
+    text = (
+        "A channel is a person or a device that handles one request at a time. Here one serves "
+        f"{figures(rates.service)} an hour while busy. Its failures an hour are {figures(rates.failure)} "
+        f"when busy and {figures(rates.idle_failure)} when idle, and a repair takes "
+        f"{_mean_time(rates.repair)} on average."
     )
+    if rates == _PAPERS_RATES:
+        text += " These rates are the source paper's assumptions, not measurements."
+    return text
+
+
+def _causes(watch: Watch) -> str:
+    share, sound = watch.share(), watch.share(failure=0, idle_failure=0)
+    if share > _NEARLY_ALL:
+        return "Under 0.01 % of requests are missed, which this model cannot tell from none."
+    if watch.rates.failure == watch.rates.idle_failure == 0:
+        return "Requests are missed only because they come while every channel is busy."
+    cause = "Failures cause" if sound - share > 1 - sound else "Being busy causes"
+    return (
+        f"{cause} most of the misses: if no channel ever failed, this watch would serve "
+        f"{_served(watch, sound)}."
+    )
+
+
+def _rate(watch: Watch, which: str, needed: float) -> str:
+    team, now = _team(watch), getattr(watch.rates, which)
+    if np.isnan(needed):
+        return f"Faster {which} alone cannot meet the target: with {team}, no {which} rate reaches it."
+    if needed == 0:
+        return f"With {team}, the target is met however slow the {which} is."
+    change = f"from {now:g} to about {figures(needed)} an hour ({_mean_time(needed)} for each {which})"
+    if needed <= now:
+        return f"With {team}, the {which} rate may fall {change} before the target is missed."
+    return f"With {team}, raising the {which} rate {change} would reach the target."
+
+
+def _voyage(watch: Watch, legs: pd.DataFrame, overall: float) -> list[str]:
+    opening = (
+        f"{_voyage_channels(watch, legs)} As sailed, a watch of {_team(watch)} serves "
+        f"{_served(watch, overall)} of the voyage's requests."
+    )
+    legs = legs.sort_values("q_during", kind="stable")
+    missed, lasting = legs.q_during < watch.target, legs.q_long_run < watch.target
+    if missed.any():
+        lines = [
+            f"{opening} Legs under the target of {_target(watch)}: "
+            f"{_listed(watch, legs[missed], 'q_during')}."
+        ]
+    else:
+        lowest = _listed(watch, legs.head(1), "q_during")
+        lines = [f"{opening} Every leg meets the target of {_target(watch)}; the lowest is {lowest}."]
+    for which, words in (
+        (lasting & ~missed, "meet the target now, but would miss it if they lasted longer"),
+        (
+            missed & ~lasting,
+            "miss the target only through the legs next to them, and would meet it in the long run",
+        ),
+    ):
+        if which.any():
+            lines.append(f"Legs that {words}: {_listed(watch, legs[which], 'q_long_run')}.")
+    return lines
+
+
+def _voyage_channels(watch: Watch, legs: pd.DataFrame) -> str:
+    where = "Over this voyage" if legs.made_up.any() else "Over your voyage"
+    aim = f"the target of {_target(watch)} of requests served"
+    if len(beyond := legs.leg[legs.channels_needed.isna()].unique()):
+        text = (
+            f"{where}, no number of channels up to {MOST_CHANNELS} holds {aim} for long on {some(beyond, 3)}."
+        )
+        return text if watch.takeover else f"{text} Try takeover, faster service or fewer failures there."
+    most = legs.channels_needed.max()
+    text = f"{where}, it takes {counted(most, 'channel')} to hold {aim} for as long as any leg may last."
+    if (legs.channels_needed < most).any():
+        text += f" That many are needed on {some(legs.leg[legs.channels_needed == most].unique(), 3)}."
+    return text
+
+
+def _mean_time(per_hour: float) -> str:
+    if per_hour > 60:
+        return f"{figures(3600 / per_hour, 2)} s"
+    return f"{figures(60 / per_hour, 2)} min" if per_hour > 1 else f"{figures(1 / per_hour, 2)} h"
+
+
+def _team(watch: Watch) -> str:
+    channels = counted(watch.channels, "channel")
+    return f"{channels} with takeover" if watch.takeover else channels
+
+
+def _target(watch: Watch) -> str:
+    return f"{100 * watch.target:g} %"
+
+
+def _served(watch: Watch, share: float) -> str:
+    if share > _NEARLY_ALL >= watch.target:
+        return "over 99.99 %"
+    return percent(share, 3, watch.target)
+
+
+def _listed(watch: Watch, legs: pd.DataFrame, column: str) -> str:
+    """Legs that share a name are given once, at their lowest."""
+    lowest = legs.groupby("leg", sort=False)[column].min()
+    return some(f"{name} ({_served(watch, share)})" for name, share in lowest.items())

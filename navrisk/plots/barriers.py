@@ -49,13 +49,13 @@ def course(history: History, policy: Policy, title: str) -> Figure:
     figure, axes = theme.live_figure(right=0.72)
     hours = history.minutes[-1] > 1440
     times = history.minutes / (60 if hours else 1)
-    axes.plot(times, history.index, label="risk index SIRI")
-    axes.plot(times, policy.threshold - history.margin, "--", label="SIRI + κ TIA")
-    axes.axhline(policy.threshold, label="threshold", **theme.LIMIT)
+    axes.plot(times, history.index, label="risk index")
+    axes.plot(times, policy.threshold - history.margin, "--", label="with past risk added")
+    axes.axhline(policy.threshold, label="limit", **theme.LIMIT)
     if history.triggered.any():
         shade = {"transform": axes.get_xaxis_transform(), "color": theme.RED, "alpha": 0.12, "linewidth": 0}
         held = history.triggered | np.append(False, history.triggered[:-1])
-        axes.fill_between(times, 0, 1, where=held, label="protocol triggered", **shade)
+        axes.fill_between(times, 0, 1, where=held, label="action triggered", **shade)
     axes.set(xlabel="Hours" if hours else "Minutes", ylabel="Risk", title=title, ylim=(0, None))
     theme.legend_beside(axes)
     return figure

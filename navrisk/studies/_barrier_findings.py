@@ -2,18 +2,28 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from navrisk._wording import percent
-from navrisk.models.barriers import History
-from navrisk.models.forecast import Forecast
-from navrisk.studies import _figures, _some
+from navrisk._wording import counted, figures, percent, some
+from navrisk.papers import inputs
+from navrisk.studies import Findings, _reading
 from navrisk.studies._barrier_condition import Condition
+from navrisk.studies._barrier_run import Outlook, Run, Trend, best_repairs, greatest_first
 
+_FLOOR = 1e-9
+_YEAR_H = 8760
+_IN_WORDS = {
+    "failure_probability": "chance of failure",
+    "effectiveness": "effectiveness of barriers",
+    "decay_per_h": "rate of wear",
+    "threshold": "risk limit",
+    "memory_per_h": "fading of past risk",
+    "accumulation_weight": "weight of past risk",
+    "reaction_min": "time to react",
+}
 _MOST_SENTENCES = 6
 _REASONS = {
     "the index is over the threshold": "the risk index was over its limit",
@@ -22,22 +32,78 @@ _REASONS = {
 }
 
 
-@dataclass(frozen=True)
-class Outlook:
-    """The index and margin now, and the hours until the margin goes or returns if nothing more happens."""
+def findings(
+    run: Run,
+    events: pd.DataFrame,
+    triggers: pd.DataFrame,
+    moments: pd.DataFrame,
+    drivers: pd.DataFrame,
+    repairs: pd.DataFrame,
+    trend: Trend,
+    bands: pd.DataFrame,
+    *,
+    draws: int = 200,
+) -> Findings:
+    """The answer, warnings and results, from the tables of the steps. `draws` is the number asked for."""
+    drivers, best = greatest_first(drivers, "share"), best_repairs(run, repairs)
+    results = _results(run, triggers, moments, drivers, best, trend, bands)
+    answer = [
+        _state_now(run, has_events=not events.empty),
+        _margin_now(run.after_repair()),
+        *_drivers(drivers, run.conditions),
+        _advice(run, best),
+    ]
+    if run.faulty and run.faulty != best[:1]:
+        outcome = _outcome(run, run.after_repair(*run.faulty))
+        answer.append(f"Suppose that everything failed or lost is repaired ({some(run.faulty)}). {outcome}")
+    answer += [
+        _ranges(bands),
+        _past(run, triggers, results["margin_gone_min"]),
+        *_clocks(results),
+        _forecast(trend),
+        _criticality(run),
+    ]
+    warnings = _late(events, run.minute) + _unusual(run)
+    if len(bands) and bands.draws.iloc[0] < draws:
+        warnings.append(f"This run is large, so the bands use {bands.draws.iloc[0]} draws, not {draws}.")
+    return Findings(
+        answer, warnings + _cleared_by_readings(run.conditions) + _forecast_doubts(trend), results
+    )
 
-    index: float
-    margin: float
-    hours_left: float
-    hours_to_recover: float
+
+def _results(
+    run: Run,
+    triggers: pd.DataFrame,
+    moments: pd.DataFrame,
+    drivers: pd.DataFrame,
+    best: list[str],
+    trend: Trend,
+    bands: pd.DataFrame,
+) -> dict[str, Any]:
+    history, start = run.history, moments.set_index("moment").reindex(["start"]).iloc[0]
+    finals = ("index", "threat", "margin", "time_to_critical_h")
+    return {f"final_{name}": getattr(history, name)[-1] for name in finals} | {
+        "trigger_min": triggers["from minute"].min(),
+        "margin_gone_min": history.first(history.margin <= 0),
+        "time_to_critical_h": start["paper's hours left"],
+        "hours_left": start["true hours left"],
+        "final_hours_left": run.now.hours_left(),
+        "top_driver": next(iter(drivers.subsystem[drivers.share > 0]), None),
+        "best_repair": next(iter(best), None),
+        "forecast_index": trend.given.mean[-1] if trend.given else None,
+        "trigger_probability": None if bands.empty else bands.trigger_probability.iloc[-1],
+        "hours_to_threshold": start["hours to the threshold"],
+        "final_critical_probability": history.critical_probability[-1],
+        "still_failed": [name for name, state in run.conditions.items() if state.is_failed],
+        "barriers_still_lost": [name for name, state in run.conditions.items() if state.is_lost],
+    }
 
 
-def state_now(
-    p: SimpleNamespace, history: History, conditions: dict[str, Condition], has_events: bool
-) -> str:
+def _state_now(run: Run, has_events: bool) -> str:
     """The verdict and what is still failed, with the worse news first."""
-    when = f"now, at minute {_minute(p.duration_min)}"
-    index = f"its risk index is {_figures(history.index[-1])} against a limit of {p.threshold:g}"
+    history, limit = run.history, run.policy.threshold
+    when = f"now, at minute {_minute(run.minute)}"
+    index = f"its risk index is {_level(history.index[-1], 3, limit)} against a limit of {limit:g}"
     if history.over_threshold[-1]:
         verdict = f"The ship is over its risk limit {when}: {index}."
     elif history.margin[-1] <= 0:
@@ -46,7 +112,7 @@ def state_now(
         verdict = f"The ship needs action {when}: {index}, and is rising too fast to leave time to react."
     else:
         verdict = f"The ship is within its risk limit {when}: {index}."
-    faults = " ".join(_faults(conditions))
+    faults = " ".join(_faults(run.conditions))
     if faults:
         return f"{verdict} {faults}" if history.triggered[-1] else f"{faults} {verdict}"
     if has_events:
@@ -61,8 +127,8 @@ def _faults(conditions: dict[str, Condition]) -> list[str]:
         if state.is_faulty:
             alike[state.failed_at, state.lost_at].append(name)
     if len(alike) > _MOST_SENTENCES:
-        failed = _some(name for name, state in conditions.items() if state.is_failed)
-        lost = _some(name for name, state in conditions.items() if state.is_lost)
+        failed = some(name for name, state in conditions.items() if state.is_failed)
+        lost = some(name for name, state in conditions.items() if state.is_lost)
         return [f"Still failed: {failed or 'none'}.", f"Barriers still lost: {lost or 'none'}."]
     return [_fault(names, len(conditions), *times) for times, names in alike.items()]
 
@@ -70,7 +136,7 @@ def _faults(conditions: dict[str, Condition]) -> list[str]:
 def _fault(names: list[str], subsystems: int, failed_at: float | None, lost_at: float | None) -> str:
     who = _joined(names)
     if 1 < len(names) == subsystems:
-        who = f"All {subsystems} subsystems ({_some(names)})"
+        who = f"All {subsystems} subsystems ({some(names)})"
     if len(names) == 1:
         be, whose, barrier = "is", "Its", "safety barrier was"
     else:
@@ -84,18 +150,18 @@ def _fault(names: list[str], subsystems: int, failed_at: float | None, lost_at: 
     return " ".join(sentences)
 
 
-def margin_now(now: Outlook) -> str:
-    size = _figures(now.margin, 2) if now.margin > 0 else "gone"
+def _margin_now(now: Outlook) -> str:
+    size = _level(now.margin) if now.margin > 0 else "gone"
     opening = f"The safety margin, which is what the limit leaves after present and recent risk, is {size}."
     if now.margin <= 0 and now.hours_to_recover == math.inf:
         return f"{opening} It will not return unless something is done."
     return f"{opening} If nothing more happens, it {_future(now)}."
 
 
-def drivers(table: pd.DataFrame, conditions: dict[str, Condition]) -> list[str]:
-    top = table.iloc[0]
-    if not top.share > 0:
+def _drivers(table: pd.DataFrame, conditions: dict[str, Condition]) -> list[str]:
+    if not (table.share > 0).any():
         return []
+    top = table.iloc[0]
     tied = table.subsystem[table.share > top.share - 1e-9].tolist()
     if len(tied) > 1:
         return [f"{_joined(tied)} each bring {percent(top.share)} of the risk now."]
@@ -115,31 +181,30 @@ def drivers(table: pd.DataFrame, conditions: dict[str, Condition]) -> list[str]:
     return [line]
 
 
-def advice(p: SimpleNamespace, best: list[str], conditions: dict[str, Condition], after: Outlook) -> str:
+def _advice(run: Run, best: list[str]) -> str:
     """What to do first. `best` holds the repair that helps most, then any that tie with it."""
     if not best:
-        return "No repair is advised: leaving aside what is already repaired, none would buy any time."
+        return (
+            "No repair is advised: leaving aside what is already repaired, none of those considered "
+            "would buy any time."
+        )
     name, *equals = best
-    if conditions[name].is_failed:
+    if run.conditions[name].is_failed:
         action = f"Repair {name} first."
-    elif conditions[name].is_lost:
+    elif run.conditions[name].is_lost:
         action = f"Repair {name} first, to restore its safety barrier."
-    elif conditions[name].reads_worse:
+    elif run.conditions[name].reads_worse:
         action = f"An overhaul of {name}, which works but reads worse than at the start, would help most."
     else:
         action = f"An overhaul of {name}, which works but is worn, would help most."
     if equals:
         action += f" The same work on {_joined(equals, 'or')} would do as well."
-    return f"{action} {_outcome(p, after)}"
+    return f"{action} {_outcome(run, run.after_repair(name))}"
 
 
-def after_all_repairs(p: SimpleNamespace, faulty: list[str], after: Outlook) -> str:
-    return f"Suppose that everything failed or lost is repaired ({_some(faulty)}). {_outcome(p, after)}"
-
-
-def _outcome(p: SimpleNamespace, after: Outlook) -> str:
-    index = f"The risk index is then {_figures(after.index)}"
-    if after.index > p.threshold:
+def _outcome(run: Run, after: Outlook) -> str:
+    index = f"The risk index is then {_level(after.index, 3, run.policy.threshold)}"
+    if after.index > run.policy.threshold:
         return f"{index}, still over the limit."
     return f"{index}, and the margin {_future(after)}."
 
@@ -148,14 +213,14 @@ def _future(outlook: Outlook) -> str:
     if outlook.margin > 0:
         return "never runs out" if outlook.hours_left == math.inf else f"lasts {_span(outlook.hours_left)}"
     if outlook.hours_to_recover == math.inf:
-        return "stays gone"
+        return "stays gone, since past risk does not fade enough against the risk that is left and its wear"
     return f"returns after {_span(outlook.hours_to_recover)}, as past risk fades"
 
 
-def past(p: SimpleNamespace, triggers: pd.DataFrame, gone_at: float) -> str:
+def _past(run: Run, triggers: pd.DataFrame, gone_at: float) -> str:
     if triggers.empty:
-        return f"The trigger for action did not fire in these {_minute(p.duration_min)} min."
-    first = triggers.iloc[0]
+        return f"The trigger for action did not fire in these {_minute(run.minute)} min."
+    first = triggers.sort_values("from minute").iloc[0]
     line = (
         f"The trigger for action first fired at minute {_minute(first['from minute'])}: "
         f"{_REASONS[first.reason]}."
@@ -165,13 +230,15 @@ def past(p: SimpleNamespace, triggers: pd.DataFrame, gone_at: float) -> str:
     return line
 
 
-def clocks(results: dict[str, Any]) -> str:
+def _clocks(results: dict[str, Any]) -> list[str]:
     """The two clocks, as they stood at the start."""
     margin, index = results["hours_left"], results["hours_to_threshold"]
+    if math.isnan(margin):
+        return []
     if margin == 0:
-        return "The margin was already gone at the start."
+        return ["The margin was already gone at the start."]
     if margin == math.inf:
-        return "From the start, wear alone would never have used up the margin."
+        return ["From the start, wear alone would never have used up the margin."]
     line = f"From the start, wear alone would have used up the margin in {_span(margin)}."
     if index == math.inf:
         line += " The risk index itself would never have reached the limit."
@@ -179,33 +246,36 @@ def clocks(results: dict[str, Any]) -> str:
         line += f" The risk index itself would have reached the limit in {_span(index)}."
     if results["time_to_critical_h"] < math.inf:
         line += (
-            f' The paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is a straight-line '
-            "estimate for the index, not for the margin."
+            f' The source paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is a '
+            "straight-line estimate for the index, not for the margin."
         )
-    return line
+    return [line]
 
 
-def forecast(p: SimpleNamespace, tried: Forecast | None, given: bool) -> str:
+def _forecast(trend: Trend) -> str:
+    tried = trend.tried
     if tried is None:
         return (
-            f"No forecast is given: the run is too short to test one of {p.forecast_min:g} min. "
+            f"No forecast is given: the run is too short to test one of {trend.ahead_min:g} min. "
             "Lower forecast_min, or run longer."
         )
-    if not given:
+    if not trend.given:
         return (
-            f"No forecast is given: tried on the last {_figures(tried.held_back_min)} min, which were held "
+            f"No forecast is given: tried on the last {figures(tried.held_back_min)} min, which were held "
             'back from it, it did not clearly beat assuming "no change".'
         )
     return (
-        f"If the trend goes on, the risk index in {p.forecast_min:g} min is forecast at "
-        f"{_figures(tried.mean[-1], 2)} (90 % interval {_figures(tried.low[-1], 2)} to "
-        f"{_figures(tried.high[-1], 2)}). The forecast cannot foresee a failure."
+        f"If the trend goes on, the risk index in {trend.ahead_min:g} min is forecast at "
+        f"{_level(tried.mean[-1])} (90 % interval {_level(tried.low[-1])} to "
+        f"{_level(tried.high[-1])}). The forecast cannot foresee a failure."
     )
 
 
-def forecast_doubts(ahead: Forecast, line_is_better: bool) -> list[str]:
+def _forecast_doubts(trend: Trend) -> list[str]:
+    if not (ahead := trend.given):
+        return []
     doubts = []
-    if line_is_better:
+    if trend.beats("the paper's straight line", "smoothed series"):
         doubts.append("On held-back data, the paper's straight line did better than the forecast.")
     if ahead.covered < 0.8:
         doubts.append(
@@ -215,31 +285,60 @@ def forecast_doubts(ahead: Forecast, line_is_better: bool) -> list[str]:
     return doubts
 
 
-def criticality(p: SimpleNamespace, chance: float) -> str:
-    score = f"the paper's score for the chance of a critical situation, now {_figures(chance, 2)}"
-    if p.local_risk == "step3":
+def _criticality(run: Run) -> str:
+    chance = run.history.critical_probability[-1]
+    score = f"the paper's score for the chance of a critical situation, now {_level(chance)}"
+    if run.policy.local_risk == "step3":
         return (
-            "With local_risk set to step3, criticality scales each subsystem's risk, and so every figure "
+            "In this run, criticality scales each subsystem's risk, and so every figure "
             f"above. It also sets {score}."
         )
     return (
-        f"The column criticality changes none of the findings above. It sets only {score}. "
-        "To make a subsystem count for more, raise its weight, or set local_risk to step3."
+        f"The subsystems' criticality changes none of the findings above. It sets only {score}. "
+        "To make a subsystem count for more, raise its weight."
     )
 
 
-def ranges(bands: pd.DataFrame, draws: int) -> str:
+def _ranges(bands: pd.DataFrame) -> str:
+    score = "The risk index is a score, not the chance of an accident, and its limit is untested at sea."
     if bands.empty:
-        return "Every input is one number, so no uncertainty is shown. Write ranges to see it."
+        return f"{score} Every input is one number, so no uncertainty is shown. Write ranges to see it."
     last = bands.iloc[-1]
     return (
-        f"These figures take the middle of each range. In {round(last.trigger_probability * draws):,} of "
-        f"{draws:,} draws from the ranges the trigger has fired by now, and 90 % of the draws have a margin "
-        f"from {_figures(last.margin_low, 2)} to {_figures(last.margin_high, 2)}."
+        f"{score} These figures take the middle of each input's range. In "
+        f"{last.trigger_probability * last.draws:,.0f} of {last.draws:,.0f} draws from the ranges "
+        "the trigger for "
+        f"action has fired by minute {_minute(last.minute)}, and 90 % of the draws then have a margin from "
+        f"{_level(last.margin_low)} to {_level(last.margin_high)}."
     )
 
 
-def cleared_by_readings(conditions: dict[str, Condition]) -> list[str]:
+def _late(events: pd.DataFrame, now: float) -> list[str]:
+    if not (late := (events.minute > now).sum()):
+        return []
+    return [
+        f"{_reading.file_of(events)} goes on past the end of the run. Not applied: "
+        f"{counted(late, 'row')}, up to "
+        f"minute {_minute(events.minute.max())}. The findings describe minute {_minute(now)}; raise "
+        "duration_min "
+        "to include the rest."
+    ]
+
+
+def _unusual(run: Run) -> list[str]:
+    given, outside = vars(run.ship) | vars(run.policy), []
+    for name, tried in inputs("barrier_degradation", "table_1").iterrows():
+        if np.any((given[name] < tried.low - 1e-9) | (given[name] > tried.high + 1e-9)):
+            outside.append(_IN_WORDS.get(name, name))
+    if not outside:
+        return []
+    return [
+        f"Outside the ranges that the source paper tried: {', '.join(outside)}. "
+        "The equations still hold, but the paper's risk limit was not chosen for such values."
+    ]
+
+
+def _cleared_by_readings(conditions: dict[str, Condition]) -> list[str]:
     """Warnings of faults that a reading ended, with no repair in the log."""
     doubts = []
     for name, state in conditions.items():
@@ -256,13 +355,24 @@ def _minute(minute: float) -> str:
     return f"{minute:,.10g}"
 
 
+def _level(value: float, digits: int = 2, limit: float = math.nan) -> str:
+    """A few figures, and more only where the value would pass for `limit`."""
+    if 0 < abs(value) < _FLOOR:
+        return f"under {figures(_FLOOR)} (which this model cannot tell from zero)"
+    while digits < 6 and figures(value, digits) == figures(limit, digits):
+        digits += 1
+    return figures(value, digits)
+
+
 def _span(hours: float) -> str:
     if hours < 1 / 60:
         return "under a minute"
-    return f"{_figures(60 * hours, 2)} min" if hours < 1 else f"{_figures(hours)} h"
+    if hours > _YEAR_H:
+        return "over a year"
+    return f"{figures(60 * hours, 2)} min" if hours < 1 else f"{figures(hours)} h"
 
 
 def _joined(names: list[str], word: str = "and") -> str:
     if len(names) == 1 or len(names) > 8:
-        return _some(names)
+        return some(names)
     return f"{', '.join(names[:-1])} {word} {names[-1]}"

@@ -139,10 +139,9 @@ def _causes(watch: Watch) -> str:
         return "Under 0.01 % of requests are missed, which this model cannot tell from none."
     if watch.rates.failure == watch.rates.idle_failure == 0:
         return "Requests are missed only because they come while every channel is busy."
-    cause = "Failures cause" if sound - share > 1 - sound else "Being busy causes"
     return (
-        f"{cause} most of the misses: if no channel ever failed, this watch would serve "
-        f"{_served(watch, sound)}."
+        f"Failures bring the share served down from {_served(watch, sound)} to {_served(watch, share)}. "
+        "Without them, a request would be missed only if it came while every channel was busy."
     )
 
 

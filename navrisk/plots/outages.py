@@ -81,7 +81,7 @@ def fitted_times(samples: Mapping[str, Sample], families: Mapping[str, list[Fitt
                 fit.distribution.sf(grid),
                 theme.STYLES[i],
                 color=theme.COLOURS[i],
-                label=fit.family + " (best)" * best,
+                label=f"{fit.family} (best)" if best else fit.family,
             )
         theme.log_axis(axes, "x")
         axes.set(xlabel="Hours", ylabel="Share that lasts longer", title=f"{name.capitalize()} times")

@@ -73,12 +73,17 @@ def _match(cell: str) -> re.Match[str] | None:
 
 
 def find_order(cells: Iterable[Any]) -> str:
-    """dmy or mdy where the file's own dates prove one and only one, else ''."""
+    """dmy or mdy where the file's own dates prove it, mixed where they prove both, else ''."""
     proven = set()
     for start in {cell[:6] + "2000" for cell in cells if isinstance(cell, str)}:
         if match := re.match(r"(\d\d?)[-/. ](\d\d?)[-/. ]", start):
-            proven |= {"dmy"} if int(match[1]) > 12 else {"mdy"} if int(match[2]) > 12 else set()
-    return proven.pop() if len(proven) == 1 else "mixed" if proven else ""
+            if int(match[1]) > 12:
+                proven.add("dmy")
+            elif int(match[2]) > 12:
+                proven.add("mdy")
+    if len(proven) > 1:
+        return "mixed"
+    return proven.pop() if proven else ""
 
 
 def year_may_come_first(cells: Iterable[Any]) -> tuple[str, bool]:
@@ -164,7 +169,9 @@ def _day(match: re.Match[str], order: str) -> dt.datetime:
     else:
         raise ValueError("could be day/month or month/day. Set date_order to dmy or mdy")
     try:
-        full_year = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+        full_year = int(year)
+        if len(year) != 4:
+            full_year += 2000 if full_year < 69 else 1900
         return dt.datetime(full_year, int(month) if month.isdigit() else _MONTHS[month[:3].lower()], int(day))
     except (ValueError, KeyError):
         raise ValueError(

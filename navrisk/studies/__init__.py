@@ -6,14 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from navrisk._wording import counted, figures, some
 from navrisk.readers._account import Account
-from navrisk.readers.columns import Format, Options, Table
 from navrisk.studies import _reading
 
 __all__ = ["Findings", "Study"]
-
-_some, _counted, _figures = some, counted, figures  # TEMPORARY
 
 
 @dataclass
@@ -56,16 +52,3 @@ class Study(Findings):
         self.warnings += findings.warnings
         self.results |= findings.results
         self.notes += findings.notes
-
-    def _table(self, parameter: str, form: Format, example: str) -> Table:  # TEMPORARY
-        from dataclasses import replace
-
-        table = _reading.load(parameter, getattr(self._p, parameter), form, example, Options.of(self._p))
-        self._heard(parameter, table.account, table.warnings)
-        if form.keep_extra:
-            return table
-        return replace(table, rows=table.rows.drop(columns=table.account.unused, errors="ignore"))
-
-    def _optional(self, parameter: str, form: Format, example: str = "") -> pd.DataFrame | None:  # TEMPORARY
-        wanted = getattr(self._p, parameter) or (self._example and example)
-        return self._table(parameter, form, example).rows if wanted else None

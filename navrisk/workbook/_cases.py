@@ -31,7 +31,7 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
     numeric |= {name for name in names if known[name].type == "any" and type(usual[name]) in (int, float)}
     # Cells come raw, so that NaN is refused and not taken for empty. Those with a meaning settle the mark.
     columns = [
-        Column(name, "a number" * (name in numeric), "raw", optional=True)
+        Column(name, "a number" if name in numeric else "", "raw", optional=True)
         for name in dict.fromkeys(["case", *names])
     ]
     table = read_table(path, Format(columns, most_rows=MOST_CASES, keep_extra=True), Options(decimal))

@@ -82,7 +82,8 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
         tqdm.write(
             f"{chosen[place]}: " + (f"FAILED. {message}" if outcome.exit_code else "done"), file=sys.stderr
         )
-        failed += [chosen[place]] if outcome.exit_code else []
+        if outcome.exit_code:
+            failed.append(chosen[place])
     if failed:
         print(
             f"navrisk: {', '.join(failed)} failed; index.html and ledger.csv are not updated.",

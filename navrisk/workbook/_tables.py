@@ -75,6 +75,21 @@ def floored(table: pd.DataFrame, columns: Sequence[Any], floor: float) -> pd.Dat
     )
 
 
+def shortened(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """Large computed numbers to `digits` figures too. A column of whole numbers, such as counts, stays."""
+
+    def short(value: Any) -> Any:
+        large = isinstance(value, float) and abs(value) >= 10**digits
+        return float(f"{value:.{digits}g}") if large else value
+
+    table = table.astype(object)
+    for place in range(table.shape[1]):
+        column = table.iloc[:, place]
+        if any(isinstance(value, float) and value % 1 > 0 for value in column):
+            table.iloc[:, place] = pd.Series([short(value) for value in column], column.index, dtype=object)
+    return table
+
+
 def in_percent(table: pd.DataFrame, columns: Sequence[Any], digits: int) -> pd.DataFrame:
     def text(share: float) -> Any:
         if pd.isna(share):
@@ -133,13 +148,17 @@ def to_csv(table: pd.DataFrame) -> bytes:
     return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n").encode()
 
 
+def _latex_column(numeric: bool, width: int) -> str:
+    if numeric:
+        return "r"
+    return "p{6cm}" if width > 40 else "l"
+
+
 def to_latex(shown: pd.DataFrame, numeric: list[bool]) -> bytes:
     rows = [list(shown.columns), *shown.to_numpy().tolist()]
     head, *body = (" & ".join(cell.translate(_LATEX) for cell in row) + r" \\" for row in rows)
     widths = [max(len(row[i]) for row in rows) for i in range(len(numeric))]
-    columns = "".join(
-        "r" if right else "p{6cm}" if n > 40 else "l" for right, n in zip(numeric, widths, strict=True)
-    )
+    columns = "".join(map(_latex_column, numeric, widths))
     lines = [
         rf"\begin{{tabular}}{{{columns}}}",
         r"\hline",

@@ -141,7 +141,7 @@ class Book:
             for pattern, least in (floor or {}).items():
                 shown = _tables.floored(shown, _matching(shown, [pattern]), least)
             titles = {column: (headers or {}).get(column, _tables.readable(column)) for column in shown}
-            shown = _tables.rounded(shown.rename(columns=titles), digits)
+            shown = _tables.rounded(_tables.shortened(shown, digits).rename(columns=titles), digits)
             _display.show_html(_tables.to_html(shown, right, caption), f"{caption}\n{_tables.to_text(shown)}")
         if self._out and len(table.columns):
             self._keep(f"tables/{name}.csv", _tables.to_csv(table))
@@ -240,21 +240,25 @@ class Book:
         _display.show_account(account)
         self.warn(doubts)
 
-    def rows_used(self, table: pd.DataFrame, left_out: pd.Series | None = None) -> None:
+    def rows_used(self, table: pd.DataFrame | None, left_out: pd.Series | None = None) -> None:
         """Bring a file's account up to date, from its table as the steps got it.
 
-        `left_out` says by row why a step did not use it. Rows that a cell of your own removed are
-        counted too.
+        `left_out` says by row why a step did not use it. Rows that your own cells removed are counted too.
         """
-        account = self._accounts.get(table.attrs.get("parameter", ""))
-        if account is None and len(self._accounts) == 1:
-            [account] = self._accounts.values()
-        if account is None:
+        account = None if table is None else self._account_of(table)
+        if table is None or account is None:
             return
         before = dict(account.dropped)
         account.settle(table.index, left_out)
         if account.dropped != before or left_out is not None:
             _display.show_box("read", f"Rows of {account.file}", [account.row_counts()])
+
+    def _account_of(self, table: pd.DataFrame) -> Account | None:
+        """By the table's own mark, or by its columns where a user's cell has lost that."""
+        if "parameter" in table.attrs:
+            return self._accounts.get(table.attrs["parameter"])
+        alike = [each for each in self._accounts.values() if set(each.first_rows) - {"row"} <= set(table)]
+        return alike[0] if len(alike) == 1 else None
 
     def conclude(self, study: Findings) -> None:
         """Show and record a study's answer and warnings."""
@@ -297,12 +301,14 @@ class Book:
         accounts = list(self._accounts.values())
         made_up = [account.file for account in accounts if account.made_up]
         first_line = ""
-        if made_up and len(made_up) == len(accounts):
+        if any(_reading.MADE_UP.format(name) in self._warnings for name in self._accounts):
             first_line = (
                 f"This is an example: its data ({', '.join(made_up)}) are made up. Do not quote its numbers."
             )
         elif made_up:
-            first_line = f"Some of these data ({', '.join(made_up)}) are made up. Do not quote these numbers."
+            first_line = (
+                f"Some of these data ({', '.join(made_up)}) are made up. Do not quote what rests on them."
+            )
         boxes = [(*_display.account_box(account), _display.input_rows(account)) for account in accounts]
         title = getattr(self.parameters, "title", "")
         return {

@@ -152,7 +152,8 @@ def case(p: SimpleNamespace) -> Case:
             "Inside a bend Eq. 17 errs on the unsafe side. Compare with bend_form set to arc.",
         ),
     ):
-        warnings += [text] if applies else []
+        if applies:
+            warnings.append(text)
     if jam.stops_short:
         verdict = (
             f"She stops at anchor {jam.stop_m:.0f} m out, {p.danger_m - jam.stop_m:.0f} m short of the danger"
@@ -230,10 +231,11 @@ def fit_own_trials(p: SimpleNamespace) -> Trials:
                 f"eq{paper.equation}_r_squared": fit.r_squared,
                 f"eq{paper.equation}_deviation_m": fit.deviation_m,
             }
-        warnings += [f"{name}: the paper has no such case to compare with."] * (paper is None)
-        warnings += [f"{name}: all runs have one length, so its term is left out."] * int(
-            angle != 10 and not with_length
-        )
-        warnings += [f"{name}: speed rises with distance. Check the columns."] * int(fit.per_distance > 0)
+        if paper is None:
+            warnings.append(f"{name}: the paper has no such case to compare with.")
+        if angle != 10 and not with_length:
+            warnings.append(f"{name}: all runs have one length, so its term is left out.")
+        if fit.per_distance > 0:
+            warnings.append(f"{name}: speed rises with distance. Check the columns.")
     columns = ["fit", "rows", "per m of L", "per m of d", "constant", "R²", "δ (m)", "δ (kn)"]
     return Trials(pd.DataFrame(rows, columns=columns), points, results, warnings, (table.account,))

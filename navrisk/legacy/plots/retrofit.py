@@ -55,7 +55,7 @@ def steps(reductions: FloatArray, from_level: int, to_level: int, title: str) ->
         levels, reductions, color=[theme.BLUE if level == to_level else "0.8" for level in levels]
     )
     words = dict.fromkeys(range(from_level), "") | {from_level: "today"}
-    labels = [words.get(n, f"{value:.0%}") for n, value in zip(levels, reductions, strict=True)]
+    labels = [words.get(int(n), f"{value:.0%}") for n, value in zip(levels, reductions, strict=True)]
     axes.bar_label(bars, labels)
     axes.set(
         xlabel="Level after the retrofit", ylabel="Share of today's risk removed", title=title, ylim=(0, 0.75)

@@ -25,7 +25,7 @@ def plan(
 
     `jams` are the ones to draw; without them, those of `rudder.jams`.
     """
-    figure, axes = theme.new_figure(height=3.3)
+    figure, axes = theme.new_figure(height=3.6)
     run = 2.5 * length_m
 
     def place(along: np.ndarray, to_starboard: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:

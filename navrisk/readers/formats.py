@@ -55,9 +55,9 @@ class _Published(Layout):
 TRIALS = Format(
     [
         Column("length_m", "ship's length", positive=True, max=500),
-        Column("rudder_deg", "angle at which the rudder jammed", positive=True, max=90),
-        Column("wind_ms", "cross wind", max=60),
-        Column("distance_m", "bow to centre line, at one moment of the run"),
+        Column("rudder_deg", "angle at which the rudder jammed; negative to port", min=-90, max=90),
+        Column("wind_ms", "cross wind towards the side of the jam; negative from it", min=-60, max=60),
+        Column("distance_m", "bow to centre line, at one moment of the run; negative to port", min=None),
         Column("speed_kn", "speed at that moment", max=60),
     ]
 )

@@ -93,3 +93,25 @@ def test_a_file_of_trials_is_fitted(file, tmp_path):
 def test_an_edited_equation_fails_the_ledger(tmp_path):
     copy = edited_copy(tmp_path, "fairway_risk", "lam_ap**2", "lam_ap")
     assert "Section 3" in navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1).stderr
+
+
+def test_the_refits_are_those_of_a_separate_implementation(cells):
+    numbers = pd.DataFrame(map(cells.numbers_of, cells.refits.values()))
+    assert numbers["R²"].tolist() == approx([0.913, 0.873, 0.828, 0.775], abs=1e-3)
+    assert numbers["δ (m)"].tolist() == approx([10.2, 11.8, 17.7, 21.0], abs=0.06)
+    assert numbers["per m of d"].tolist() == approx([-0.0312, -0.0326, -0.0247, -0.0238], abs=1e-4)
+    assert cells.r_squared["side force as published"].tolist() == approx(
+        [0.906, 0.883, 0.763, 0.715], abs=2e-3
+    )
+    assert cells.bands.simulated[cells.bands.number == "R²"].tolist() == approx(numbers["R²"].tolist())
+
+
+def test_what_the_text_says_of_the_simulated_trials(cells):
+    sizes, bands = cells.sizes, cells.bands
+    assert sizes["paper inside"].all()
+    ratio = sizes["simulated (m)"] / sizes["paper (m)"]
+    assert ratio[sizes.length_m > 150].between(0.68, 1.32).all()
+    assert ratio.min() == approx(0.5, abs=0.05)
+    deltas = bands[bands.number == "δ (m)"]
+    assert (deltas.paper < deltas["band from"]).all()
+    assert cells.doubt["narrowest band (m)"].min() > 50

@@ -62,6 +62,7 @@ class Book:
         self._warnings: list[str] = []
         self._differences: dict[str, str] = {}
         self._accounts: dict[str, Account] = {}
+        self._example = ""
         data_used.clear()
         self._ledger = Ledger(notebook) if ledger else None
         Book._unfinished = self
@@ -260,6 +261,14 @@ class Book:
         alike = [each for each in self._accounts.values() if set(each.first_rows) - {"row"} <= set(table)]
         return alike[0] if len(alike) == 1 else None
 
+    def example_unless_changed(self, *names: str) -> None:
+        """For a study that reads no file: with these parameters at their defaults, it is an example."""
+        usual = [name for name in names if getattr(self.parameters, name) == self._entry.defaults[name]]
+        if len(usual) == len(names):
+            self._example = "This is an example: some of its inputs are made up. Do not quote its numbers."
+        if usual:
+            self.warn([f"Still as in the partly made-up example: {', '.join(usual)}. Give your own values."])
+
     def conclude(self, study: Findings) -> None:
         """Show and record a study's answer and warnings."""
         accounts = getattr(study, "accounts", {}).values()
@@ -300,7 +309,7 @@ class Book:
         """What heads the report."""
         accounts = list(self._accounts.values())
         made_up = [account.file for account in accounts if account.made_up]
-        first_line = ""
+        first_line = self._example
         if any(_reading.MADE_UP.format(name) in self._warnings for name in self._accounts):
             first_line = (
                 f"This is an example: its data ({', '.join(made_up)}) are made up. Do not quote its numbers."

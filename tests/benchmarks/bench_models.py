@@ -139,8 +139,8 @@ def _tenfold(name, work):
 
 def explorers(_):
     with contextlib.redirect_stdout(io.StringIO()):
-        cells = {name: cells_of(name) for name in _catalog.papers()}
-    for name in _catalog.papers():
+        cells = {name: cells_of(name) for name in (*_catalog.papers(), "simulate_jam")}
+    for name in cells:
         entry = _catalog.entry(name)
         explorer = Explorer(entry, SimpleNamespace(**entry.defaults), cells[name].your_case, [])
         [taken] = seconds(explorer.redraw, repeats=11)

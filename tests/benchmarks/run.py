@@ -8,10 +8,11 @@ from pathlib import Path
 
 import bench_commands
 import bench_files
+import bench_jams
 import bench_models
 import bench_trees
 
-MODULES = (bench_models, bench_trees, bench_commands, bench_files)
+MODULES = (bench_models, bench_jams, bench_trees, bench_commands, bench_files)
 ALL = {each.__name__: each for module in MODULES for each in module.ALL}
 
 if __name__ == "__main__":

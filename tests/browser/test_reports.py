@@ -70,7 +70,7 @@ def test_a_studys_report_has_what_its_recipient_needs(page, shipped, name):
     headings = page.locator("h2").all_inner_texts()
     assert headings[0] == "Findings"
     assert {"Method in brief", "Limits", "Sources", "Inputs of this run"} <= set(headings)
-    assert "What was read from" in page.inner_text("#findings")
+    assert ("What was read from" in page.inner_text("#findings")) == bool(_catalog.entry(name).files)
     assert "The navrisk maintainers" in text
     assert re.findall(r"\de-(?:1\d|[2-9]\d)|Run All|\bbook\.|\bnan\b", text) == []
 

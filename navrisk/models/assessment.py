@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from navrisk.models import fairway, mtec, rudder
+from navrisk.models._types import Real
 
 __all__ = ["CAUSES", "Setting", "assess"]
 
@@ -15,7 +16,11 @@ CAUSES = ("weather", "rudder", "engine", "blackout")
 
 @dataclass(frozen=True)
 class Setting:
-    """What holds along the whole fairway. Rates are per hour; `severe_per_year` may be NaN for unknown."""
+    """What holds along the whole fairway. Rates are per hour; `severe_per_year` may be NaN for unknown.
+
+    `jam_deviations` adds doubt to the paper's stopping distances. For each rudder angle it holds draws in
+    metres, with a row for each of the paper's three ships.
+    """
 
     crosswind: float
     sternwind: float
@@ -28,6 +33,7 @@ class Setting:
     additions: pd.DataFrame
     conditions: mtec.Conditions
     position_error_m: float
+    jam_deviations: dict[int, np.ndarray] | None = None
 
 
 def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
@@ -58,7 +64,7 @@ def _section(section: Any, ships: pd.DataFrame, s: Setting) -> pd.DataFrame:
         section.turn,
         s.bend_form,
     )
-    exceeds = np.max([jam.exceedance for jam in jams], axis=0)
+    exceeds = np.max([_overrun(jam, ships.length_m.to_numpy(), s) for jam in jams], axis=0)
     needed = {
         f"{side}_needed_m": np.max([j.stop_m for j in jams if j.side == side], axis=0)
         for side in ("port", "starboard")
@@ -81,6 +87,16 @@ def _section(section: Any, ships: pd.DataFrame, s: Setting) -> pd.DataFrame:
         ),
     }
     return pd.DataFrame(columns | needed | swept)
+
+
+def _overrun(jam: rudder.Jam, length_m: np.ndarray, s: Setting) -> Real:
+    """The chance of passing the danger. A ship's deviations are interpolated by length, and held beyond."""
+    if s.jam_deviations is None:
+        return jam.exceedance
+    weights = np.column_stack([np.interp(length_m, rudder._LENGTHS_M, one) for one in np.eye(3)])
+    stops = np.reshape(jam.stop_m, (-1, 1)) + weights @ s.jam_deviations[jam.rudder_deg]
+    delta = rudder.REGRESSIONS[jam.rudder_deg, rudder._TESTED_WIND_MS].deviation_m
+    return np.mean(fairway.exceedance(stops, delta, np.reshape(jam.danger_m, (-1, 1))), axis=1)
 
 
 def _swept(section: Any, ships: pd.DataFrame, s: Setting) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from navrisk._errors import InputError
 from navrisk._wording import counted, figures, percent, some
 from navrisk.models import rudder
 from navrisk.models.assessment import CAUSES, Setting
-from navrisk.studies import Findings
+from navrisk.studies import Findings, _fairway_band
 from navrisk.studies._fairway_pairs import (
     AS_IT_IS,
     outside_range,
@@ -42,7 +42,11 @@ _PLAIN = {
 
 
 def findings(
-    pairs: pd.DataFrame, limits: pd.DataFrame, alternatives: pd.DataFrame, setting: Setting
+    pairs: pd.DataFrame,
+    limits: pd.DataFrame,
+    alternatives: pd.DataFrame,
+    setting: Setting,
+    band: _fairway_band.Band | None = None,
 ) -> Findings:
     """The answer, warnings and results, from the tables of the steps."""
     if pairs.empty or limits.empty:
@@ -71,6 +75,10 @@ def findings(
         "accident_cost_per_year": whole.accident_cost_per_year,
         "blocking_cost_per_year": whole.blocking_cost_per_year,
     }
+    if band is not None:
+        changes = _fairway_band.what_changes(pairs, alternatives, band, FLOOR_PER_YEAR)
+        answer.insert(2, _fairway_band.sentence(changes))
+        results |= {"rudder_with_band_per_year": band.pairs.rudder.sum(), "depends_on_band": bool(changes)}
     warnings = _wind_doubts(setting) + _range_doubts(pairs, setting) + _model_doubts(pairs, setting)
     return Findings(answer, warnings, results, _notes(pairs, setting))
 

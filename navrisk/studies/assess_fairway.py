@@ -1,5 +1,6 @@
 """Sections and ships to accidents a year, their consequences, and what would lower them."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,6 +13,7 @@ from navrisk.models.assessment import CAUSES, Setting, _radius
 from navrisk.readers import formats
 from navrisk.readers.columns import Format, Options
 from navrisk.studies import Study, _reading
+from navrisk.studies._fairway_band import Band, deviations
 from navrisk.studies._fairway_findings import FLOOR_PER_YEAR, findings
 from navrisk.studies._fairway_pairs import (
     AS_IT_IS,
@@ -26,7 +28,7 @@ from navrisk.studies._paper_inputs import addition_table
 
 __all__ = [
     "FLOOR_PER_YEAR", "FairwayStudy", "accidents", "alternatives", "assess", "findings", "limits",
-    "read_additions", "read_sections", "read_ships", "setting_of", "totals", "widths",
+    "read_additions", "read_sections", "read_ships", "setting_of", "totals", "under_band", "widths",
 ]  # fmt: skip
 
 _KINDS = {
@@ -212,6 +214,30 @@ def _widened(pairs: pd.DataFrame, setting: Setting, widen_m: float) -> pd.DataFr
     )
 
 
+def under_band(
+    pairs: pd.DataFrame,
+    setting: Setting,
+    widen_m: float = 30.0,
+    traffic_share: float = 0.8,
+    steering_share: float = 0.5,
+) -> Band:
+    """The same assessment, with the paper's stopping distances as uncertain as the simulated ones are."""
+    doubtful, keys = replace(setting, jam_deviations=deviations()), ["section", "ship"]
+    fresh = assessment.assess(_each(pairs, "section"), _each(pairs, "ship"), doubtful).set_index(keys)
+    chance = pairs[keys].join(fresh.rudder_exceedance, on=keys).rudder_exceedance
+    # Jams towards a danger. Taken from the column itself where that can be done, so that an edit to it holds.
+    jams = pairs.rudder + pairs.blocking
+    towards = (pairs.rudder / pairs.rudder_exceedance).where(
+        pairs.rudder_exceedance > 1e-9, jams * setting.jam_side * setting.crosswind
+    )
+    banded = pairs.assign(rudder=chance * towards, blocking=jams - chance * towards, rudder_exceedance=chance)
+    before, after = (summed(table.groupby("section", sort=False), "section") for table in (pairs, banded))
+    beside = before[["section", "rudder"]].assign(
+        rudder_with_band=after.rudder, total=before.total, total_with_band=after.total
+    )
+    return Band(banded, alternatives(banded, doubtful, widen_m, traffic_share, steering_share), beside)
+
+
 class FairwayStudy(Study):
     """Tables: `accidents`, `by_section`, `by_ship`, `widths`, `limits`, `alternatives`."""
 
@@ -235,4 +261,5 @@ class FairwayStudy(Study):
         room = limits(pairs, setting)
         tried = alternatives(pairs, setting, p.widen_m, p.traffic_share, p.steering_share)
         self.limits, self.alternatives = room.set_index("section"), tried.set_index("alternative")
-        self._take(findings(pairs, room, tried, setting))
+        band = under_band(pairs, setting, p.widen_m, p.traffic_share, p.steering_share)
+        self._take(findings(pairs, room, tried, setting, band))

@@ -147,3 +147,29 @@ def test_under_the_floor_nothing_is_ranked():
 def test_the_examples_ships_never_join_own_sections():
     with pytest.raises(InputError, match="Give ships too"):
         steps.assess(tables()[0], steps.read_ships(), setting())
+
+
+def test_the_band_keeps_the_papers_distance_as_its_middle(file):
+    """Half of the jams pass a danger at the rule's distance. 40 m further, the paper says that none does."""
+    level, near = (
+        f"{name},7408,8,{room},{room},0,0,20,1,,,quay," for name, room in (("level", 176.8), ("near", 216.8))
+    )
+    found = study(file, level, near, **WEATHER, steering_rate_per_h=1e-5)
+    setting = steps.setting_of(**WEATHER, steering_rate_per_h=1e-5)
+    band = steps.under_band(found.pairs, setting)
+    towards = 1e-5 * 500 * 0.67 * 0.1
+    assert band.by_section.rudder.tolist() == approx([towards / 2, 0])
+    assert band.by_section.rudder_with_band[0] == approx(towards / 2, rel=0.05)
+    # A separate implementation's band reaches 67 m past its base run, at the 95th percentile.
+    assert 0.05 < band.by_section.rudder_with_band[1] / towards < 0.25
+    assert found.results["depends_on_band"]
+    assert "near, ships that the paper stops in time" in found.answer[2]
+    halved = steps.under_band(found.pairs.assign(rudder=found.pairs.rudder / 2), setting)
+    assert halved.by_section.rudder_with_band[0] == approx(band.by_section.rudder_with_band[0] / 2)
+
+
+@pytest.mark.parametrize("section", [WIDE, NARROW.replace(",100,120,", ",60,60,")])
+def test_far_from_the_limit_nothing_depends_on_the_band(file, section):
+    found = study(file, section, **WEATHER)
+    assert not found.results["depends_on_band"]
+    assert found.results["rudder_with_band_per_year"] == approx(found.results["rudder_per_year"], abs=1e-12)

@@ -41,5 +41,7 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
     worth.locator_params(axis="x", nbins=5)
     best.barh(places, 100 * costs.share_best, height=0.6)
     best.set(title="Best in % of draws,\nat fixed costs and savings", xlim=(0, 100))
+    if (staying := 1 - costs.share_best.sum()) > 0.005:
+        best.set_xlabel(f"Staying as you are: {100 * staying:.0f} %")
     theme.legend_below(figure, risk)
     return figure

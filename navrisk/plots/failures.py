@@ -7,7 +7,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from navrisk.models import fmeca
 from navrisk.models.lifetimes import Fitted, Sample
@@ -37,6 +37,8 @@ def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
     axes.plot(ends, ends * sample.events / sample.exposure, "--", label="constant rate")
     theme.log_axis(axes, "x")
     theme.log_axis(axes, "y")
+    if ends[1] < 300 * ends[0]:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     shares = np.array([1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99])
     axes.set_yticks(-np.log1p(-shares), [f"{100 * share:g}" for share in shares])
     axes.set(

@@ -246,8 +246,8 @@ def _clocks(results: dict[str, Any]) -> list[str]:
         line += f" The risk index itself would have reached the limit in {_span(index)}."
     if results["time_to_critical_h"] < math.inf:
         line += (
-            f' The source paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is a '
-            "straight-line estimate for the index, not for the margin."
+            f' The source paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is the '
+            "margin over the index's present rate of rise; it ignores that past risk keeps gathering."
         )
     return [line]
 
@@ -276,7 +276,10 @@ def _forecast_doubts(trend: Trend) -> list[str]:
         return []
     doubts = []
     if trend.beats("the paper's straight line", "smoothed series"):
-        doubts.append("On held-back data, the paper's straight line did better than the forecast.")
+        doubts.append(
+            "Tried on the last part of the run, a plain straight line did better than this "
+            "forecast. Do not rely on it."
+        )
     if ahead.covered < 0.8:
         doubts.append(
             f"The forecast's interval is too narrow: it held {percent(ahead.covered)} of the "

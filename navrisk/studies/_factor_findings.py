@@ -127,7 +127,10 @@ def _what_the_retrofit_does(runs: pd.DataFrame, parts: pd.Series, flaw: str, has
     ranked = parts.sort_values(ascending=False, kind="stable")
     listed = some((f"{in_words(name)} {removed(part)}" for name, part in ranked.items()), 12)
     if len(parts) > 1:
-        change += " Each factor's share holds when all are fitted together: alone it may remove more or less."
+        change += (
+            " Each factor's share holds when all are fitted together: a table below gives what each "
+            "would remove alone."
+        )
     if parts.min() < 0:
         change += " A share below 0 means that the factor adds risk."
     return [f"{whole}; the share of today's risk removed by each safety factor is: {listed}.", change]

@@ -58,12 +58,12 @@ def findings(
             f"No section can be singled out: accidents on the whole fairway come to {_UNDER_FLOOR}.",
             "That is no proof of safety: the model leaves out collisions and human error.",
         ]
-        answer += [*_costs(pairs, whole, sections), _largest_ship(pairs, limits)]
+        answer += [*_costs(pairs, whole), _largest_ship(pairs, limits)]
     else:
         answer = [
             _headline(sections, alternatives),
             _drivers(pairs, whole, sections),
-            *_costs(pairs, whole, sections),
+            *_costs(pairs, whole),
         ]
         answer += [_largest_ship(pairs, limits), *_trust_and_next_steps(sections, setting)]
     results = {f"{name}_per_year": whole[name] for name in (*CAUSES, "total")} | {
@@ -91,6 +91,12 @@ def _how_often(per_year: float) -> str:
     return f"about once in {figures(1 / per_year, 2)} years ({figures(per_year, 2)} a year)"
 
 
+def _costliest(sections: pd.DataFrame) -> str:
+    """The section whose accidents cost most; without costs, or in a tie, the one that has most of them."""
+    costs, worst = sections.accident_cost_per_year, sections.total.idxmax()
+    return costs.idxmax() if costs.notna().all() and costs.max() > 1.01 * costs[worst] else worst
+
+
 def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
     shares = sections.total / sections.total.sum()
     worst = shares.index[np.isclose(shares, shares.max())]
@@ -100,6 +106,12 @@ def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
         where = f"{some(worst, 4)} carry the most risk, each with {percent(shares.max())} of the accidents"
     else:
         where = f"{worst[0]} carries the most risk, with {percent(min(shares.max(), 1))} of the accidents"
+    if (costliest := _costliest(sections)) not in worst:
+        costs = sections.accident_cost_per_year
+        where = (
+            f"{some(worst, 4)} has the most accidents ({percent(shares.max())}), but {costliest} has the "
+            f"largest share of their cost ({percent(costs.max() / costs.sum())})"
+        )
     helpful = alternatives[(alternatives.alternative != AS_IT_IS) & (alternatives.share_of_today < 0.995)]
     if helpful.empty:
         return f"{where}, and none of the changes tried lowers the risk by as much as 1 %."
@@ -129,7 +141,7 @@ def _drivers(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> s
     return text
 
 
-def _costs(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> list[str]:
+def _costs(pairs: pd.DataFrame, whole: pd.Series) -> list[str]:
     accidents, blockings = whole.accident_cost_per_year, whole.blocking_cost_per_year
     if len(unpriced := pairs.section[pairs.accident_cost.isna()].unique()):
         first = (
@@ -141,9 +153,6 @@ def _costs(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> lis
         first = (
             f"Accidents cost about {figures(accidents, 2)} a year on average, in the currency of the inputs."
         )
-        costs = sections.accident_cost_per_year
-        if costs.max() > 1.01 * costs[sections.total.idxmax()]:
-            first += f" By cost, {costs.idxmax()} comes first, with {percent(costs.max() / accidents)}."
     second = (
         f"Rudder jams that are not counted as accidents block the fairway {_how_often(pairs.blocking.sum())}."
     )
@@ -180,16 +189,20 @@ def _largest_ship(pairs: pd.DataFrame, limits: pd.DataFrame) -> str:
 
 
 def _trust_and_next_steps(sections: pd.DataFrame, setting: Setting) -> list[str]:
-    worst = sections.total.idxmax()
+    worst = _costliest(sections)
     rests_on = _CAUSES[sections.loc[worst, list(CAUSES)].idxmax()][1]
     trust = (
         "These are orders of magnitude, for comparing sections. The paper behind them tests none against "
         "real accidents, and leaves out collisions and human error."
     )
-    if min(setting.crosswind, setting.sternwind) < 1:
+    chances = {"rudder": setting.crosswind, "engine": setting.sternwind, "blackout": setting.crosswind}
+    if min(chances.values()) < 1:
         trust += (
             " Failures of machinery count only in the strongest allowed wind, so the total may be too low."
         )
+    if 0 < min(chances.values()) < 1:
+        most = sections.weather.sum() + sum(sections[cause].sum() / each for cause, each in chances.items())
+        trust += f" If they were as dangerous in any wind, accidents would come {_how_often(most)}."
     return [
         trust,
         f"Next, check what the figure for {worst} rests on: {rests_on}. Then price the changes: their own "

@@ -175,9 +175,8 @@ def _next_steps(verdicts: pd.DataFrame, pooled: pd.Series, by_unit: pd.DataFrame
             steps.append(f"Look first at the units that fail when judged alone: {some(failing, 5)}.")
         elif not passing.all():
             steps.append(
-                f"Judged alone, {passing.sum():,} of the units meet the requirement; the log does "
-                "not settle it "
-                f"for {some(by_unit.unit[~passing], 5)}."
+                "Judged alone, no unit is shown to fail, but the log does not settle it for "
+                f"{some(by_unit.unit[~passing], 5)}."
             )
     if verdicts.requirement.iloc[0] != "Your requirement":
         steps.append(

@@ -113,10 +113,10 @@ def _next_step(top: pd.Series, severe: pd.DataFrame, scales: dict[str, int]) -> 
         step = "look first for a way to notice the failure sooner, such as an alarm or a routine check"
     else:
         step = "look first for a way to make the failure rarer"
-    text = f"For row {top.row}, {step}."
+    text = f"For {top['mode']} (row {top.row}), {step}."
     causes = top.filter(regex=r"(?i)\bcauses?\b").dropna()
     if len(causes) and isinstance(cause := causes.iloc[0], str) and cause:
-        text = f"For row {top.row} ({causes.index[0]}: {cause}), {step}."
+        text = f"For {top['mode']} (row {top.row}; {causes.index[0]}: {cause}), {step}."
     if len(severe):
         text += " Check that each severe mode has a backup or a tested response."
     return f"{text} Give each action an owner, and score the worksheet again when it is done."

@@ -61,8 +61,9 @@ def findings(
         answer.append(_draws(shares, chosen, len(draws)))
     warnings = _misnamed(_reading.file_of(offers), offers, scale) + _doubts(offers, model, from_level)
     if (if_equal := best_place(table.worth_if_equal.to_numpy())) != chosen:
-        answer.append(
-            f"Another way of weighing the kinds of accident changes the choice to: {names[if_equal]}."
+        answer[0] += (
+            f" This is not firm: weighing the kinds of accident by their fatal events alone changes the "
+            f"choice to: {names[if_equal]}."
         )
         warnings.append(
             "The choice depends on how the kinds of accident are weighed. If each counts by its fatal events "

@@ -1,5 +1,6 @@
 """What a watch serves and what its target takes, in words for someone who has not seen the notebook."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,9 @@ import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
 from navrisk.models.watch import WatchRates, served_share_gamma
-from navrisk.models.watch_sizing import MOST_CHANNELS, share_ceiling
+from navrisk.models.watch_sizing import MOST_CHANNELS, rate_needed, share_ceiling
 from navrisk.studies import Findings
+from navrisk.studies._paper_inputs import rates_of
 from navrisk.studies._watch_team import Watch
 
 _PAPERS_RATES = WatchRates(40, 100, 6, 5, 1)
@@ -17,6 +19,9 @@ _SCOPE = (
     "All the others rest on the rates that were set for this run."
 )
 _WORSE = 1.2
+_APART = (
+    "The chart and tables before the voyage's are for the rates among the parameters, and not for any leg."
+)
 _NEARLY_ALL = 0.9999
 
 
@@ -41,11 +46,7 @@ def findings(
             found.answer += [f"Made-up example, not to be quoted: {line}" for line in lines]
         else:
             found.results["voyage_q"] = overall
-            found.answer = [
-                *lines,
-                f"What follows is apart from the voyage. {found.answer[0]}",
-                *found.answer[1:],
-            ]
+            found.answer = [*lines, *_hardest_leg(watch, voyage), _APART]
     if checks is not None:
         found.warnings += [
             f"The simulation of {case} is over 5 standard errors from the exact value. Try another seed."
@@ -92,12 +93,7 @@ def _steady(
     for which in ("repair", "service"):
         if (name := f"{which} rate per hour") in needed:
             lines.append(_rate(watch, which, needed[name]))
-    worse = {name: _WORSE * getattr(watch.rates, name) for name in ("request", "failure", "idle_failure")}
-    lines.append(
-        "These figures are only as good as the rates: with 20 % more requests and failures, the present "
-        f"watch serves {_served(watch, watch.share(**worse))}. Channels are taken to fail independently, so "
-        "real duplication buys less."
-    )
+    lines.append(_sureness(watch))
     if service_cv != 1:
         share = _served(watch, served_share_gamma(watch.rates, service_cv))
         lines.append(
@@ -105,6 +101,29 @@ def _steady(
             "Every other figure here is for a scatter of 1."
         )
     return lines
+
+
+def _sureness(watch: Watch) -> str:
+    worse = {name: _WORSE * getattr(watch.rates, name) for name in ("request", "failure", "idle_failure")}
+    return (
+        "These figures are only as good as the rates: with 20 % more requests and failures, the present "
+        f"watch serves {_served(watch, watch.share(**worse))}. Channels are taken to fail independently, so "
+        "real duplication buys less."
+    )
+
+
+def _hardest_leg(watch: Watch, voyage: pd.DataFrame) -> list[str]:
+    leg = voyage.iloc[voyage.q_long_run.argmin()]
+    watch = replace(watch, rates=rates_of(leg))
+    lines = [
+        f"The hardest leg is {leg.leg}, with {figures(leg.request_rate)} requests an hour; the rest of these "
+        f"findings are for that leg in the long run. {_basis(watch.rates)}",
+        _causes(watch),
+    ]
+    for which in ("repair", "service"):
+        needed = rate_needed(watch.rates, which, watch.target, watch.channels, watch.takeover)
+        lines.append(_rate(watch, which, np.nan if needed is None else needed))
+    return [*lines, _sureness(watch)]
 
 
 def _channels(watch: Watch, needed: float) -> str:

@@ -20,8 +20,17 @@ from navrisk.studies._paper_inputs import retrofit_tables
 from navrisk.studies._retrofit_inputs import name_of
 
 __all__ = [
-    "FactorStudy", "beside_paper", "factor_shares", "findings", "importance", "read_events", "read_gates",
-    "read_outcomes", "run_trees", "solve",
+    "FactorStudy",
+    "beside_paper",
+    "each_alone",
+    "factor_shares",
+    "findings",
+    "importance",
+    "read_events",
+    "read_gates",
+    "read_outcomes",
+    "run_trees",
+    "solve",
 ]  # fmt: skip
 
 
@@ -100,6 +109,24 @@ def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | No
         top = tree.probability(_event_chances(tree, events, acting))
         rows.append((run, top, top * _mean_consequence(outcomes, run, acting)))
     return pd.DataFrame(rows, columns=["run", "top probability", "risk"])
+
+
+def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The `share` of today's risk that each factor would remove if it were the only one fitted.
+
+    It is empty for a factor that would alone make the outcomes' probabilities add up to over 1.
+    """
+
+    def risk(acting: list[str]) -> float:
+        top = tree.probability(_event_chances(tree, events, acting))
+        try:
+            return top * _mean_consequence(outcomes, "", acting)
+        except InputError:
+            return float("nan")
+
+    before = risk([])
+    factors = list(factors_in(events, outcomes)) if before else []
+    return pd.DataFrame({"factor": factors, "share": [1 - risk([name]) / before for name in factors]})
 
 
 def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collection[str]) -> float:

@@ -21,6 +21,8 @@ __all__ = [
     "simulate",
 ]  # fmt: skip
 
+_RATE_COLUMNS = ("request_rate", "service_rate", "repair_rate", "failure_rate", "idle_failure_rate")
+
 
 def read_legs(legs: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
     """A file or DataFrame as the legs of a voyage, in order. Empty takes the example, which is `made_up`."""
@@ -97,6 +99,7 @@ def sail(legs: pd.DataFrame, watch: Watch) -> pd.DataFrame:
             channels_needed=pd.array([needed[each] for each in rates], "Int64"),
             requests=(legs.request_rate * legs.hours).to_numpy(),
             made_up="made_up" in legs and legs.made_up.any(),
+            **{name: filled[name].to_numpy() for name in _RATE_COLUMNS},
         )
     )
 

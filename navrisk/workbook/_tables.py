@@ -16,7 +16,7 @@ from navrisk._wording import figures, percent
 
 _UNITS = {"_per_h": "per hour", "_m": "m", "_kn": "kn", "_h": "h", "_min": "min", "_s": "s", "_t": "t",
           "_mj": "MJ", "_deg": "°", "_ms": "m/s", "_percent": "%"}  # fmt: skip
-_MOST_CHARACTERS = {"wide": 42, "crowded": 115}  # that fit across a phone, and across A4
+_MOST_CHARACTERS = {"wide": 42, "crowded": 100}  # that fit across a phone, and across the page
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+\.?\d*(e[+-]?\d+)?")
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "Δ": "Delta", "κ": "kappa", "λ": "lambda",

@@ -97,7 +97,7 @@ def test_a_mode_with_two_causes_is_named_once_and_its_bars_are_told_apart():
         "and to “Rudder: Jams”, whose effects would be severe."
     )
     assert max(line.count("No pressure") for line in found.answer) == 1
-    assert found.answer[-1].startswith("For row 2 (cause: Coupling), look first for a way to notice")
+    assert "(row 2; cause: Coupling), look first for a way to notice" in found.answer[-1]
     assert "to 24, which is still above every other mode" in found.answer[-2]
     assert (found.results["modes"], found.results["distinct_modes"], found.warnings) == (4, 3, [])
     labels = [label.get_text() for label in plots.pareto(ranked).axes[0].get_yticklabels()]

@@ -146,3 +146,11 @@ def test_a_filter_on_own_counts_changes_the_reduction():
     for rows, expected in ((counts, 0.73 / 3), (bare(counts.head(1)), 0.73)):
         removed = retrofit.risk_removed(pd.DataFrame({"level": [8]}), retrofit.model_of(counts=rows), 1)
         assert removed.reduction.tolist() == approx([expected])
+
+
+def test_each_factor_alone_in_an_or_gate():
+    gates = trees.read_gates(pd.DataFrame({"gate": ["top"], "type": ["or"], "inputs": ["a b"]}))
+    rows = {"event": ["a", "b"], "probability": [0.2, 0.5], "factor": ["x", "y"]}
+    events = trees.read_events(pd.DataFrame(rows | {"retrofitted_probability": [0.0, 0.0]}))
+    alone = trees.each_alone(trees.solve(gates, events), events)
+    assert alone.share.tolist() == approx([1 - 0.5 / 0.6, 1 - 0.2 / 0.6])

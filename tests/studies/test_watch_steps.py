@@ -42,6 +42,7 @@ def test_a_filter_on_the_legs_changes_the_answer():
     assert whole.results["voyage_q"] == approx((10 / 11 + 10 / 2) / 11, abs=1e-4)
     kept = legs[legs.leg == "Sea"].reset_index(drop=True)
     kept.attrs = {}
+    assert "At a steady" not in " ".join(whole.answer)
     assert found(kept).answer[0].startswith("Over your voyage, it takes 1 channel to")
     assert found(kept).results["voyage_q"] == approx(10 / 11, abs=1e-4)
     with pytest.raises(InputError, match="No leg"):

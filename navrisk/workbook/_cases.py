@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, first_lines, suggest
+from navrisk._files import members
 from navrisk.readers._numbers import Ambiguous, parse_number
 from navrisk.readers.columns import Column, Format, Options
 from navrisk.readers.table import read_table
@@ -48,7 +49,7 @@ def read_cases(path: Path, notebook: Notebook, common: Mapping[str, Any], decima
         label = {"case": given.pop("case", "")} if "case" in cells else {}
         try:
             for name, cell in given.items():
-                if name in notebook.entry.files and (path.parent / str(cell)).is_file():
+                if name in notebook.entry.files and str(cell).strip() and members(path.parent / str(cell)):
                     given[name] = path.parent / str(cell)
                 elif name in numeric:
                     given[name] = _number(name, cell, table.decimal)

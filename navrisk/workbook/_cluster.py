@@ -11,6 +11,7 @@ from typing import Any
 
 from navrisk import __version__
 from navrisk._errors import InputError
+from navrisk._files import members
 from navrisk.workbook._execute import Job, Outcome, execute, shipped_name
 
 _CONNECT_S, _NO_WORKER_S = 10, 60
@@ -71,7 +72,13 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
 
 def _packed(job: Job, data: dict[str, bytes]) -> Job:
     paths = {name: job.parameters[name] for name in job.notebook.entry.files if job.parameters.get(name)}
-    inputs = {shipped_name(name, path): Path(path).read_bytes() for name, path in paths.items()}
+    inputs = {}
+    for name, path in paths.items():
+        if Path(path).is_file():
+            inputs[shipped_name(name, path)] = Path(path).read_bytes()
+            continue
+        for place, file in enumerate(members(Path(path))):
+            inputs[f"{shipped_name(name, path)}/{place:06}/{file.name}"] = file.read_bytes()
     return dataclasses.replace(job, shipped=data | inputs)
 
 

@@ -4,7 +4,7 @@
 
 The default gives the type. The comment, beside the line or above it, gives a label, and then in square
 brackets any of these, with `;` between them: a range with its unit, choices with `|` between them, `file`,
-`needs OTHER`, `slider FROM, TO, STEP`, or a unit alone.
+`files` (which takes a folder or a pattern too), `needs OTHER`, `slider FROM, TO, STEP`, or a unit alone.
 """
 
 import ast
@@ -126,8 +126,8 @@ def _parameter(name: str, line: Line) -> Parameter:
 
 def _fields(rule: str) -> dict[str, Any]:
     word, _, rest = rule.partition(" ")
-    if rule == "file":
-        return {"type": "file"}
+    if rule in ("file", "files"):
+        return {"type": "file", "many": rule == "files"}
     if word == "needs":
         return {"needs": rest}
     if word == "slider":

@@ -57,7 +57,8 @@ class Outcome:
 
 
 def shipped_name(parameter: str, path: str) -> str:
-    return f"inputs/{parameter}/{path.replace(chr(92), '/').rsplit('/', 1)[-1]}"
+    name = path.replace("\\", "/").rsplit("/", 1)[-1]
+    return f"inputs/{parameter}/{name.replace('*', '_').replace('?', '_')}"
 
 
 def execute(job: Job) -> Outcome:

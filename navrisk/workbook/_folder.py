@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from navrisk._errors import InputError
+from navrisk._files import members
 
 MANIFEST = ".navrisk-files.json"
 SUMMARY = "summary.json"  # what a book hands to the report, beside the folder of a run
@@ -20,6 +21,8 @@ SUMMARY = "summary.json"  # what a book hands to the report, beside the folder o
 def checksum(content: bytes | Path) -> str:
     if isinstance(content, bytes):
         return hashlib.sha256(content).hexdigest()
+    if not content.is_file() and (files := members(content)):  # a folder or a pattern counts by what it holds
+        return checksum(" ".join(sorted(map(checksum, files))).encode())
     with content.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 

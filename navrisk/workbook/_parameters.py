@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, suggest
+from navrisk._files import members
 
 _SWITCH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MARKS = {".": "point", ",": "comma"}
@@ -32,11 +33,14 @@ class Parameter:
     choices: Sequence[Any] = ()
     slider: Sequence[float] = ()
     needs: str = ""  # another parameter that must be set whenever this one is
+    many: bool = False  # a file may also be a folder or a pattern
 
     @property
     def allowed(self) -> str:
         if self.type == "choice":
             return "one of " + ", ".join(map(str, self.choices))
+        if self.many:
+            return "a file, a folder of data files or a pattern"
         if self.type not in ("number", "integer"):
             return _ALLOWED[self.type]
         words = ["a whole number" if self.type == "integer" else "a number"]
@@ -122,7 +126,7 @@ class Parameter:
 
     def _file(self, value: Any) -> str:
         path = Path(value).expanduser()
-        if not path.is_file():
+        if not (path.is_file() or (self.many and members(path))):
             raise ValueError
         return str(path)
 

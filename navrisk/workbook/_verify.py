@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, first_lines
+from navrisk._files import members
 from navrisk.workbook import _catalog
 from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
 from navrisk.workbook._folder import checksum
@@ -96,11 +97,11 @@ def _job(run: Path, record: dict[str, Any], cell_timeout: int) -> Job:
     for name in record["inputs"]:
         file = parameters[name].replace("\\", "/").rsplit("/", 1)[-1]
         places = [Path(parameters[name]), run / file, run.parent / file, Path(file)]
-        if not any(place.is_file() for place in places):
+        if not any(map(members, places)):
             raise InputError(
                 f"the input {name} is missing. Put {file} in {run}, or back at {parameters[name]}."
             )
-        parameters[name] = next(place for place in places if place.is_file())
+        parameters[name] = next(place for place in places if members(place))
     return Job(notebook, notebook.check(parameters), cell_timeout)
 
 
@@ -145,6 +146,8 @@ def _values(name: str, content: bytes) -> dict[str, Any]:
 def _same(before: Any, after: Any) -> bool:
     if isinstance(before, dict) and isinstance(after, dict):
         return before.keys() == after.keys() and all(_same(before[key], after[key]) for key in before)
+    if isinstance(before, list) and isinstance(after, list):
+        return len(before) == len(after) and all(map(_same, before, after))
     try:
         return before == after or math.isclose(
             float(before), float(after), rel_tol=_RELATIVE, abs_tol=_ABSOLUTE

@@ -1,5 +1,6 @@
 """The one object that a notebook talks to: it shows each output and keeps it for the output folder."""
 
+import json
 import math
 import os
 import re
@@ -150,6 +151,11 @@ class Book:
                 self._keep(f"tables/{name}.tex", _tables.to_latex(_tables.rounded(table, digits), numeric))
             if xlsx:
                 self._keep(f"tables/{name}.xlsx", _tables.to_xlsx(table))
+
+    def geojson(self, name: str, features: Mapping[str, Any] | None) -> None:
+        """Keep a GeoJSON object as maps/NAME.geojson. None keeps nothing."""
+        if features is not None and self._out:
+            self._keep(f"maps/{name}.geojson", json.dumps(_plain(features), ensure_ascii=False).encode())
 
     def _keep(self, name: str, content: bytes) -> None:
         if not re.fullmatch(r"\w+/[\w-]+\.\w+", name):
@@ -332,11 +338,13 @@ class Book:
         """Fail if a claim does; otherwise write the output folder, if there is one."""
         Book._unfinished = None
         self.warn(_removals(self._accounts.values()))
+        has_ledger = bool(self._ledger) or self._entry.folder == "papers"
         if self._ledger_only:
-            Path(self._ledger_only).write_bytes(_folder.to_json(_plain(self._rows().to_dict("list"))))
+            columns = self._rows().to_dict("list") if has_ledger else {}
+            Path(self._ledger_only).write_bytes(_folder.to_json(_plain(columns)))
             return
         failed = list(self._differences.values())
-        if self._ledger or self._entry.folder == "papers":
+        if has_ledger:
             rows = self._rows()
             failed += failures(rows)
             self._files["tables/ledger.csv"] = _tables.to_csv(rows)

@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
+  - python-duckdb>=2.0
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1
@@ -24,11 +25,13 @@ dependencies:
   - salib>=1.5
   - scipy>=1.13
   - seaborn>=0.13
+  - shapely>=2.0
   - statsmodels>=0.14
   - tqdm>=4.66
   - python-tzdata>=2024.1
   - pip
   - pip:
+      - backports-zstd>=1.0; python_version < '3.14'
       - latex2mathml>=3.77
       - relibmss>=0.21
       - -e .

@@ -1,5 +1,6 @@
 """Ships' tracks from AIS positions, and where they cross a gate."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,13 +13,15 @@ from pyproj import Geod, Proj
 from navrisk.models._types import FloatArray, Real
 from navrisk.models.fairway import _KNOT
 
-__all__ = ["Gate", "Passages", "Positions", "find_crossings"]
+__all__ = ["Area", "Gate", "Passages", "Positions", "find_crossings"]
 
 _UNITS_A_DEGREE = 1e7  # about a centimetre
 _METRES_A_DEGREE = 111_195.0
 _CLOCK_SLACK_S = 2  # AIS times are stamped on reception, to the second
 _BLOCK = 1 << 18
 _MOST_LEGS_DRAWN = 20_000
+_MOST_VOYAGES = 8  # under one number at a time
+_LONGEST_PASSAGE_S = 6 * 3600
 _WGS84 = Geod(ellps="WGS84")
 
 
@@ -51,6 +54,25 @@ class Positions:
     def degrees(self) -> tuple[FloatArray, FloatArray]:
         """Longitudes and latitudes."""
         return self.lon / _UNITS_A_DEGREE, self.lat / _UNITS_A_DEGREE
+
+
+@dataclass(frozen=True)
+class Area:
+    """A box of longitude and latitude, by its middle and half its sides. It may lie across the date line."""
+
+    lon: float
+    lat: float
+    half_lon: float
+    half_lat: float
+
+    @classmethod
+    def around(cls, lon: Real, lat: Real, margin_m: float) -> "Area":
+        """The box that holds everything within `margin_m` of these points."""
+        lon, lat = np.atleast_1d(lon), np.atleast_1d(lat)
+        east, margin = _wrapped(lon - lon[0]), 1.01 * margin_m / _METRES_A_DEGREE
+        narrowest = np.cos(np.radians(min(np.abs(lat).max() + margin, 89.9)))
+        middle = _wrapped(lon[0] + (east.min() + east.max()) / 2), (lat.min() + lat.max()) / 2
+        return cls(*map(float, (*middle, np.ptp(east) / 2 + margin / narrowest, np.ptp(lat) / 2 + margin)))
 
 
 @dataclass(frozen=True)
@@ -88,12 +110,6 @@ class Gate:
         (east, north), angle = self.project(*points.degrees), np.radians(self.bearing)
         return east * np.sin(angle) + north * np.cos(angle), north * np.sin(angle) - east * np.cos(angle)
 
-    def _rough(self, points: Positions) -> tuple[FloatArray, FloatArray]:
-        """Metres east and north on a flat earth: a quick sieve ahead of the projection."""
-        lon, lat = points.degrees
-        east = _wrapped(lon - self.middle[0]) * (_METRES_A_DEGREE * np.cos(np.radians(self.middle[1])))
-        return east, (lat - self.middle[1]) * _METRES_A_DEGREE
-
 
 def _wrapped(degrees: FloatArray) -> FloatArray:
     return degrees - 360 * np.rint(degrees / 360)
@@ -101,7 +117,10 @@ def _wrapped(degrees: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Passages:
-    """`crossings` has mmsi, time, forward, offset_m and speed_kn. `legs` are tracks near the gate."""
+    """`crossings` has mmsi, time, forward, offset_m, speed_kn and angle_deg, from the fairway's direction.
+
+    `legs` are tracks near a gate. `density` counts those along a route, by section, lon and lat.
+    """
 
     crossings: pd.DataFrame
     legs: FloatArray  # by leg, end and (east, north)
@@ -109,6 +128,7 @@ class Passages:
     jumps: int
     across_gaps: int  # tracks that pass the gate while unheard for too long
     nearest_m: float
+    density: pd.DataFrame | None = None
 
 
 def _whole_ships(points: Positions) -> Iterator[Positions]:
@@ -133,62 +153,134 @@ def _ends(points: Positions) -> tuple[Positions, Positions]:
     return points._rows(slice(None, -1)), points._rows(slice(1, None))
 
 
-def _without_spikes(points: Positions, max_speed_kn: float) -> tuple[Positions, NDArray[np.bool_]]:
-    """Drop each lone position that a ship jumps to and back from. Also marks the legs that still jump."""
-    jumps = _too_fast(*_ends(points), max_speed_kn)
-    spikes = np.flatnonzero(jumps[:-1] & jumps[1:]) + 1
-    spikes = spikes[~_too_fast(points._rows(spikes - 1), points._rows(spikes + 1), max_speed_kn)]
-    if not len(spikes):
-        return points, jumps
-    points = points._rows(np.delete(np.arange(len(points.key)), spikes))
-    return points, _too_fast(*_ends(points), max_speed_kn)
+def _voyages(track: Positions, jumps: NDArray[np.bool_], max_speed_kn: float) -> NDArray[np.int64]:
+    """A number for each position, the same for those that one ship can have sailed through; -1 if stray.
+
+    A run between two jumps joins the nearest earlier voyage under its ship's number that could reach it. So a
+    track goes on past bad positions, and two ships that share a number each get their own.
+    """
+    mmsi, seconds, (lon, lat) = track.mmsi, track.seconds.astype(float), track.degrees
+    starts = np.flatnonzero(np.append(True, jumps | (mmsi[1:] != mmsi[:-1])))
+    lengths, voyage = np.diff(starts, append=len(mmsi)), np.arange(len(starts))
+    after_jump, reach = np.append(False, jumps)[starts], max_speed_kn * _KNOT / _METRES_A_DEGREE
+    ends: dict[int, int] = {}  # the last position of each recent voyage of the ship at hand
+    for run in np.flatnonzero(after_jump).tolist():
+        first = int(starts[run])
+        if not after_jump[run - 1]:
+            ends = {run - 1: first - 1}
+        choices, narrowing = [], math.cos(math.radians(lat[first]))
+        for earlier, last in ends.items():
+            far = math.hypot(((lon[first] - lon[last] + 180) % 360 - 180) * narrowing, lat[first] - lat[last])
+            if far <= reach * (seconds[first] - seconds[last] + _CLOCK_SLACK_S):
+                choices.append((far, earlier))
+        voyage[run] = chosen = min(choices)[1] if choices else run
+        ends.pop(chosen, None)
+        ends[chosen] = first + int(lengths[run]) - 1
+        if len(ends) > _MOST_VOYAGES:
+            del ends[next(iter(ends))]
+    # A position or two in the midst of a longer voyage of the same number are errors, not another ship.
+    runs = pd.DataFrame({"size": lengths, "first": seconds[starts], "last": seconds[starts + lengths - 1]})
+    own = runs.groupby(voyage).agg({"size": "sum", "first": "min", "last": "max"}).loc[voyage]
+    own = own.reset_index(drop=True)
+    longer = own.where(own["size"] > 2).groupby(mmsi[starts])
+    stray = (own["size"] <= 2) & (own["first"] > longer["first"].transform("min"))
+    stray &= own["last"] < longer["last"].transform("max")
+    return np.repeat(np.where(stray, -1, voyage), lengths)
+
+
+@dataclass
+class _Tracks:
+    """Follows the ships block by block, and counts what it does not follow."""
+
+    points: Positions
+    max_speed_kn: float
+    duplicates: int = 0
+    jumps: int = 0
+
+    def __iter__(self) -> Iterator[tuple[Positions, NDArray[np.bool_]]]:
+        """Positions, and whether a ship sailed from each to the next."""
+        for block in _whole_ships(self.points):
+            track = block._rows(np.append(True, block.key[1:] != block.key[:-1]))
+            jumps = _too_fast(*_ends(track), self.max_speed_kn)
+            self.duplicates += len(block.key) - len(track.key)
+            # Jumps in a row, as away and straight back, count once.
+            self.jumps += int(jumps.sum()) - int((jumps[:-1] & jumps[1:]).sum())
+            voyage = _voyages(track, jumps, self.max_speed_kn) if jumps.any() else track.mmsi
+            order = np.argsort(voyage, kind="stable")[np.count_nonzero(voyage < 0) :]
+            yield track._rows(order), np.diff(voyage[order]) == 0
 
 
 def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_kn: float = 60.0) -> Passages:
-    """Interpolate each track to the gate, never across a longer gap or an impossible jump."""
-    found, drawn = [pd.DataFrame(_cross(gate, *_ends(points._rows(slice(0)))))], [np.empty((0, 2, 2))]
-    duplicates = jumped = unheard = 0
-    nearest, angle, half = np.inf, np.radians(gate.bearing), gate.length_m / 2
-    for block in _whole_ships(points):
-        unique = block._rows(np.append(True, block.key[1:] != block.key[:-1]))
-        track, jumps = _without_spikes(unique, max_speed_kn)
-        duplicates += len(block.key) - len(unique.key)
-        jumped += len(unique.key) - len(track.key) + int(jumps.sum())
-        (east, north), (a, b) = gate._rough(track), _ends(track)
-        distance = np.sqrt(east**2 + north**2)
+    """Interpolate each track to the gate, never across a longer gap or an impossible jump.
+
+    The crossings also have `cut_m`: roughly how far a turn between the two positions may have moved the
+    offset.
+    """
+    tracks, found, drawn = _Tracks(points, max_speed_kn), [], [np.empty((0, 2, 2))]
+    nearest, half = np.inf, gate.length_m / 2
+    for track, sailed in tracks:
+        aside, ahead = gate._frame(track)
+        distance, took = np.hypot(aside, ahead), np.diff(track.seconds.astype(float))
         nearest = min(nearest, distance.min())
-        sound = (a.mmsi == b.mmsi) & ~jumps
-        heard = b.key - a.key <= max_gap_min * 60
-        # The flat earth errs by d² tan(latitude)/R; a leg that may cross within twice that is projected.
-        ahead = north * np.sin(angle) - east * np.cos(angle)
-        slack = 1 + 0.01 * distance + distance**2 * (1 + abs(np.tan(np.radians(gate.middle[1])))) / 3e6
-        before, beyond = ahead < slack, ahead > -slack
-        may_cross = (before[:-1] | before[1:]) & (beyond[:-1] | beyond[1:]) & sound
-        may_cross &= np.minimum(distance[:-1], distance[1:]) < 1.5 * (
-            half + np.hypot(np.diff(east), np.diff(north))
+        # A position exactly on the gate counts as beyond it, so that the passage is counted once.
+        legs = np.flatnonzero(sailed & ((ahead[:-1] >= 0) != (ahead[1:] >= 0)))
+        crossings = _crossings(track, legs, (ahead[legs], ahead[legs + 1]), (aside[legs], aside[legs + 1]))
+        crossings["turn"] = _turns(
+            np.arctan2(np.diff(aside), np.diff(ahead)), sailed & (took <= 60 * max_gap_min), legs
         )
-        found.append(pd.DataFrame(_cross(gate, a._rows(may_cross & heard), b._rows(may_cross & heard))))
-        may_cross &= ~heard & (b.key - a.key < 6 * 3600)
-        unheard += len(_cross(gate, a._rows(may_cross), b._rows(may_cross))["mmsi"])
-        near = np.flatnonzero(sound & heard & (np.minimum(distance[:-1], distance[1:]) < 4 * half + 500))
-        near = near[: max(_MOST_LEGS_DRAWN - sum(map(len, drawn)), 0)]
-        drawn.append(np.transpose([gate.project(*end._rows(near).degrees) for end in (a, b)], (2, 0, 1)))
-    crossings = pd.concat(found).sort_values(["time", "mmsi"], ignore_index=True)
-    return Passages(crossings, np.concatenate(drawn), duplicates, jumped, unheard, float(nearest))
+        found.append(crossings[crossings.offset_m.abs() <= half])
+        near = (
+            sailed & (took <= 60 * max_gap_min) & (np.minimum(distance[:-1], distance[1:]) < 4 * half + 500)
+        )
+        shown = np.flatnonzero(near)[: max(_MOST_LEGS_DRAWN - sum(map(len, drawn)), 0)]
+        drawn.append(
+            np.transpose([gate.project(*track._rows(shown + end).degrees) for end in (0, 1)], (2, 0, 1))
+        )
+    crossings, unheard = _heard(found, max_gap_min)
+    # Where no neighbouring leg shows a turn, a leg that points another way than the others does.
+    slant = crossings.pop("slant")
+    askew = (slant - slant.groupby(crossings.forward).transform("median")).abs()
+    turn = crossings.pop("turn").fillna(askew) if found else askew
+    crossings["cut_m"] = crossings.pop("leg_m") * turn / 8
+    return Passages(
+        crossings, np.concatenate(drawn), tracks.duplicates, tracks.jumps, unheard, float(nearest)
+    )
 
 
-def _cross(gate: Gate, a: Positions, b: Positions) -> dict[str, Real]:
-    (offset_a, ahead_a), (offset_b, ahead_b) = gate._frame(a), gate._frame(b)
-    # A position exactly on the gate counts as beyond it, so that the passage is counted once.
-    crosses = (ahead_a >= 0) != (ahead_b >= 0)
-    share = np.divide(ahead_a, ahead_a - ahead_b, out=np.zeros_like(ahead_a), where=crosses)
-    offset, took = offset_a + share * (offset_b - offset_a), (b.key - a.key).astype(float)
-    crosses &= np.abs(offset) <= gate.length_m / 2
+def _turns(headings: FloatArray, sailed: NDArray[np.bool_], legs: NDArray[np.int64]) -> FloatArray:
+    """Radians turned over each of `legs`, from the legs before and after it. NaN where it has neither."""
+    turns = np.abs((np.diff(headings) + np.pi) % (2 * np.pi) - np.pi)
+    turns = np.pad(np.where(sailed[:-1] & sailed[1:], turns, np.nan), 1, constant_values=np.nan)
+    return pd.DataFrame({"before": turns[legs], "after": turns[legs + 1]}).mean(axis=1).to_numpy()
+
+
+def _crossings(
+    track: Positions, legs: Real, ahead: tuple[FloatArray, FloatArray], aside: tuple[FloatArray, FloatArray]
+) -> pd.DataFrame:
+    """Where legs pass a line. `ahead` of it and `aside` of its middle are given for both ends of each."""
+    start = track.seconds[legs].astype(float)
+    took, share = track.seconds[legs + 1] - start, ahead[0] / (ahead[0] - ahead[1])
+    along, across = ahead[1] - ahead[0], aside[1] - aside[0]
     columns = {
-        "mmsi": a.mmsi,
-        "time": np.rint(a.seconds + share * took).astype("datetime64[s]"),
-        "forward": ahead_b > ahead_a,
-        "offset_m": offset,
-        "speed_kn": np.hypot(offset_b - offset_a, ahead_b - ahead_a) / took / _KNOT,
+        "mmsi": track.mmsi[legs],
+        "time": np.rint(start + share * took).astype("datetime64[s]"),
+        "forward": along > 0,
+        "offset_m": aside[0] + share * across,
+        "speed_kn": np.hypot(along, across) / took / _KNOT,
+        "angle_deg": np.degrees(np.abs(np.arctan(across / along))),
     }
-    return {name: values[crosses] for name, values in columns.items()}
+    return pd.DataFrame(columns).assign(
+        took=took, slant=np.arctan(across / along), leg_m=np.hypot(along, across)
+    )
+
+
+def _heard(found: list[pd.DataFrame], max_gap_min: float) -> tuple[pd.DataFrame, int]:
+    """The crossings whose two positions are close enough in time, and how many others there are."""
+    nothing = (np.empty(0), np.empty(0))
+    crossings = pd.concat(
+        found or [_crossings(Positions.pack([], [], [], []), np.empty(0, int), nothing, nothing)]
+    )
+    took = crossings.pop("took").to_numpy()
+    heard = took <= 60 * max_gap_min
+    unheard = int((~heard & (took < _LONGEST_PASSAGE_S)).sum())
+    return crossings[heard].sort_values(["time", "mmsi"], ignore_index=True), unheard

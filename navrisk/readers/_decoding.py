@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import gzip
 import re
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,7 +15,13 @@ from typing import IO
 from navrisk._errors import InputError
 from navrisk.readers._code_pages import guess_code_page, is_mostly_utf8
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 _BLOCK = 1 << 20
+_GZIP, _ZIP, _ZSTANDARD = b"\x1f\x8b", b"PK\x03\x04", b"\x28\xb5\x2f\xfd"
 _MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"),
           (codecs.BOM_UTF16_BE, "utf-16"))  # fmt: skip
 
@@ -28,6 +35,11 @@ class Encoding:
     doubts: list[str] = field(default_factory=list)
 
 
+def is_packed(path: Path) -> bool:
+    with path.open("rb") as stream:
+        return stream.read(4).startswith((_GZIP, _ZIP, _ZSTANDARD))
+
+
 def is_workbook(path: Path) -> bool:
     with path.open("rb") as stream:
         start = stream.read(8)
@@ -35,7 +47,7 @@ def is_workbook(path: Path) -> bool:
         raise InputError(
             f"{path.name} is an old .xls or a locked workbook. Save it as .xlsx without a password."
         )
-    if not start.startswith(b"PK\x03\x04"):
+    if not start.startswith(_ZIP):
         return False
     with zipfile.ZipFile(path) as archive:
         return "xl/workbook.xml" in archive.namelist()
@@ -51,8 +63,12 @@ def damage_reported(path: Path) -> Iterator[None]:
             f"{path.name} is not in the encoding that it was read with. "
             "Set encoding (such as cp1250 or cp1251), or save it as UTF-8."
         ) from None
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError):
+    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, zstd.ZstdError, EOFError):
         raise InputError(f"{path.name} is damaged or cut short. Download or save it again.") from None
+    except NotImplementedError:
+        raise InputError(
+            f"{path.name} is packed by a method that Python cannot read, such as Deflate64. Unpack it first."
+        ) from None
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from None
 
@@ -63,10 +79,13 @@ def open_bytes(path: Path) -> Iterator[tuple[IO[bytes], int | None]]:
     with path.open("rb") as stream:
         start = stream.read(4)
         stream.seek(0)
-        if start[:2] == b"\x1f\x8b":
+        if start.startswith(_GZIP):
             with gzip.open(stream) as unpacked:
                 yield unpacked, None  # type: ignore[misc]
-        elif start == b"PK\x03\x04":
+        elif start == _ZSTANDARD:
+            with zstd.open(stream) as unpacked:
+                yield unpacked, None  # type: ignore[misc]
+        elif start == _ZIP:
             with zipfile.ZipFile(stream) as archive:
                 member = _only_table(path, archive)
                 with archive.open(member) as inner:

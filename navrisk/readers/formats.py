@@ -51,6 +51,10 @@ def _read_together(**forms: Format) -> list[Format]:
 class _Published(Layout):
     warns_of_unused = False  # such files always have many columns that a study does not need
 
+    def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
+        """Digitraffic's `timestamp` is only the second of the minute."""
+        return (0,) if header == "timestampExternal" else (1,)
+
 
 TRIALS = Format(
     [
@@ -290,10 +294,15 @@ SECTIONS = Format(
         Column("starboard_m", "centre line to danger on the starboard side", positive=True, max=1e5),
         Column(
             "engine_exceedance",
-            "chance of leaving the fairway after an engine failure, from stopping trials",
+            "chance of leaving the fairway after an engine failure, from stopping trials; empty is "
+            "not assessed",
             "fraction",
+            optional=True,
+            hints=("engine",),
         ),
-        Column("blackout_exceedance", "the same after a blackout", "fraction"),
+        Column(
+            "blackout_exceedance", "the same after a blackout", "fraction", optional=True, hints=("blackout",)
+        ),
         Column(
             "radius_m",
             "radius of a bend; empty for a straight",
@@ -330,6 +339,13 @@ SECTIONS = Format(
             hints=("cost", "damage"),
         ),
         Column("blocking_cost", "cost of one emergency anchoring that blocks the fairway", optional=True),
+        Column(
+            "geometry",
+            "for the map: the centre line as WKT, which measure_traffic writes",
+            "text",
+            optional=True,
+        ),
+        Column("density", "for the map: the density of tracks, likewise", "text", optional=True),
     ],
     [
         Rule(
@@ -349,10 +365,10 @@ SECTIONS = Format(
 
 SHIPS = Format(
     [
-        Column("ship", "name of the ship or class", "text", unique=True),
+        Column("ship", "name of the ship or class", "text"),
         Column("length_m", "length overall", positive=True, max=500),
         Column("beam_m", "beam", positive=True, max=100),
-        Column("passages_per_year", "passages of the whole fairway", max=1e7),
+        Column("passages_per_year", "passages of her section, or of the whole fairway", max=1e7),
         Column("dwt", "deadweight in tonnes", optional=True, positive=True, aliases=("dwt_t",)),
         Column(
             "displacement_t",
@@ -361,14 +377,26 @@ SHIPS = Format(
             positive=True,
         ),
         Column("block_coefficient", "to check the hull form against the paper's", "fraction", optional=True),
-        Column("mean_offset_m", "measured mean track, starboard of the centre line", optional=True, min=None),
+        Column(
+            "mean_offset_m",
+            "her lane: starboard of the centre line, going from the first section to the last",
+            optional=True,
+            min=None,
+        ),
         Column("std_offset_m", "its standard deviation", optional=True, positive=True),
+        Column("section", "the one that this row is for; empty is every section", "text", optional=True),
+        Column("direction", "any name, to add up by", "text", optional=True),
     ],
     [
+        Rule("ship", "stands twice. Give each row its own name", lambda t: t.duplicated(["section", "ship"])),
         Rule("beam_m", "exceeds the length. Are the two swapped?", lambda t: t.beam_m > t.length_m),
-        _together("mean_offset_m", "std_offset_m"),
+        Rule(
+            "mean_offset_m",
+            "is empty, but std_offset_m is given. Give both",
+            lambda t: t.mean_offset_m.isna() & t.std_offset_m.notna(),
+        ),
     ],
-    most_rows=200,
+    most_rows=100_000,
 )
 
 ADDITIONS = Format(
@@ -394,18 +422,22 @@ ADDITIONS = Format(
 
 AIS = Format(
     [
-        Column("mmsi", "the ship's number", blank=True),
+        Column("mmsi", "the ship's number", blank=True, fallbacks=("id", "ship_id", "vessel_id")),
         Column(
             "time",
-            "BaseDateTime (NOAA) or # Timestamp (Danish)",
+            "a date and time, or seconds or milliseconds since 1970",
             "time",
-            aliases=("BaseDateTime", "Timestamp"),
-            fallbacks=("date",),
+            aliases=("BaseDateTime", "Timestamp", "timestampExternal", "datetime", "msgtime", "epoch"),
+            fallbacks=("date", "ais_pos_timestamp"),
         ),
         Column("lat", "LAT or Latitude", aliases=("latitude",), min=None, blank=True),
         Column("lon", "LON or Longitude", aliases=("longitude",), min=None, blank=True),
         Column("length", "in metres", optional=True, aliases=("length_m",)),
         Column("width", "in metres", optional=True, aliases=("width_m", "beam_m", "beam")),
+        Column("to_bow", "metres from the antenna", optional=True, aliases=("A", "dim_a", "referencePointA")),
+        Column("to_stern", "the same", optional=True, aliases=("B", "dim_b", "referencePointB")),
+        Column("to_port", "the same", optional=True, aliases=("C", "dim_c", "referencePointC")),
+        Column("to_starboard", "the same", optional=True, aliases=("D", "dim_d", "referencePointD")),
         Column("type_of_mobile", "tells base stations and aids from ships", "text", optional=True),
         Column(
             "time_clock",

@@ -218,7 +218,7 @@ def _first_rows(rows: pd.DataFrame, form: Format, draft: Draft) -> pd.DataFrame:
     first = rows.head(FIRST_ROWS).copy()
     shown = []
     for column in form.columns:
-        if column.name not in first:
+        if column.name not in first or column.meaning.startswith("for the map"):
             continue
         if column.ranged:
             ends = zip(first[f"{column.name}_low"], first[f"{column.name}_high"], strict=True)

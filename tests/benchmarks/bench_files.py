@@ -1,49 +1,61 @@
 """Large made-up files, at one size and at ten times that."""
 
+import contextlib
+import os
+import shutil
 import sys
 
+import duckdb
 import numpy as np
 import pandas as pd
-from measure import NAVRISK, watched
+from measure import NAVRISK, call, watched
+
+from navrisk._paths import data_file
 
 _STUDY = """
 import time, types, pandas
 from navrisk.studies.measure_traffic import TrafficStudy
 from navrisk.workbook._catalog import entry
-given = entry("measure_traffic").defaults | {"ais": "ais.csv", "gate": "3,56.01,3,55.99"}
+given = entry("measure_traffic").defaults | {"ais": "ais.csv", "route": "route.geojson"}
 start = time.perf_counter()
 %s
 open("seconds", "w").write(str(time.perf_counter() - start))
 """
-
-
-def _write_ais(path, rows):
-    """NOAA's columns: 2,000 ships that sail to and fro across a gate, each heard once a minute."""
-    rng, ships = np.random.default_rng(1), 2000
-    phase, lane = rng.uniform(0, 7, ships), rng.normal(56, 0.002, ships)
-    rest = "11.2,88.5,90,MADE UP,IMO0000000,XXXX,70,0,180,28,9.5,70,A"
-    with path.open("w") as stream:
-        stream.write("MMSI,BaseDateTime,LAT,LON,SOG,COG,Heading,VesselName,IMO,CallSign,VesselType,Status,")
-        stream.write("Length,Width,Draft,Cargo,TransceiverClass\n")
-        for minute in range(rows // ships):
-            time, lon = np.datetime64("2024-01-01T00:00:00") + 60 * minute, 3 + np.sin(phase + minute / 150)
-            stream.writelines(
-                f"{219000000 + i},{time + i % 60},{lane[i]:.5f},{lon[i]:.5f},{rest}\n" for i in range(ships)
-            )
+# NOAA's columns. 2,000 ships sail to and fro over 2° by 10° of sea, each heard once a minute.
+# Twenty keep to the example route's first reach.
+_AIS = """
+COPY (SELECT 219000000 + ship AS MMSI,
+        strftime(TIMESTAMP '2024-01-01' + to_seconds(60 * minute + ship % 60), '%Y-%m-%dT%H:%M:%S')
+            AS BaseDateTime,
+        round(if(ship < 20, 55.9995 + ship / 20000, 50 + ship / 200), 5) AS LAT,
+        round(3 + sin(ship + minute / 150), 5) AS LON, 11.2 AS SOG, 88.5 AS COG, 90 AS Heading,
+        'MADE UP' AS VesselName, 'IMO0000000' AS IMO, 'XXXX' AS CallSign, 70 AS VesselType, 0 AS Status,
+        180 AS Length, 28 AS Width, 9.5 AS Draft, 70 AS Cargo, 'A' AS TransceiverClass
+    FROM (SELECT i % 2000 AS ship, i // 2000 AS minute FROM range($rows) t(i))) TO 'ais.csv'
+"""
 
 
 def ais(folder):
-    for rows in (1_000_000, 10_000_000):
-        _write_ais(folder / "ais.csv", rows)
-        taken = []
-        for work in ("TrafficStudy(types.SimpleNamespace(**given))", "pandas.read_csv('ais.csv')") * 2:
-            watched([sys.executable, "-c", _STUDY % work], folder)
-            taken.append(float((folder / "seconds").read_text()))
-        ours, peer = min(taken[::2]), min(taken[1::2])
-        yield (
-            f"{rows:,} rows: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at most 1.5)"
+    shutil.copy(data_file("examples/route.geojson"), folder)
+    for rows in (10_000_000, 50_000_000):
+        with contextlib.chdir(folder), duckdb.connect() as engine:
+            engine.execute("SET enable_progress_bar = false")
+            engine.execute(_AIS, {"rows": rows})
+        with (folder / "ais.csv").open("ab") as stream:  # or the timed runs would wait for this writing
+            os.fsync(stream.fileno())
+        if rows == 10_000_000:  # pandas would need about 15 GB for the larger file
+            taken = []
+            for work in ("TrafficStudy(types.SimpleNamespace(**given))", "pandas.read_csv('ais.csv')") * 2:
+                call([sys.executable, "-c", _STUDY % work], folder)  # watching would take a share of a core
+                taken.append(float((folder / "seconds").read_text()))
+            ours, peer = min(taken[::2]), min(taken[1::2])
+            yield (
+                f"{rows:,} rows: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at "
+                "most 1)"
+            )
+        yield _run(
+            folder, f"{rows:,} rows", "measure_traffic", ais="ais.csv", route="route.geojson", most_mb=600
         )
-        yield _run(folder, f"{rows:,} rows", "measure_traffic", ais="ais.csv", gate="3,56.01,3,55.99")
 
 
 def outages(folder):
@@ -78,10 +90,10 @@ def voyage(folder):
         yield _run(folder, f"{len(minutes):,} readings", "monitor_barriers", events="events.csv", **given)
 
 
-def _run(folder, label, notebook, **given):
+def _run(folder, label, notebook, most_mb=1000, **given):
     words = [word for pair in given.items() for word in ("-p", *pair)]
     taken, peak = watched([*NAVRISK, "run", notebook, *words], folder)
-    return f"{label}, navrisk run: {taken:.1f} s, {peak:.0f} MB (target: under 1,000)"
+    return f"{label}, navrisk run: {taken:.1f} s, {peak:.0f} MB (target: under {most_mb:,})"
 
 
 ALL = [ais, outages, voyage]

@@ -52,7 +52,7 @@ def lateral(crossings: pd.DataFrame) -> Figure:
             spread.plot(grid, fit.pdf(grid) * len(offsets) * (edges[1] - edges[0]), color=colour)
             quantiles.plot(scores[[0, -1]], fit.mean() + fit.std() * scores[[0, -1]], color=colour)
     spread.set(
-        xlabel="Antenna's offset from the gate's middle (m)",
+        xlabel="Offset from the middle (m)",
         ylabel="Crossings",
         title="Offsets, with normal (bell) curves",
     )

@@ -1,6 +1,7 @@
 """A study's first step: a file, a DataFrame or the example to a checked table, with an account of how."""
 
 import contextlib
+import filecmp
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -50,6 +51,13 @@ def tell(parameter: str, account: Account, doubts: list[str]) -> None:
 
 def is_given(source: Source | None) -> bool:
     return isinstance(source, pd.DataFrame) or bool(source)
+
+
+def is_shipped(path: str | Path, example: str) -> bool:
+    """Whether a path names one of the made-up examples, or a copy of it."""
+    path = Path(path)
+    alike = path.name == example and path.is_file()
+    return alike and filecmp.cmp(path, data_file(f"examples/{example}"), shallow=False)
 
 
 def load(

@@ -1,10 +1,12 @@
-"""What the crossings of a gate show, in words for someone who has not seen the notebook."""
+"""What the crossings of a gate or of a route's sections show, in words for someone who has not seen the
+notebook.
+"""
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from navrisk._wording import counted, figures
+from navrisk._wording import counted, figures, some
 from navrisk.models.lifetimes import rate_interval
 from navrisk.studies import Findings
 from navrisk.studies._traffic_sums import require_some, section, summary
@@ -23,16 +25,26 @@ def findings(
     coverage = coverage or Findings()
     results = summary(crossings, days) | {"observed_days": days}
     results |= section(crossings).iloc[0].drop("speed_kn").to_dict() | coverage.results
-    answer = [
-        f"Ships pass the gate about {figures(results['passages_per_year'], 2)} times a year, on average at "
-        f"{figures(results['mean_speed_kn'], 2)} knots and {figures(crossings.offset_m.abs().mean(), 2)} m "
-        "to one side or the other of its middle.",
-        _basis(crossings, days),
-        *coverage.answer,
-        *(_lane(direction, part.offset_m) for direction, part in crossings.groupby("direction")),
-        _hull(crossings),
-        _next_step(days),
-    ]
+    if "section" in crossings:
+        busiest = crossings[crossings.section == crossings.section.value_counts(sort=False).idxmax()]
+        results["passages_per_year"] = summary(busiest, days)["passages_per_year"]
+        answer = [_on_route(crossings, busiest, days), _basis(busiest, days), *coverage.answer]
+        answer += _widest_lanes(crossings)
+    else:
+        answer = [
+            f"Ships pass the gate about {figures(results['passages_per_year'], 2)} times a year, on "
+            "average at "
+            f"{figures(results['mean_speed_kn'], 2)} knots and "
+            f"{figures(crossings.offset_m.abs().mean(), 2)} m "
+            "to one side or the other of its middle.",
+            _basis(crossings, days),
+            *coverage.answer,
+            *(
+                _lane(direction.capitalize(), part.offset_m)
+                for direction, part in crossings.groupby("direction")
+            ),
+        ]
+    answer += [_hull(crossings), _next_step(days, "section" in crossings)]
     warnings = coverage.warnings + _doubts(crossings, days)
     if ships is not None and ships[["length_m", "beam_m"]].isna().any(axis=None):
         warnings.append(
@@ -40,6 +52,30 @@ def findings(
             "Set unknown_length_m and unknown_beam_m, or fill in ships.csv."
         )
     return Findings(answer, warnings, results, list(coverage.notes))
+
+
+def _on_route(crossings: pd.DataFrame, busiest: pd.DataFrame, days: float) -> str:
+    counts = crossings.section.value_counts(sort=False) * 365 / days
+    text = (
+        f"Ships pass {counts.idxmax()} about {figures(counts.max(), 2)} times a year, on average at "
+        f"{figures(busiest.speed_kn.mean(), 2)} knots."
+    )
+    if counts.min() < counts.max():
+        text += f" That is the busiest section; {counts.idxmin()} has the fewest, {figures(counts.min(), 2)}."
+    elif len(counts) > 1:
+        text += " The other sections with traffic have as many."
+    return text
+
+
+def _widest_lanes(crossings: pd.DataFrame) -> list[str]:
+    """For each direction, the section where its ships keep furthest from the line."""
+    lines = []
+    for direction, part in crossings.groupby("direction"):
+        name, where = part.groupby("section").offset_m.mean().abs().idxmax(), "in"
+        if part.section.nunique() > 1:
+            where = "furthest from the line in"
+        lines.append(_lane(f"{direction.capitalize()}, {where} {name}", part.offset_m[part.section == name]))
+    return lines
 
 
 def _span(days: float) -> str:
@@ -55,12 +91,9 @@ def _basis(crossings: pd.DataFrame, days: float) -> str:
     )
 
 
-def _lane(direction: str, offsets: pd.Series) -> str:
+def _lane(title: str, offsets: pd.Series) -> str:
     count, spread = len(offsets), offsets.std()
-    text = (
-        f"{direction.capitalize()}, {counted(count, 'crossing')}: the mean offset is "
-        f"{figures(round(offsets.mean(), 1))} m"
-    )
+    text = f"{title}, {counted(count, 'crossing')}: the mean offset is {figures(round(offsets.mean(), 1))} m"
     if count == 1:
         return f"{text}."
     margin = stats.t.ppf(0.975, count - 1) * spread / np.sqrt(count)
@@ -72,38 +105,41 @@ def _lane(direction: str, offsets: pd.Series) -> str:
 
 def _hull(crossings: pd.DataFrame) -> str:
     text = (
-        "Those offsets are of the ship's antenna. With half the beam added, the hull reaches "
+        "With half the beam added, the hull reaches "
         f"{figures(crossings.extent_m.mean())} m from the middle on average, and "
         f"reached {figures(crossings.extent_m.max())} m in the furthest crossing seen."
     )
-    if unknown := int(crossings.beam_m.isna().sum()):
+    if unknown := int((crossings.extent_m == crossings.offset_m.abs()).sum()):
         text += f" Nothing was added for {counted(unknown, 'crossing')} with no known beam."
     return text
 
 
-def _next_step(days: float) -> str:
-    use = (
-        "give the table of ships by direction and size to the fairway study, assess_fairway, to find "
-        "the risk."
-    )
+def _next_step(days: float, on_route: bool) -> str:
+    tables = "tables/sections.csv and tables/ships.csv" if on_route else "tables/ships.csv"
+    use = f"give {tables} to the fairway study, assess_fairway, to find the risk."
     if days < _FEWEST_DAYS:
         return f"Next, count again over at least four weeks. Then {use}"
     return f"Next, {use}"
 
 
 def _doubts(crossings: pd.DataFrame, days: float) -> list[str]:
-    warnings = []
-    for direction, part in crossings.groupby("direction"):
+    warnings, small, skewed = [], [], []
+    for keys, part in crossings.groupby(list(crossings.filter(["section", "direction"]))):
+        lane = " ".join(keys)
         if len(part) < _SMALL_SAMPLE:
-            warnings.append(
-                f"{direction.capitalize()}: a sample of {len(part)} is small. "
-                "It says little about the spread, and nothing about rare, large offsets."
-            )
+            small.append(f"{lane} ({len(part)})")
         if _is_not_normal(part.offset_m.to_numpy()):
-            warnings.append(
-                f"{direction.capitalize()}: the offsets do not follow a normal (bell) curve. "
-                "A chance of straying far that is taken from such a curve may be far too low."
-            )
+            skewed.append(lane)
+    if small:
+        warnings.append(
+            f"The sample is small for: {some(small, 6)}. "
+            "It says little about the spread, and nothing about rare, large offsets."
+        )
+    if skewed:
+        warnings.append(
+            f"The offsets do not follow a normal (bell) curve for: {some(skewed, 6)}. "
+            "A chance of straying far that is taken from such a curve may be far too low."
+        )
     if days < _FEWEST_DAYS:
         warnings.append(
             f"{_span(days)} cannot show weekly or seasonal swings, so the yearly figure is rough."
@@ -111,14 +147,14 @@ def _doubts(crossings: pd.DataFrame, days: float) -> list[str]:
     if slow := int((crossings.speed_kn < 1).sum()):
         warnings.append(
             f"The count includes {counted(slow, 'crossing')} at under 1 knot. "
-            "That may be a ship swinging at her mooring: move the gate."
+            "That may be a ship swinging at her mooring: count elsewhere."
         )
     return warnings
 
 
 def _is_not_normal(offsets: np.ndarray) -> bool:
     """By the Shapiro-Wilk test, or by how many lie beyond three standard deviations."""
-    if len(offsets) < 8 or not offsets.std() > 0:
+    if len(offsets) < 8 or not offsets.std() > 1e-6:
         return False
     far = int((np.abs(stats.zscore(offsets, ddof=1)) > 3).sum())
     shape = stats.shapiro(offsets[:: 1 + len(offsets) // 5000]).pvalue

@@ -1,6 +1,5 @@
-"""From AIS positions and a gate to the table of crossings, with the checks that need the positions."""
+"""From AIS positions to the table of crossings, with the checks that need the positions."""
 
-import math
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -11,90 +10,78 @@ import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._paths import data_file
-from navrisk._wording import counted, figures, percent
-from navrisk.models.tracks import Gate, Passages, find_crossings
+from navrisk._wording import counted, figures, percent, some
+from navrisk.models import coverage as _coverage
+from navrisk.models.route import find_passages
+from navrisk.models.tracks import Area, Gate, Passages, find_crossings
 from navrisk.readers.ais import Ais, read_ais
 from navrisk.readers.columns import Options
+from navrisk.readers.route import DrawnRoute
 from navrisk.studies import Findings, _reading
+from navrisk.studies._traffic_places import Place, reach_of, surroundings
 
-_EXAMPLE_GATE = "3.000,56.004,3.000,55.996"
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
+_ACROSS_DEG = 60
+_NOTABLE_CUT_M, _NOTABLE_BEYOND_M = 20, 500
+ACROSS, SMALL = "crossing the fairway", "under the least length"
 
 
-def read_positions(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> Ais:
-    """A file or DataFrame as ships' positions, packed to save memory. Empty takes the example."""
+def read_positions(
+    source: _reading.Source = "", options: Options | None = None, near: Area | None = None, **settings: Any
+) -> Ais:
+    """Files or a DataFrame as ships' positions, packed to save memory. Empty takes the example."""
     options = replace(options or Options(), **settings)
     if isinstance(source, pd.DataFrame):
         with tempfile.TemporaryDirectory(prefix="navrisk-") as folder:
             path = Path(folder, "the table ais")
             source.to_csv(path, index=any(name not in (None, "row") for name in source.index.names))
-            ais = read_ais(path, replace(options, encoding="utf-8"))
-    elif source:
-        ais = read_ais(source, options)
+            ais = read_ais(path, replace(options, encoding="utf-8"), near)
     else:
-        ais = read_ais(data_file("examples/ais.csv"))
-        ais.account.made_up = True
-        ais.warnings.insert(0, _reading.MADE_UP.format("ais"))
+        ais = read_ais(source, options, near) if source else read_ais(data_file("examples/ais.csv"))
+        if not source or _reading.is_shipped(source, "route_ais.csv"):
+            ais.account.made_up = True
+            ais.warnings.insert(0, _reading.MADE_UP.format("ais"))
     _reading.tell("ais", ais.account, ais.warnings)
     return ais
 
 
-def gate_of(ends: str = "", example: bool = False) -> Gate:
-    """The gate whose `ends` are written lon,lat,lon,lat. Only the `example` has one of its own."""
-    if example and not ends:
-        ends = _EXAMPLE_GATE
-    gate = Gate(*_gate_points(ends))
-    if not 1 <= gate.length_m <= 200_000:
-        raise InputError(
-            f"gate is {gate.length_m:,.0f} m long; it must be from 1 m to 200 km. Write it as "
-            "lon,lat,lon,lat."
-        )
-    return gate
-
-
-def _gate_points(text: str) -> tuple[float, float, float, float]:
-    try:
-        lon1, lat1, lon2, lat2 = (float(part) for part in text.strip("()[] ").split(","))
-    except ValueError:
-        raise InputError(
-            f"gate must be four numbers, lon,lat,lon,lat, with decimal points, not {text!r}."
-        ) from None
-    if not all(math.isfinite(lon) and abs(lon) <= 180 for lon in (lon1, lon2)):
-        raise InputError(f"gate: longitudes must lie from -180 to 180, not as in {text!r}.")
-    if not (abs(lat1) < 90 and abs(lat2) < 90):
-        raise InputError(f"gate: {text!r} has a latitude beyond 90. Are latitude and longitude swapped?")
-    if (lon1, lat1) == (lon2, lat2):
-        raise InputError("gate: its two ends are the same point. Draw it across the fairway.")
-    return lon1, lat1, lon2, lat2
-
-
-def follow_tracks(ais: Ais, gate: Gate, max_gap_min: float = 10.0, max_speed_kn: float = 60.0) -> Passages:
-    """Follow each ship to the gate. Repeated positions are added to the account of the file."""
-    found = find_crossings(ais.positions, gate, max_gap_min, max_speed_kn)
+def follow_tracks(ais: Ais, place: Place, max_gap_min: float = 10.0, max_speed_kn: float = 60.0) -> Passages:
+    """Follow each ship to the gate, or to each section's middle. Repeats are added to the file's account."""
+    if isinstance(place, Gate):
+        found = find_crossings(ais.positions, place, max_gap_min, max_speed_kn)
+        nothing = "No track crosses the gate."
+    else:
+        found = find_passages(ais.positions, place.route, reach_of(place), max_gap_min, max_speed_kn)
+        nothing = f"No track passes the middle of a section of {place.name}."
     if found.crossings.empty:
-        raise InputError(f"No track crosses the gate. {_why_none(ais, gate, found, max_gap_min)}")
+        raise InputError(f"{nothing} {_why_none(ais, place, found, max_gap_min)}")
     if found.duplicates:
         ais.account.dropped["repeating a ship and second"] = found.duplicates
     return found
 
 
-def _why_none(ais: Ais, gate: Gate, found: Passages, max_gap_min: float) -> str:
+def _why_none(ais: Ais, place: Place, found: Passages, max_gap_min: float) -> str:
     if found.across_gaps:
         return (
             f"{counted(found.across_gaps, 'track')} passed it during a gap longer than max_gap_min, "
             f"{max_gap_min:g}. Raise that."
         )
-    lon, lat = ais.positions._rows(slice(None, None, 1 + len(ais.positions.key) // 1_000_000)).degrees
-    middle_lon, middle_lat = gate.middle
-    if np.hypot(lon - middle_lat, lat - middle_lon).min() < min(0.5, found.nearest_m / 1e6):
-        return (
-            "Latitude and longitude are swapped, in the gate or in the file. The gate is written "
-            "lon,lat,lon,lat."
-        )
+    (lon, lat), area = ais.sample.T, surroundings(place, 0, 0)
+    what, order = "route", "GeoJSON puts longitude first."
+    if isinstance(place, Gate):
+        what, order = "gate", "The gate is written lon,lat,lon,lat."
+    narrowing = np.cos(np.radians(area.lat))
+    degrees = np.hypot(((lon - area.lon + 180) % 360 - 180) * narrowing, lat - area.lat).min()
+    if np.hypot(lon - area.lat, lat - area.lon).min() < min(0.5, degrees / 10):
+        return f"Latitude and longitude are swapped, in the {what} or in the file. {order}"
+    nearest_km = min(found.nearest_m / 1000, 111 * degrees)
+    mend = f"Draw the {what} where the tracks are."
+    if nearest_km > 20:
+        mend = f"The {what} lies far from the data: check that the download covers it."
     return (
-        f"The nearest position is about {figures(found.nearest_m / 1000, 2)} km from its middle. "
-        f"{ais.name} covers longitudes {lon.min():.3f} to {lon.max():.3f} "
-        f"and latitudes {lat.min():.3f} to {lat.max():.3f}. Draw the gate across the tracks."
+        f"The nearest position is about {figures(nearest_km, 2)} km from its middle. {ais.name} "
+        "covers longitudes "
+        f"{lon.min():.3f} to {lon.max():.3f} and latitudes {lat.min():.3f} to {lat.max():.3f}. {mend}"
     )
 
 
@@ -102,64 +89,189 @@ def _compass(bearing: float) -> str:
     return _COMPASS[round(bearing / 45) % 8]
 
 
-def crossings_of(ais: Ais, gate: Gate, tracks: Passages) -> pd.DataFrame:
-    """One row a crossing: the ship, time in UTC, offset, speed, direction, and her length and beam."""
-    found, ahead = tracks.crossings, 45 * round((gate.bearing - 90) / 45)
-    length, beam = (ais.sizes[name].reindex(found.mmsi).to_numpy() for name in ("length", "width"))
-    beam = np.where((beam > 100) | (beam > length), np.nan, beam)
-    direction = np.where(found.forward, f"{_compass(ahead)}bound", f"{_compass(ahead + 180)}bound")
-    return found.drop(columns="forward").assign(direction=direction, length_m=length, beam_m=beam)
+def crossings_of(ais: Ais, place: Place, tracks: Passages) -> pd.DataFrame:
+    """One row a crossing: the ship, time in UTC, offset, speed, direction, and her length and beam.
+
+    The offset is that of her centre line, where she reports her antenna's place; else it is the antenna's.
+    """
+    found = tracks.crossings
+    if isinstance(place, DrawnRoute):
+        found = found.sort_values("section", kind="stable", ignore_index=True)
+    sizes = ais.sizes.reindex(found.mmsi, columns=["length", "width", "centre_m"])
+    length, beam, centre = sizes.to_numpy(float).T
+    table = found[["mmsi", "time", "offset_m", "speed_kn"]].copy()
+    table["offset_m"] += np.where(found.forward, 1, -1) * np.nan_to_num(centre)
+    names = "forward", "backward"
+    if isinstance(place, Gate):
+        ahead = 45 * round((place.bearing - 90) / 45)
+        names = f"{_compass(ahead)}bound", f"{_compass(ahead + 180)}bound"
+    table["direction"] = np.where(found.forward, *names)
+    table = table.assign(length_m=length, beam_m=np.where((beam > 100) | (beam > length), np.nan, beam))
+    if isinstance(place, DrawnRoute):
+        table["section"] = place.sections.section.to_numpy()[found.section]
+    return table.assign(antenna_offset_m=found.offset_m, angle_deg=found.angle_deg)
+
+
+def set_apart(
+    crossings: pd.DataFrame, min_length_m: float | None = None, unknown_length_m: float | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The traffic along the fairway, and the other crossings with `why` they are kept apart."""
+    small = crossings.length_m.fillna(unknown_length_m or np.nan) < (min_length_m or 0)
+    why = np.select([crossings.angle_deg > _ACROSS_DEG, small], [ACROSS, SMALL], "")
+    if (why != "").all():
+        raise InputError(
+            f"Of {counted(len(why), 'crossing')}, {(why == ACROSS).sum():,} go across the fairway "
+            "and the rest are "
+            "by craft under min_length_m. Lower that, or draw the route along the tracks or the "
+            "gate square to them."
+        )
+    return crossings[why == ""], crossings.assign(why=why)[why != ""]
+
+
+def gaps(ais: Ais) -> pd.DataFrame:
+    """The times, in UTC, that are taken as not recorded."""
+    found = _coverage.gaps(ais.heard)
+    times = {name: pd.to_datetime(found[name], unit="s") for name in ("start", "end")}
+    return pd.DataFrame(times).assign(days=(found.end - found.start) / 86400)
 
 
 def days_observed(ais: Ais, observed_days: float | None = None) -> float:
-    """The days given, or else those from the first message to the last."""
-    return observed_days or int(np.ptp(ais.positions.seconds)) / 86400
+    """The days given, or else those from the first message to the last, less the `gaps`."""
+    return (
+        observed_days or (ais.heard["last"].max() - ais.heard["first"].min()) / 86400 - gaps(ais).days.sum()
+    )
 
 
 def cleaning(ais: Ais, tracks: Passages) -> pd.DataFrame:
     """How many rows were read, and how many were dropped or not followed, by reason."""
-    counts = {"rows read": ais.rows} | {f"dropped, {reason}": n for reason, n in ais.dropped.items()}
-    counts["dropped, duplicates of a ship and second"] = tracks.duplicates
-    counts["impossible jumps, dropped or not followed"] = tracks.jumps
-    counts["passes of the gate during a longer gap, not counted"] = tracks.across_gaps
-    return pd.DataFrame({"what": list(counts), "count": list(counts.values())})
+    dropped = [(f"dropped, {reason}", count) for reason, count in ais.dropped.items()]
+    rows = [("rows read", ais.rows), *dropped[:3]]
+    rows.append(("dropped, duplicates of a ship and second", tracks.duplicates))
+    rows.append(("impossible jumps, dropped or not followed", tracks.jumps))
+    rows.append(("passes of the gate during a longer gap, not counted", tracks.across_gaps))
+    rows += [(what, count) for what, count in dropped[3:] if count]
+    return pd.DataFrame(rows, columns=["what", "count"])
 
 
 def coverage(
-    ais: Ais, gate: Gate, tracks: Passages, crossings: pd.DataFrame, observed_days: float | None = None
+    ais: Ais,
+    place: Place,
+    tracks: Passages,
+    crossings: pd.DataFrame,
+    observed_days: float | None = None,
+    apart: pd.DataFrame | None = None,
 ) -> Findings:
     """What the positions cover, and how the `crossings` that are used may miss some of the traffic."""
-    seconds = ais.positions.seconds
-    first, last = (pd.Timestamp(int(s), unit="s") for s in (seconds.min(), seconds.max()))
-    found = Findings(notes=[f"The messages run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC."])
+    found = (
+        _at_a_gate(place, tracks, crossings)
+        if isinstance(place, Gate)
+        else _on_a_route(place, tracks, crossings)
+    )
+    first, last = (pd.Timestamp(s, unit="s") for s in (ais.heard["first"].min(), ais.heard["last"].max()))
+    found.notes.append(f"The messages run from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} UTC.")
+    if not observed_days:
+        found.warnings += _silences(ais)
+    if tracks.across_gaps:
+        found.warnings.append(
+            f"Ships also passed {counted(tracks.across_gaps, 'time')} while unheard for too long to "
+            "be placed, "
+            "so the count is too low. To count such passes, raise max_gap_min."
+        )
+    reasons = [] if apart is None else apart.why.tolist()
+    if len(crossings) + len(reasons) < len(tracks.crossings):
+        found.warnings.append(
+            f"A cell that was added to the notebook kept {len(crossings):,} of the "
+            f"{len(tracks.crossings) - len(reasons):,} crossings. The findings hold for those only."
+        )
+    found.results = {"duplicates": tracks.duplicates, "impossible_jumps": tracks.jumps}
+    found.results["passes_across_gaps"] = tracks.across_gaps
+    found.results |= zip(
+        ("unreadable_rows", "base_stations", "unknown_positions"), ais.dropped.values(), strict=False
+    )
+    others = {
+        "aircraft": ais.aircraft,
+        "crossing_traffic": reasons.count(ACROSS),
+        "small_craft": reasons.count(SMALL),
+    }
+    found.results |= others
+    if any(others.values()):
+        found.answer.append(
+            f"Kept apart, and in none of these figures: {ais.aircraft:,} aircraft, "
+            f"{counted(reasons.count(ACROSS), 'crossing')} across the fairway, and "
+            f"{counted(reasons.count(SMALL), 'crossing')} by craft under the least length."
+        )
+    return found
+
+
+def _silences(ais: Ais) -> list[str]:
+    missing, warnings = gaps(ais), []
+    if len(missing):
+        warnings.append(
+            f"Nothing was heard for {figures(missing.days.sum())} days, in "
+            f"{counted(len(missing), 'gap')}. That time "
+            "is taken as not recorded, and is left out of the days observed. If it was, set observed_days."
+        )
+    days = np.unique(ais.heard["first"] // 86400)
+    silent = 1 - len(days) / max(np.ptp(days) + 1 - missing.days.sum(), 1)
+    if silent > 0.2:
+        warnings.append(
+            f"{percent(silent)} of the days observed have no message. If they were not recorded, the yearly "
+            "figure is too low: set observed_days."
+        )
+    return warnings
+
+
+def _at_a_gate(gate: Gate, tracks: Passages, crossings: pd.DataFrame) -> Findings:
+    found = Findings()
     found.answer.append(
         f"The gate is {figures(gate.length_m)} m long. An offset is a distance from its middle, positive "
-        f"to the {_compass(gate.bearing)} and negative to the {_compass(gate.bearing + 180)}."
+        f"to the {_compass(gate.bearing)} and negative to the {_compass(gate.bearing + 180)}. A "
+        "fairway assessment "
+        "takes the positive side as starboard; a route settles that by itself."
     )
-    silent = np.mean(np.bincount((seconds - seconds.min()) // 86400) == 0)
-    if silent > 0.2 and not observed_days:
-        found.warnings.append(
-            f"{percent(silent)} of the days from the first message to the last have none. If they were not "
-            "recorded, the yearly figure is too low: set observed_days."
-        )
     if (edge := int((crossings.offset_m.abs() > 0.45 * gate.length_m).sum())) > 0.02 * len(crossings):
         found.warnings.append(
             f"Crossings reach the ends of the gate ({edge:,} in its outer tenth). Ships beyond them are "
             "missed, and the spread is too small. Draw a longer gate."
         )
-    if tracks.across_gaps:
+    along = tracks.crossings[tracks.crossings.angle_deg <= _ACROSS_DEG]
+    if (cut := along.cut_m.quantile(0.75)) > _NOTABLE_CUT_M:
         found.warnings.append(
-            f"The gate was also passed {counted(tracks.across_gaps, 'time')} while a ship went unheard for "
-            "too long to place her. To count such passes, raise max_gap_min."
+            "The tracks turn between positions, so straight lines cut the bend. The offsets may be wrong by "
+            f"{figures(cut, 1)} m or more. Give a route instead of the gate."
         )
-    if len(crossings) < len(tracks.crossings):
-        found.warnings.append(
-            f"A cell that was added to the notebook kept {len(crossings):,} of the {len(tracks.crossings):,} "
-            "crossings. The findings hold for those only."
-        )
-    found.results = {"duplicates": tracks.duplicates, "impossible_jumps": tracks.jumps}
-    found.results["passes_across_gaps"] = tracks.across_gaps
-    found.results |= zip(
-        ("unreadable_rows", "base_stations", "unknown_positions"), ais.dropped.values(), strict=True
+    return found
+
+
+def _on_a_route(drawn: DrawnRoute, tracks: Passages, crossings: pd.DataFrame) -> Findings:
+    found, sections = Findings(), drawn.sections.set_index("section")
+    east, north = drawn.route.lines[-1][-1] - drawn.route.lines[0][0]
+    found.answer.append(
+        "Forward is as the route was drawn, towards the "
+        f"{_compass(np.degrees(np.arctan2(east, north)))}. An offset "
+        "is a distance from the route's line, positive to its starboard side whichever way a ship is going."
     )
+    if len(empty := sections.index.difference(crossings.section, sort=False)):
+        found.warnings.append(
+            f"No passage was seen in {some(empty, 4)}, so no risk can be found there. Check the "
+            "line, and that "
+            "the data cover it."
+        )
+    if len(open_ := sections.index[sections[["port_m", "starboard_m"]].isna().any(axis=1)]):
+        found.warnings.append(
+            f"The route gives no limits for {some(open_, 4)}, so passages up to 1,000 m aside were counted. "
+            "A fairway assessment needs them: add a polygon, or the properties port_m and starboard_m."
+        )
+    port, starboard = (crossings.section.map(sections[side]) for side in ("port_m", "starboard_m"))
+    if len(outside := crossings.section[(crossings.offset_m < -port) | (crossings.offset_m > starboard)]):
+        found.warnings.append(
+            f"The count includes {counted(len(outside), 'passage')} outside the limits, in "
+            f"{some(outside.unique(), 4)}. Check the limits, or set min_length_m if they are small craft."
+        )
+    if (tracks.crossings.beyond_m > _NOTABLE_BEYOND_M).mean() > 0.1:
+        found.warnings.append(
+            "Many passages rest on a position over 500 m past the route's end, where it is taken "
+            "to run straight "
+            "on. If the fairway bends there, draw the route further."
+        )
     return found

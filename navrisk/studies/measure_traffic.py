@@ -1,13 +1,17 @@
-"""AIS positions and a gate to passages, speeds and the lateral distribution."""
+"""AIS positions and a route or a gate to passages, speeds and the lateral distribution."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from navrisk._wording import counted
 from navrisk.readers.columns import Options
 from navrisk.studies import Study, _reading
 from navrisk.studies._traffic_findings import findings
+from navrisk.studies._traffic_places import gate_of, place_of, sections, surroundings
 from navrisk.studies._traffic_sums import require_some, section, summary
 from navrisk.studies._traffic_tracks import (
     cleaning,
@@ -15,36 +19,51 @@ from navrisk.studies._traffic_tracks import (
     crossings_of,
     days_observed,
     follow_tracks,
-    gate_of,
+    gaps,
     read_positions,
+    set_apart,
 )  # fmt: skip
 
 __all__ = [
     "TrafficStudy", "classify", "cleaning", "coverage", "crossings_of", "days_observed", "findings",
-    "follow_tracks", "gate_of", "groups", "read_positions", "section", "ships",
+    "follow_tracks", "gaps", "gate_of", "groups", "place_of", "read_positions", "section", "sections",
+    "set_apart", "ships", "surroundings",
 ]  # fmt: skip
 
 _SIZES = ["under 50 m", "50-100 m", "100-150 m", "150-200 m", "200-250 m", "250 m and over"]
 _SIZE_EDGES_M = [0, 50, 100, 150, 200, 250, np.inf]
-_FEWEST_FOR_SPREAD = 10
+_FEWEST_FOR_SPREAD, _FEWEST_FOR_ANY_SPREAD = 10, 2
 
 
-def classify(crossings: pd.DataFrame) -> pd.DataFrame:
+def classify(crossings: pd.DataFrame, unknown_beam_m: float | None = None) -> pd.DataFrame:
     """The crossings with a `size_class`, and `extent_m` from the middle to the hull's furthest point."""
     size = pd.cut(crossings.length_m, _SIZE_EDGES_M, right=False, labels=_SIZES)
-    extent = crossings.offset_m.abs() + crossings.beam_m.fillna(0) / 2
-    return crossings.assign(size_class=size.cat.add_categories("unknown").fillna("unknown"), extent_m=extent)
+    table = crossings.drop(columns=["size_class", "extent_m"], errors="ignore")
+    place = table.columns.get_loc("beam_m") + 1
+    table.insert(place, "size_class", size.cat.add_categories("unknown").fillna("unknown"))
+    table.insert(place + 1, "extent_m", table.offset_m.abs() + table.beam_m.fillna(unknown_beam_m or 0) / 2)
+    return table
+
+
+def _by_section(crossings: pd.DataFrame, table_of: Callable[[pd.DataFrame], list[dict]]) -> pd.DataFrame:
+    """A gate's rows, or each section's with its name last."""
+    if "section" not in crossings:
+        return pd.DataFrame(table_of(crossings))
+    parts = crossings.groupby("section", sort=False)
+    return pd.DataFrame([row | {"section": name} for name, part in parts for row in table_of(part)])
 
 
 def groups(crossings: pd.DataFrame, days: float) -> pd.DataFrame:
-    """Passages a year, speed and offset: for all, for each direction, and for each size within it."""
+    """Passages a year, speed and offset, by section: for all, each direction, and each size within it."""
     require_some(crossings, days)
-    parts = [(("both", "all"), crossings)]
-    parts += [((direction, "all"), part) for direction, part in crossings.groupby("direction")]
-    parts += crossings.groupby(["direction", "size_class"], observed=True)
-    return pd.DataFrame(
-        [{"direction": way, "size": size} | summary(part, days) for (way, size), part in parts]
-    )
+
+    def rows(here: pd.DataFrame) -> list[dict]:
+        parts = [(("both", "all"), here)]
+        parts += [((direction, "all"), part) for direction, part in here.groupby("direction")]
+        parts += here.groupby(["direction", "size_class"], observed=True)
+        return [{"direction": way, "size": size} | summary(part, days) for (way, size), part in parts]
+
+    return _by_section(crossings, rows)
 
 
 def ships(
@@ -53,46 +72,60 @@ def ships(
     unknown_length_m: float | None = None,
     unknown_beam_m: float | None = None,
 ) -> pd.DataFrame:
-    """The `ships` of assess_fairway: one row for each direction and size, with its largest length and
-    beam.
-    """
+    """The `ships` of assess_fairway: a row for each section, direction and length, in its class's lane."""
     require_some(crossings, days)
-    rows = []
-    for (direction, size), part in crossings.groupby(["direction", "size_class"], observed=True):
-        source, pool = "its own crossings", part
-        if len(pool) < _FEWEST_FOR_SPREAD:
-            source, pool = "its direction", crossings[crossings.direction == direction]
-        if len(pool) < _FEWEST_FOR_SPREAD:
-            source, pool = "all crossings", crossings
-        spread = pool.offset_m.std()
-        rows.append(
-            {
-                "ship": f"{direction}, {'size unknown' if size == 'unknown' else size}",
-                "length_m": part.length_m.fillna(unknown_length_m or np.nan).max(),
-                "beam_m": part.beam_m.fillna(unknown_beam_m or np.nan).max(),
-                "passages_per_year": summary(part, days)["passages_per_year"],
-                "mean_offset_m": pool.offset_m.mean() if spread > 0 else np.nan,
-                "std_offset_m": spread if spread > 0 else np.nan,
-                "offsets_from": source,
-            }
-        )
-    return pd.DataFrame(rows)
+
+    def rows(here: pd.DataFrame) -> list[dict]:
+        found = []
+        for (direction, size), alike in here.groupby(["direction", "size_class"], observed=True):
+            lane = _lane(here, direction, size)
+            for length, part in alike.groupby(np.ceil(alike.length_m), dropna=False):
+                name = "size unknown" if size == "unknown" else f"{length:g} m"
+                hull = {
+                    "length_m": part.length_m.fillna(unknown_length_m or np.nan).max(),
+                    "beam_m": part.beam_m.fillna(unknown_beam_m or alike.beam_m.max()).max(),
+                    "passages_per_year": len(part) * 365 / days,
+                }
+                hull["beam_m"] = np.fmin(hull["beam_m"], hull["length_m"]) if hull["beam_m"] > 0 else np.nan
+                found.append({"ship": f"{direction} ({name})", **hull, **lane, "direction": direction})
+        return found
+
+    return _by_section(crossings, rows)
+
+
+def _lane(crossings: pd.DataFrame, direction: str, size: str) -> dict[str, Any]:
+    """A thin class borrows from ships in its direction, but never from or to craft small or of unknown
+    size.
+    """
+    kin = [size] if size in (_SIZES[0], "unknown") else _SIZES[1:]
+    family = crossings[crossings.size_class.isin(kin)]
+    pool, source = family[(family.direction == direction) & (family.size_class == size)], "its own class"
+    if len(pool) < _FEWEST_FOR_SPREAD and len(wider := family[family.direction == direction]) > len(pool):
+        pool, source = wider, "ships of 50 m and over in its direction"
+    spread = pool.offset_m.std()
+    return {
+        "mean_offset_m": pool.offset_m.mean(),
+        "std_offset_m": spread if len(pool) >= _FEWEST_FOR_ANY_SPREAD and spread > 0.01 else np.nan,
+        "offsets_from": f"{source} ({counted(len(pool), 'crossing')})",
+    }
 
 
 class TrafficStudy(Study):
-    """Tables: `cleaning`, `crossings`, `groups`, and `ships` and `section` for assess_fairway."""
+    """Tables: `cleaning`, `crossings`, `groups`, and `ships`, `sections` and `section` for assess_fairway."""
 
     def __init__(self, p: SimpleNamespace) -> None:
         super().__init__(p, "ais")
-        self.gate = gate = gate_of(p.gate, self._example)
         with _reading.listening(self):
-            ais = read_positions(p.ais, Options.of(p))
-        tracks = follow_tracks(ais, gate, p.max_gap_min, p.max_speed_kn)
+            self.gate = place = place_of(getattr(p, "route", ""), p.gate, self._example)
+            ais = read_positions(p.ais, Options.of(p), surroundings(place, p.max_gap_min, p.max_speed_kn))
+        tracks = follow_tracks(ais, place, p.max_gap_min, p.max_speed_kn)
         self.cleaning, self.legs = cleaning(ais, tracks), tracks.legs
         self.days = days = days_observed(ais, p.observed_days)
-        self.crossings = crossings = classify(crossings_of(ais, gate, tracks))
+        everything = crossings_of(ais, place, tracks)
+        crossings, self.apart = set_apart(everything, getattr(p, "min_length_m", None), p.unknown_length_m)
+        self.crossings = crossings = classify(crossings, p.unknown_beam_m)
         self.groups, self.section = groups(crossings, days), section(crossings)
         self.ships = ships(crossings, days, p.unknown_length_m, p.unknown_beam_m)
-        self._take(
-            findings(crossings, days, self.ships, coverage(ais, gate, tracks, crossings, p.observed_days))
-        )
+        self.sections = sections(place, tracks, crossings, days)
+        covered = coverage(ais, place, tracks, crossings, p.observed_days, self.apart)
+        self._take(findings(crossings, days, self.ships, covered))

@@ -1,5 +1,6 @@
 import zipfile
 
+import numpy as np
 import pandas as pd
 import pytest
 from pyproj import Geod
@@ -38,7 +39,7 @@ def test_offsets_speeds_and_gaps_agree_with_geodesics(file):
     assert crossings.speed_kn.iloc[0] == approx(EARTH.inv(3, 56.001, 3.01, 56.001)[2] * 60 / 1852, rel=1e-4)
     assert crossings.direction.tolist() == ["eastbound", "westbound"]
     assert (found.results["passages_per_year"], found.results["passes_across_gaps"]) == (730, 1)
-    assert any("is small" in line for line in found.warnings)
+    assert any("sample is small" in line for line in found.warnings)
     assert study(file(*NOAA), max_gap_min=20).results["crossings"] == 3
 
 
@@ -131,7 +132,8 @@ def test_the_later_steps_need_only_crossings_and_days():
     found = steps.findings(large, 5).results
     assert (found["passages_per_year"], found["mean_offset_m"], found["mean_extent_m"]) == (146, 25, 36)
     assert steps.groups(large, 5)["size"].tolist() == ["all", "all", "100-150 m"]
-    assert steps.ships(large, 5).iloc[0, 1:6].tolist() == approx([140, 24, 146, 25, 200**0.5])
+    ships = steps.ships(large, 5).iloc[:, 1:6].to_numpy(float)
+    assert ships == approx(np.array([[120, 20, 73, 25, 200**0.5], [140, 24, 73, 25, 200**0.5]]))
     with pytest.raises(InputError, match="No crossing is left"):
         steps.groups(large[:0], 5)
 
@@ -139,3 +141,86 @@ def test_the_later_steps_need_only_crossings_and_days():
 def test_the_examples_gate_is_never_drawn_across_own_positions():
     with pytest.raises(InputError, match="gate must be four numbers"):
         steps.gate_of("")
+
+
+def passing(ship, start, lat=56.0, length=140, beam=22, lons=(2.998, 3.002), step=60):
+    """Rows of a ship that sails east, from a time in seconds."""
+    times = (pd.Timestamp("2025-03-01") + pd.Timedelta(seconds=start + step * i) for i in range(len(lons)))
+    return [f"{ship},{t.isoformat()},{lat},{lon},{length},{beam}" for t, lon in zip(times, lons, strict=True)]
+
+
+HEADER, DAY, SOUTHWARD = "MMSI,BaseDateTime,LAT,LON,Length,Width", 86400, "3,56.004,3,55.996"
+METRE = 1 / EARTH.inv(3, 55.5, 3, 56.5)[2]
+
+
+def test_missing_days_are_no_days_without_traffic(file):
+    days = [*range(10), *range(15, 30)]
+    rows = [row for day in days for row in passing(219000001 + day, day * DAY)]
+    found = study(file(HEADER, *rows, *passing(219000099, 30 * DAY, lons=[3.1])))
+    assert (found.results["observed_days"], found.results["passages_per_year"]) == approx((25, 365))
+    assert any("5 days, in 1 gap" in line for line in found.warnings)
+
+
+def test_a_quiet_fairway_has_no_gaps_but_busy_hours_a_month_apart_have(file):
+    quiet = [row for day in range(0, 33, 3) for row in passing(219000001, day * DAY)]
+    assert study(file(HEADER, *quiet)).days == approx(30, abs=0.001)
+    starts = [
+        (ship, month * 30 * DAY + minute * 60)
+        for month in range(12)
+        for minute in range(0, 60, 5)
+        for ship in range(8)
+    ]
+    busy = [row for ship, start in starts for row in passing(219000001 + ship, start)]
+    assert study(file(HEADER, *busy)).days == approx(12 * 56 / 1440)
+
+
+@pytest.mark.parametrize("bad_seconds", [[20], [20, 30], [10, 20, 30, 40, 50]])
+def test_a_run_of_bad_positions_loses_no_crossing(file, bad_seconds):
+    bad = [row for second in bad_seconds for row in passing(219000001, second, 56.05, lons=[3.1])]
+    assert study(file(HEADER, *passing(219000001, 0), *bad)).results["crossings"] == 1
+
+
+def test_two_ships_that_share_a_number_both_count(file):
+    lons = [2.99 + 0.004 * i for i in range(6)]
+    both = passing(219000001, 0, 56.009, lons=lons) + passing(219000001, 30, 55.991, lons=lons[::-1])
+    found = study(file(HEADER, *both)).crossings.sort_values("offset_m")
+    assert found.direction.tolist() == ["westbound", "eastbound"]
+    assert found.offset_m.tolist() == approx([-0.009 / METRE, 0.009 / METRE], abs=0.1)
+
+
+def test_aircraft_ferries_and_boats_are_kept_apart(file):
+    ferry = [
+        "219000002,2025-03-01T00:08:00,56.001,2.9998,60,14",
+        "219000002,2025-03-01T00:09:00,55.999,3.0002,60,14",
+    ]
+    rows = [*passing(219000001, 0), *ferry, *passing(111219901, 0), *passing(219000003, 0, length=9, beam=3)]
+    found = study(file(HEADER, *rows), min_length_m=20).results
+    assert [found[name] for name in ("crossings", "aircraft", "crossing_traffic", "small_craft")] == [
+        1,
+        1,
+        1,
+        1,
+    ]
+
+
+def test_ships_keep_their_own_lane_and_their_own_length(file):
+    ships = [passing(219000001 + i, 600 * i, 56 - (i - 2) * METRE, 105 if i else 149, 17) for i in range(5)]
+    boats = [passing(219000101 + i, 600 * i, 56 - (200 + i) * METRE, 10, 3) for i in range(12)]
+    found = study(
+        file(HEADER, *(row for rows in ships + boats for row in rows)), SOUTHWARD, observed_days=365
+    )
+    assert found.ships.length_m.tolist() == [10, 105, 149]
+    assert found.ships.passages_per_year.tolist() == [12, 4, 1]
+    assert found.ships.mean_offset_m.tolist() == approx([205.5, 0, 0], abs=0.05)
+
+
+def test_the_beam_given_counts_for_ships_that_report_none(file):
+    rows = passing(219000001, 0, 56 - 30 * METRE, "", "")
+    assert study(file(HEADER, *rows), unknown_beam_m=40).results["mean_extent_m"] == approx(50, abs=0.05)
+
+
+@pytest.mark.parametrize("lons, centre", [((2.998, 3.002), 20), ((3.002, 2.998), -20)])
+def test_the_hull_lies_to_starboard_of_an_antenna_on_its_port_side(file, lons, centre):
+    rows = [f"{row},200,50,2,42" for row in passing(219000001, 0, length=250, beam=44, lons=lons)]
+    found = study(file(f"{HEADER},A,B,C,D", *rows), SOUTHWARD).results
+    assert (found["mean_offset_m"], found["mean_extent_m"]) == approx((centre, 42), abs=0.05)

@@ -1,0 +1,157 @@
+"""Routes drawn with geodesics, so that lengths, radii and offsets are known."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pyproj import Geod
+from pytest import approx
+from support import navrisk, parameters, results, rows
+
+from navrisk import InputError
+from navrisk.models.route import Route
+from navrisk.readers.route import read_route
+from navrisk.studies.measure_traffic import TrafficStudy
+
+EARTH, RADIUS = Geod(ellps="WGS84"), 1500
+
+
+def around(bearing, radius=RADIUS):
+    """A point on a circle. Rising bearings turn to starboard, and a smaller radius lies to starboard."""
+    return list(EARTH.fwd(3, 56, bearing, radius)[:2])
+
+
+def arc(start, end, radius=RADIUS):
+    return [around(bearing, radius) for bearing in np.linspace(start, end, 61)]
+
+
+def feature(coordinates, kind="LineString", **properties):
+    return {
+        "type": "Feature",
+        "properties": properties,
+        "geometry": {"type": kind, "coordinates": coordinates},
+    }
+
+
+@pytest.fixture
+def drawing(file):
+    return lambda *features: file(
+        json.dumps({"type": "FeatureCollection", "features": features}), name="route.geojson"
+    )
+
+
+@pytest.fixture
+def traffic(file):
+    """Six ships each way, 60° of the bend between positions: 30 m to starboard forward, 50 m to port back."""
+    lines = ["MMSI,BaseDateTime,LAT,LON,Length,Width"]
+    for ship in range(12):
+        way, lane = (1, 30) if ship < 6 else (-1, -50)
+        for step, bearing in enumerate((np.arange(-85, 60, 60) + 7 * (ship % 6))[::way]):
+            lon, lat = around(bearing, RADIUS - lane - (ship % 6 - 2.5))
+            time = pd.Timestamp("2025-03-01") + pd.Timedelta(hours=ship, minutes=6 * step)
+            lines.append(f"{219000001 + ship},{time},{lat:.7f},{lon:.7f},140,22")
+    return file(*lines, name="ais.csv")
+
+
+def study(ais, **given):
+    return TrafficStudy(parameters("measure_traffic", ais=ais, **given))
+
+
+@pytest.mark.parametrize("way, turn, lanes", [(1, "starboard", [-50, 30]), (-1, "port", [-30, 50])])
+def test_sparse_positions_keep_to_a_bend_and_sides_follow_the_drawing(drawing, traffic, way, turn, lanes):
+    found = study(traffic, route=drawing(feature(arc(-90, 90)[::way], port_m=150, starboard_m=150)))
+    assert found.ships.mean_offset_m.tolist() == approx(lanes, abs=0.6)
+    [section] = found.sections.itertuples()
+    assert (section.length_m, section.radius_m) == approx((np.pi * RADIUS, RADIUS), rel=1e-3)
+    assert (section.turn, section.speed_kn) == (turn, approx(RADIUS * np.pi / 3 / 185.2, abs=0.1))
+
+
+def test_a_gate_in_the_bend_is_warned_of(traffic):
+    gate = ",".join(map(str, around(0, 2000) + around(0, 1000)))
+    assert any("straight lines cut the bend" in line for line in study(traffic, gate=gate).warnings)
+
+
+def test_limits_are_the_nearest_edge_of_the_polygon_and_a_pier_counts(drawing):
+    inner = [*arc(100, 45.1, 1300), around(45, 1420), *arc(44.9, -100, 1300)]
+    water = feature([[*arc(-100, 100, 1620), *inner, around(-100, 1620)]], "Polygon")
+    found = read_route(drawing(feature(arc(-90, 0), name="West"), water, feature(arc(0, 90), radius_m=900)))
+    assert found.sections[["port_m", "starboard_m"]].to_numpy() == approx(
+        np.array([[120, 200], [120, 80]]), abs=1.5
+    )
+    assert found.sections.section.tolist() == ["West", "Section 2"]
+    assert found.sections.radius_m.tolist() == approx([RADIUS, 900], abs=2)
+
+
+def test_an_s_bend_and_a_corner_are_warned_of(drawing):
+    bends = [[3, 56], [3.02, 56], [3.04, 56.01], [3.06, 56.01]]
+    text = " ".join(
+        read_route(drawing(feature(bends, name="S"), feature([bends[-1], [3.06, 56.03]]))).warnings
+    )
+    assert "neither one straight nor one even bend: S." in text
+    assert "corner at the start of Section 2" in text
+
+
+@pytest.mark.parametrize(
+    "features, cause",
+    [
+        ([feature([[500000, 6200000], [501000, 6200000]])], "projected metres"),
+        ([feature([[35, 139], [35.1, 139]])], "swapped"),
+        ([feature([point[::-1] for point in arc(-90, 90)])], "swapped"),
+        (
+            [feature([[3, 56], [3.02, 56], [3.02, 56.01], [3.01, 55.99]])],
+            "crosses itself, near longitude 3.015",
+        ),
+        ([feature([[10, 60], [10.1, 60]])], "far from the data"),
+        ([feature(arc(-90, 0)), feature(arc(90, 0))], "does not go on from the end"),
+        ([feature([3, 56], "Point")], "has no line"),
+        ([feature([[3, 56]])], "feature 1 has no sound geometry"),
+        ([feature(arc(-90, 90), port_m=-5)], "line 1, property port_m"),
+        (
+            [feature(arc(-90, 90)), feature([[*arc(-9, 9, 1400), around(0, 1600)]], "Polygon")],
+            "leaves the polygon",
+        ),
+    ],
+)
+def test_a_bad_route_is_refused_with_its_cause(drawing, traffic, features, cause):
+    with pytest.raises(InputError, match=cause):
+        study(traffic, route=drawing(*features))
+
+
+def test_a_route_that_is_not_geojson(file):
+    with pytest.raises(InputError, match=r"route\.kml is not GeoJSON"):
+        read_route(file("<kml/>", name="route.kml"))
+
+
+@settings(max_examples=30)
+@given(st.floats(-80, 80), st.floats(-400, 400))
+def test_the_frame_of_an_arc(bearing, starboard):
+    route = Route([np.array(arc(-90, 90))])
+    along, across = route.frame(route.project(*np.transpose([around(bearing, RADIUS - starboard)])))
+    assert across == approx([starboard], abs=0.7)
+    assert along == approx([RADIUS * np.radians(bearing + 90)], abs=12)
+
+
+def test_two_commands_from_a_folder_to_a_risk_and_a_map(drawing, traffic, tmp_path):
+    (tmp_path / "downloads").mkdir()
+    traffic.rename(tmp_path / "downloads" / "day.csv")
+    limits = {"port_m": 100, "starboard_m": 100, "speed_kn": 8, "length_m": 14816}
+    route = drawing(feature(arc(-90, -30), name="<b>$West$", **limits), feature(arc(-30, 90), **limits))
+    given = ["-p", "ais", "downloads/", "-p", "route", route, "-p", "observed_days", 365]
+    navrisk("run", "measure_traffic", *given, "--out", "traffic", cwd=tmp_path)
+    tables = ["-p", "sections", "traffic/tables/sections.csv", "-p", "ships", "traffic/tables/ships.csv"]
+    navrisk(
+        "run", "assess_fairway", *tables, "-p", "steering_rate_per_h", 1e-5, "--out", "risk", cwd=tmp_path
+    )
+    # Eight ships pass the first middle, and twelve the second. Every jam towards the outside strikes.
+    lanes = rows(tmp_path / "risk/tables/by_direction.csv")
+    assert [float(lane["passages_per_year"]) for lane in lanes] == [4, 4, 6, 6]
+    assert results(tmp_path / "risk")["rudder_per_year"] == approx(20 * 1e-5 * 0.67)
+    assert results(tmp_path / "risk")["engine_per_year"] is None
+    features = json.loads((tmp_path / "risk/maps/risk.geojson").read_bytes())["features"]
+    assert {each["properties"]["layer"] for each in features} == {"fairway", "centre line", "density"}
+    assert features[0]["properties"]["total_per_year"] == approx(8 * 1e-5 * 0.67)
+    assert "<b>$West" not in (tmp_path / "risk/report.html").read_text(encoding="utf-8")
+    navrisk("verify", "traffic", cwd=tmp_path)

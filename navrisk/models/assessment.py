@@ -39,11 +39,15 @@ class Setting:
 def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
     """One row for each section and ship: accidents a year by cause, and what lies behind them.
 
-    The tables have every column of `formats.SECTIONS` and `formats.SHIPS`.
+    The tables have every column of `formats.SECTIONS` and `formats.SHIPS`. A ship that names a `section`
+    passes only that one. A cause whose input is empty is NaN.
     """
-    return pd.concat(
-        [_section(section, ships, setting) for section in sections.itertuples()], ignore_index=True
-    )
+    parts = [(section, _ships_in(ships, section.section)) for section in sections.itertuples()]
+    return pd.concat([_section(*part, setting) for part in parts if len(part[1])], ignore_index=True)
+
+
+def _ships_in(ships: pd.DataFrame, section: str) -> pd.DataFrame:
+    return ships[ships.section.fillna("").isin(["", section])] if "section" in ships else ships
 
 
 def _radius(section: Any) -> float | None:
@@ -56,18 +60,16 @@ def _section(section: Any, ships: pd.DataFrame, s: Setting) -> pd.DataFrame:
         ships.passages_per_year.to_numpy(),
     )
     exposure, swept = hours * passages, _swept(section, ships, s)
-    jams = rudder.jams(
-        ships.length_m.to_numpy(),
-        section.port_m,
-        section.starboard_m,
-        _radius(section),
-        section.turn,
-        s.bend_form,
-    )
-    exceeds = np.max([_overrun(jam, ships.length_m.to_numpy(), s) for jam in jams], axis=0)
+    length = ships.length_m.to_numpy()
+    lane, scatter = (ships[name].fillna(0).to_numpy() for name in ("mean_offset_m", "std_offset_m"))
+    # A jam starts in the ship's lane, which leaves her this much room. A lane past the limit leaves none.
+    starts = {"port": -lane, "starboard": lane}
+    port, starboard = (np.maximum(getattr(section, f"{side}_m") - starts[side], 1e-3) for side in starts)
+    jams = rudder.jams(length, port, starboard, _radius(section), section.turn, s.bend_form)
+    exceeds = np.max([_overrun(jam, length, scatter, s) for jam in jams], axis=0)
     needed = {
-        f"{side}_needed_m": np.max([j.stop_m for j in jams if j.side == side], axis=0)
-        for side in ("port", "starboard")
+        f"{side}_needed_m": np.maximum(start + np.max([j.stop_m for j in jams if j.side == side], axis=0), 0)
+        for side, start in starts.items()
     }
     struck = fairway.rudder_accidents(exceeds, s.steering_rate, exposure, s.jam_side, s.crosswind)
     columns = {
@@ -89,19 +91,26 @@ def _section(section: Any, ships: pd.DataFrame, s: Setting) -> pd.DataFrame:
     return pd.DataFrame(columns | needed | swept)
 
 
-def _overrun(jam: rudder.Jam, length_m: np.ndarray, s: Setting) -> Real:
-    """The chance of passing the danger. A ship's deviations are interpolated by length, and held beyond."""
+def _overrun(jam: rudder.Jam, length_m: np.ndarray, scatter_m: np.ndarray, s: Setting) -> Real:
+    """The chance of passing the danger, from anywhere in her lane.
+
+    Her `jam_deviations` are interpolated by length, and held beyond the paper's ships.
+    """
+    spread = np.hypot(rudder.REGRESSIONS[jam.rudder_deg, rudder._TESTED_WIND_MS].deviation_m, scatter_m)
     if s.jam_deviations is None:
-        return jam.exceedance
+        return fairway.exceedance(jam.stop_m, spread, jam.danger_m)
     weights = np.column_stack([np.interp(length_m, rudder._LENGTHS_M, one) for one in np.eye(3)])
     stops = np.reshape(jam.stop_m, (-1, 1)) + weights @ s.jam_deviations[jam.rudder_deg]
-    delta = rudder.REGRESSIONS[jam.rudder_deg, rudder._TESTED_WIND_MS].deviation_m
-    return np.mean(fairway.exceedance(stops, delta, np.reshape(jam.danger_m, (-1, 1))), axis=1)
+    return np.mean(fairway.exceedance(stops, spread[:, None], np.reshape(jam.danger_m, (-1, 1))), axis=1)
 
 
 def _swept(section: Any, ships: pd.DataFrame, s: Setting) -> dict[str, Any]:
     """The hull's reach to each side: measured for the section, or else for the ship, or else by MTEC."""
-    length, beam, offset = (ships[name].to_numpy() for name in ("length_m", "beam_m", "mean_offset_m"))
+    length, beam, offset = (
+        ships.length_m.to_numpy(),
+        ships.beam_m.to_numpy(),
+        ships.mean_offset_m.fillna(0).to_numpy(),
+    )
     # A straight hull on an arc of radius r stands off it by L²/8r.
     widening = (
         np.nan_to_num(length**2 / (8 * section.radius_m))
@@ -112,9 +121,10 @@ def _swept(section: Any, ships: pd.DataFrame, s: Setting) -> dict[str, Any]:
         beam, mtec.additions(s.additions, section.speed_kn, s.conditions)[0], widening, s.position_error_m
     )
     mean, spread = fairway.mtec_extent(width, s.position_error_m)
-    known = [np.full(len(ships), not np.isnan(section.mean_extent_m)), ~np.isnan(offset)]
+    known = [np.full(len(ships), not np.isnan(section.mean_extent_m)), ships.std_offset_m.notna().to_numpy()]
     port, starboard = (
-        np.select(known, [section.mean_extent_m, beam / 2 + sign * offset], mean) for sign in (-1, 1)
+        np.select(known, [section.mean_extent_m, beam / 2 + sign * offset], mean + sign * offset)
+        for sign in (-1, 1)
     )
     spread = np.select(known, [section.std_extent_m, ships.std_offset_m.to_numpy()], spread)
     return {

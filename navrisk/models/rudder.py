@@ -106,7 +106,7 @@ class Jam:
 
     side: str
     rudder_deg: int
-    danger_m: float
+    danger_m: Real
     stop_m: Real  # bow to centre line at anchor: the rule, or Eq. 17 or 18
     exceedance: Real  # P_is
     reaching_kn: Real  # speed at the danger if the anchor does not stop her first
@@ -125,7 +125,7 @@ class Jam:
 def jam(
     length_m: Real,
     rudder_deg: int,
-    danger_m: float,
+    danger_m: Real,
     wind_ms: float = _TESTED_WIND_MS,
     radius_m: float | None = None,
     form: str = "paper",
@@ -149,8 +149,8 @@ def jam(
 
 def jams(
     length_m: Real,
-    port_m: float,
-    starboard_m: float,
+    port_m: Real,
+    starboard_m: Real,
     radius_m: float | None = None,
     turn: str = "",
     form: str = "paper",

@@ -34,6 +34,7 @@ _CAUSES = {
         "leaving the fairway",
     ),
 }
+_FIRST_NUMBER = r"\d[\d,]*(?:\.\d+)?"
 _PLAIN = {
     "Eq. 17": "the paper's formula",
     "DWT": "deadweight tonnes",
@@ -75,12 +76,29 @@ def findings(
         "accident_cost_per_year": whole.accident_cost_per_year,
         "blocking_cost_per_year": whole.blocking_cost_per_year,
     }
+    answer[2:2] = _not_assessed(pairs)
     if band is not None:
         changes = _fairway_band.what_changes(pairs, alternatives, band, FLOOR_PER_YEAR)
         answer.insert(2, _fairway_band.sentence(changes))
         results |= {"rudder_with_band_per_year": band.pairs.rudder.sum(), "depends_on_band": bool(changes)}
     warnings = _wind_doubts(setting) + _range_doubts(pairs, setting) + _model_doubts(pairs, setting)
     return Findings(answer, warnings, results, _notes(pairs, setting))
+
+
+def _not_assessed(pairs: pd.DataFrame) -> list[str]:
+    missing = []
+    for cause in ("engine", "blackout"):
+        if pairs[cause].isna().all():
+            missing.append(_CAUSES[cause][0])
+        elif pairs[cause].isna().any():
+            missing.append(f"{_CAUSES[cause][0]} in {some(pairs.section[pairs[cause].isna()].unique(), 4)}")
+    if not missing:
+        return []
+    return [
+        f"Not assessed, and so in no total: {' and '.join(missing)}. To count these, give each "
+        "section its chance "
+        "of leaving the fairway after such a failure (engine_exceedance and blackout_exceedance)."
+    ]
 
 
 def _how_often(per_year: float) -> str:
@@ -227,8 +245,18 @@ def _wind_doubts(setting: Setting) -> list[str]:
 
 def _range_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
     found = pairs[["section", "ship"]].assign(text=outside_range(pairs, setting)).explode("text").dropna()
+    found = found.astype({"text": str}).reset_index(drop=True)
     warnings = []
-    for text, rows in found.groupby("text", sort=False):
+    # Those that differ only in their first number, as ships of many lengths do, are told as one.
+    for pattern, rows in found.groupby(
+        found.text.str.replace(_FIRST_NUMBER, "#", n=1, regex=True), sort=False
+    ):
+        text = rows.text.iloc[0]
+        if rows.text.nunique() > 1:
+            numbers = sorted(
+                set(rows.text.str.extract(f"({_FIRST_NUMBER})")[0]), key=lambda n: float(n.replace(",", ""))
+            )
+            text = pattern.replace("#", f"{numbers[0]} to {numbers[-1]}")
         where = [
             some(rows[c].unique(), 4) for c in ("section", "ship") if rows[c].nunique() < pairs[c].nunique()
         ]
@@ -242,7 +270,8 @@ def _range_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
 
 def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
     warnings = []
-    if (absent := pairs.section.nunique() * pairs.ship.nunique() - len(pairs)) > 0:
+    through = pairs[pairs.everywhere]
+    if (absent := pairs.section.nunique() * through.ship.nunique() - len(through)) > 0:
         warnings.append(
             "Not every ship is taken through every section: the totals leave out "
             f"{counted(absent, 'such pair')}."

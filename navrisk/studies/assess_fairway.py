@@ -10,6 +10,7 @@ import pandas as pd
 from navrisk._errors import InputError, first_lines
 from navrisk.models import assessment, fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius
+from navrisk.models.chart import Chart, chart_of
 from navrisk.readers import formats
 from navrisk.readers.columns import Format, Options
 from navrisk.studies import Study, _reading
@@ -27,7 +28,8 @@ from navrisk.studies._fairway_pairs import (
 from navrisk.studies._paper_inputs import addition_table
 
 __all__ = [
-    "FLOOR_PER_YEAR", "FairwayStudy", "accidents", "alternatives", "assess", "findings", "limits",
+    "FLOOR_PER_YEAR", "FairwayStudy", "accidents", "alternatives", "assess", "by_direction", "chart",
+    "findings", "limits",
     "read_additions", "read_sections", "read_ships", "setting_of", "totals", "under_band", "widths",
 ]  # fmt: skip
 
@@ -36,14 +38,18 @@ _KINDS = {
     "moored ship": "striking a moored ship",
     "": "hazard not stated",
 }
-_MOST_PAIRS = 20_000
+_KEYS = ["section", "ship"]
+_MOST_PAIRS = 100_000
+_SMALL_CRAFT_M = 50
 
 
 def read_sections(
     source: _reading.Source = "", options: Options | None = None, **settings: Any
 ) -> pd.DataFrame:
     """A file or DataFrame as one row a section, in order along the fairway. Empty takes the example."""
-    return _reading.read("sections", source, formats.SECTIONS, "sections", options, **settings)
+    rows = _reading.read("sections", source, formats.SECTIONS, "sections", options, **settings)
+    rows.attrs["names"] = rows.section.tolist()  # so that a section filtered out later is no unknown one
+    return rows
 
 
 def read_ships(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
@@ -96,40 +102,71 @@ def setting_of(
 
 def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
     """One row for each section and ship: accidents a year by cause, blockings, and the inputs of both."""
+    ships = _in_each_section(sections, ships)
     _check(sections, ships)
     pairs = assessment.assess(sections, ships, setting).assign(warning="")
     pairs = pairs.merge(_inputs(sections, formats.SECTIONS, "section"), on="section")
-    pairs = pairs.merge(_inputs(ships, formats.SHIPS, "ship"), on="ship")
+    pairs = pairs.merge(_inputs(ships, formats.SHIPS, "ship").assign(everywhere=ships.everywhere), on=_KEYS)
     return pairs.assign(warning=outside_range(pairs, setting).str.join("; "))
 
 
-def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:
-    return table[[column.name for column in form.columns]].rename(columns={"length_m": f"{name}_length_m"})
-
-
-def _each(pairs: pd.DataFrame, name: str) -> pd.DataFrame:
-    """The sections or the ships that are among the pairs."""
-    return pairs.drop_duplicates(name).rename(columns={f"{name}_length_m": "length_m"})
-
-
-def _check(sections: pd.DataFrame, ships: pd.DataFrame) -> None:
+def _in_each_section(sections: pd.DataFrame, ships: pd.DataFrame) -> pd.DataFrame:
+    """A row for each ship in each section that she passes."""
     if _reading.is_example(ships) and sections.attrs.get("made_up") is False:
         raise InputError("The ships are the made-up example, but the sections are your own. Give ships too.")
-    for names in (sections.section, ships.ship):
-        if names.empty or not names.is_unique:
-            raise InputError(f"There must be at least one {names.name}, and each must have its own name.")
-    if len(sections) * len(ships) > _MOST_PAIRS:
+    named = ships.section.fillna("")
+    if len(sections) * (named == "").sum() + (named != "").sum() > _MOST_PAIRS:
         raise InputError(
             f"Sections times ships must not exceed {_MOST_PAIRS:,}. Group alike ships into classes."
         )
-    widest = ships.iloc[ships.beam_m.argmax()]
-    problems = [
-        f"{_reading.file_of(sections)}, row {row}, column {side}: the danger at {distance:g} m lies inside "
-        f"the beam of {widest.ship!r} ({widest.beam_m:g} m). "
-        f"It must be over {widest.beam_m / 2:g} m from the centre line."
-        for (row, side), distance in sections[["port_m", "starboard_m"]].stack().items()
-        if distance <= widest.beam_m / 2
-    ]
+    known = [*sections.section, *sections.attrs.get("names", ()), ""]
+    if len(strange := named[~named.isin(known)]):
+        raise InputError(
+            f"{_reading.file_of(ships)}, row {strange.index[0]}, column section: "
+            f"{_reading.file_of(sections)} has no "
+            f"section {strange.iloc[0]!r}. Correct the name, or remove its ships."
+        )
+    ships = ships.assign(everywhere=named == "")
+    parts = [assessment._ships_in(ships, name).assign(section=name) for name in sections.section]
+    return pd.concat(parts or [ships[:0]], ignore_index=True)
+
+
+def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:
+    names = [column.name for column in form.columns if column.name not in ("geometry", "density")]
+    return table[names].rename(columns={"length_m": f"{name}_length_m"})
+
+
+def _sections_of(pairs: pd.DataFrame) -> pd.DataFrame:
+    return pairs.drop_duplicates("section").rename(columns={"section_length_m": "length_m"})
+
+
+def _reassessed(pairs: pd.DataFrame, setting: Setting, widen_m: float = 0) -> pd.DataFrame:
+    """What the model gives for each of the pairs, whatever their own figures now are."""
+    sections, ships = (
+        _sections_of(pairs),
+        pairs.drop_duplicates(_KEYS).rename(columns={"ship_length_m": "length_m"}),
+    )
+    wider = sections.assign(port_m=sections.port_m + widen_m, starboard_m=sections.starboard_m + widen_m)
+    return pairs[_KEYS].join(assessment.assess(wider, ships, setting).set_index(_KEYS), on=_KEYS)
+
+
+def _check(sections: pd.DataFrame, ships: pd.DataFrame) -> None:
+    if sections.empty or not sections.section.is_unique:
+        raise InputError("There must be at least one section, and each must have its own name.")
+    if ships.empty or ships.duplicated(_KEYS).any():
+        raise InputError("There must be at least one ship, and each in a section must have its own name.")
+    widest = ships.sort_values("beam_m", kind="stable").groupby("section").last()
+    problems = []
+    for row, section in sections[sections.section.isin(widest.index)].iterrows():
+        ship = widest.loc[section.section]
+        problems += [
+            f"{_reading.file_of(sections)}, row {row}, column {side}: the danger at "
+            f"{section[side]:g} m lies inside "
+            f"the beam of {ship.ship!r} ({ship.beam_m:g} m). It must be over {ship.beam_m / 2:g} m "
+            "from the centre line."
+            for side in ("port_m", "starboard_m")
+            if section[side] <= ship.beam_m / 2
+        ]
     if problems:
         raise InputError("\n".join(first_lines(problems)))
 
@@ -168,12 +205,38 @@ def limits(pairs: pd.DataFrame, setting: Setting) -> pd.DataFrame:
     """Each section's room against what a jammed rudder needs, and the longest ship that stops at anchor."""
     groups = pairs.groupby("section", sort=False)
     table = groups[["port_m", "starboard_m", "port_needed_m", "starboard_needed_m"]].max()
-    table["largest_ship_m"] = [
-        rudder.largest_ship(s.port_m, s.starboard_m, _radius(s), s.turn, setting.bend_form)
-        for s in _each(pairs, "section").itertuples()
-    ]
+    table["largest_ship_m"] = [_longest_ship(part, setting) for _, part in groups]
     tested = table.largest_ship_m.between(rudder._LENGTHS_M[0], rudder._LENGTHS_M[-1])
     return table.assign(tested_length=tested, blockings_per_year=groups.blocking.sum()).reset_index()
+
+
+def _longest_ship(pairs: pd.DataFrame, setting: Setting) -> float:
+    """In one section, from the worst lane that ships use. Those of small craft count only if there is no
+    other.
+    """
+    section, large = pairs.iloc[0], pairs[pairs.ship_length_m >= _SMALL_CRAFT_M]
+    lanes = (pairs if large.empty else large).mean_offset_m.fillna(0)
+    port, starboard = section.port_m + lanes.min(), section.starboard_m - lanes.max()
+    if min(port, starboard) <= 0:
+        return 0.0
+    return rudder.largest_ship(port, starboard, _radius(section), section.turn, setting.bend_form)
+
+
+def by_direction(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Passages and accidents a year in each section and direction. Empty if the ships name no direction."""
+    if not pairs.direction.any():
+        return pd.DataFrame()
+    parts = pairs.assign(direction=pairs.direction.replace("", "not given")).groupby(
+        ["section", "direction"], sort=False
+    )
+    return parts.passages_per_year.sum().reset_index().join(summed(parts, "lane").drop(columns="lane"))
+
+
+def chart(sections: pd.DataFrame, by_section: pd.DataFrame) -> Chart | None:
+    """What the map shows, with each section's accidents a year. None unless the sections have a geometry."""
+    risk = by_section.set_index("section")[[*CAUSES, "total"]].add_suffix("_per_year")
+    table = sections.drop(columns=risk.columns, errors="ignore").join(risk, on="section")
+    return chart_of(table.assign(per_km_and_year=1000 * table.total_per_year / table.length_m))
 
 
 def alternatives(
@@ -201,13 +264,8 @@ def alternatives(
 
 def _widened(pairs: pd.DataFrame, setting: Setting, widen_m: float) -> pd.DataFrame:
     """The pairs' own figures, scaled as the model's are. A jam that no longer strikes blocks instead."""
-    sections, ships, keys = _each(pairs, "section"), _each(pairs, "ship"), ["section", "ship"]
-    wider = sections.assign(port_m=sections.port_m + widen_m, starboard_m=sections.starboard_m + widen_m)
-    before, after = (
-        assessment.assess(each, ships, setting).set_index(keys)[["weather", "rudder"]]
-        for each in (sections, wider)
-    )
-    left = pairs[keys].join((after / before).fillna(1), on=keys)
+    before, after = (_reassessed(pairs, setting, metres)[["weather", "rudder"]] for metres in (0, widen_m))
+    left = (after / before).fillna(1)
     blocking = pairs.blocking + pairs.rudder * (1 - left.rudder)
     return pairs.assign(
         weather=pairs.weather * left.weather, rudder=pairs.rudder * left.rudder, blocking=blocking
@@ -222,9 +280,8 @@ def under_band(
     steering_share: float = 0.5,
 ) -> Band:
     """The same assessment, with the paper's stopping distances as uncertain as the simulated ones are."""
-    doubtful, keys = replace(setting, jam_deviations=deviations()), ["section", "ship"]
-    fresh = assessment.assess(_each(pairs, "section"), _each(pairs, "ship"), doubtful).set_index(keys)
-    chance = pairs[keys].join(fresh.rudder_exceedance, on=keys).rudder_exceedance
+    doubtful = replace(setting, jam_deviations=deviations())
+    chance = _reassessed(pairs, doubtful).rudder_exceedance
     # Jams towards a danger. Taken from the column itself where that can be done, so that an edit to it holds.
     jams = pairs.rudder + pairs.blocking
     towards = (pairs.rudder / pairs.rudder_exceedance).where(

@@ -173,3 +173,50 @@ def test_far_from_the_limit_nothing_depends_on_the_band(file, section):
     found = study(file, section, **WEATHER)
     assert not found.results["depends_on_band"]
     assert found.results["rudder_with_band_per_year"] == approx(found.results["rudder_per_year"], abs=1e-12)
+
+
+def assessed(sections, ships):
+    setting = steps.setting_of(steering_rate_per_h=1e-5, jam_side_probability=1)
+    pairs = steps.assess(
+        steps.read_sections(pd.DataFrame(sections)), steps.read_ships(pd.DataFrame(ships)), setting
+    )
+    return pairs, steps.findings(
+        pairs, steps.limits(pairs, setting), steps.alternatives(pairs, setting), setting
+    )
+
+
+REACH = {"section": ["Reach"], "length_m": 14816, "speed_kn": 8, "port_m": 160, "starboard_m": 210}
+LANE = {"ship": ["A"], "length_m": 140, "beam_m": 22, "passages_per_year": 1000}
+
+
+@pytest.mark.parametrize("lane, room", [(60, 150), (-15, 145), (230, 0)])
+def test_a_jam_starts_in_the_ships_lane_on_its_own_side(lane, room):
+    pairs, found = assessed(REACH, LANE | {"mean_offset_m": lane, "std_offset_m": 10})
+    assert pairs.rudder[0] == approx(0.01 * norm.sf(room - 140, scale=(2.27**2 + 100) ** 0.5))
+    assert pairs.starboard_needed_m[0] == 140 + lane
+    assert found.results["largest_ship_m"] == room
+
+
+@pytest.mark.parametrize("lane, room", [(60, 150), (-60, 100)])
+def test_weather_carries_a_ship_past_the_side_that_her_lane_is_on(lane, room):
+    pairs, _ = assessed(REACH, LANE | {"mean_offset_m": lane, "std_offset_m": 40})
+    assert pairs.weather_exceedance[0] == approx(norm.sf((room - 11) / 40))
+
+
+def test_causes_without_their_inputs_are_not_assessed_and_not_zero():
+    _, found = assessed(REACH | {"blackout_exceedance": 0}, LANE)
+    assert pd.isna(found.results["engine_per_year"])
+    assert found.results["blackout_per_year"] == 0
+    assert any(line.startswith("Not assessed, and so in no total: engine failure.") for line in found.answer)
+
+
+def test_each_section_and_direction_has_its_own_traffic():
+    sections = REACH | {"section": ["Outer", "Inner", "Basin"], "port_m": 50, "starboard_m": 50}
+    ships = LANE | {"ship": ["in", "out", "in"], "section": ["Outer", "Outer", "Inner"]}
+    pairs, found = assessed(
+        sections, ships | {"direction": ships["ship"], "passages_per_year": [100, 200, 400]}
+    )
+    assert steps.by_direction(pairs).rudder.tolist() == approx([1e-3, 2e-3, 4e-3])
+    assert (found.results["worst_section"], found.results["rudder_per_year"]) == ("Inner", approx(7e-3))
+    with pytest.raises(InputError, match=r"row 4, column section: .* has no section 'Iner'"):
+        assessed(sections, ships | {"section": ["Outer", "Outer", "Iner"]})

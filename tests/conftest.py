@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import navrisk, until
 
+from navrisk.studies import _reading
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -16,6 +18,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def no_book_left_open():
+    """An open book is told what is read, in place of a script's warnings."""
+    _reading._listeners.clear()
+    yield
+    _reading._listeners.clear()
 
 
 @pytest.fixture
@@ -49,9 +59,7 @@ def workbook(tmp_path):
 
 @pytest.fixture(scope="session")
 def shipped(tmp_path_factory):
-    """The folder of a shipped notebook's run with its defaults. Each runs once, whichever worker asks
-    first.
-    """
+    """The folder of a shipped notebook's run with its defaults. Each runs once, for all workers."""
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 

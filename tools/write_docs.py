@@ -43,7 +43,10 @@ _FILES = {
     },
 }
 # Where a template with every column would mislead.
-_TEMPLATES = {"records": ["unit", "hours", "event", "count", "entry"]}
+_TEMPLATES = {
+    "records": ["unit", "hours", "event", "count", "entry"],
+    "ais": ["mmsi", "time", "lat", "lon", "length", "width"],
+}
 # The README's figures: a notebook, and which of its images.
 _FIGURES = {"watch_surface.png": ("watch_queue", 7), "fairway_risk.png": ("assess_fairway", 1)}
 
@@ -94,6 +97,10 @@ def _columns() -> Iterator[str]:
     yield "# Columns of each input file\n\n[Input files](inputs.md) says how a file may be saved."
     for entry in _catalog.catalog().values():
         for name in entry.files:
+            if name == "route":
+                yield f"## {entry.name}: route"
+                yield "A GeoJSON drawing: see [AIS and routes](ais.md)."
+                continue
             form = _FILES[entry.name][name]
             rows = map(_column, [column for column in form.columns if column.meaning], form.describe().needed)
             yield f"## {entry.name}: {name}\n\nAt most {form.most_rows:,} rows."
@@ -174,7 +181,7 @@ def templates() -> dict[str, str]:
     for notebook, forms in _FILES.items():
         for name, form in forms.items():
             columns = [c.name for c in form.columns if c.meaning and c.kind not in ("clock", "raw")]
-            columns = _TEMPLATES.get(name, columns)
+            columns = _TEMPLATES.get(name, [each for each in columns if each not in ("geometry", "density")])
             found[f"data/templates/{notebook}/{name}.csv"] = ",".join(columns) + "\n"
     return found
 

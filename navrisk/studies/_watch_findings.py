@@ -8,7 +8,7 @@ import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
 from navrisk.models.watch import WatchRates, served_share_gamma
-from navrisk.models.watch_sizing import MOST_CHANNELS, rate_needed, share_ceiling
+from navrisk.models.watch_sizing import MOST_CHANNELS, channels_needed, rate_needed, share_ceiling
 from navrisk.studies import Findings
 from navrisk.studies._paper_inputs import rates_of
 from navrisk.studies._watch_team import Watch
@@ -86,10 +86,7 @@ def _steady(
     enough = by_channels.index[by_channels["with takeover"] >= watch.target]
     without = np.nan_to_num(needed.get("channels", 0), nan=np.inf)
     if len(enough) and not watch.takeover and enough.min() < without:
-        lines.append(
-            "With takeover, where a free channel carries on the request of one that fails, "
-            f"{counted(enough.min(), 'channel')} would reach the target."
-        )
+        lines.append(_takeover(enough.min()))
     for which in ("repair", "service"):
         if (name := f"{which} rate per hour") in needed:
             lines.append(_rate(watch, which, needed[name]))
@@ -101,6 +98,13 @@ def _steady(
             "Every other figure here is for a scatter of 1."
         )
     return lines
+
+
+def _takeover(channels: int) -> str:
+    return (
+        "With takeover, where a free channel carries on the request of one that fails, "
+        f"{counted(channels, 'channel')} would reach the target."
+    )
 
 
 def _sureness(watch: Watch) -> str:
@@ -120,6 +124,13 @@ def _hardest_leg(watch: Watch, voyage: pd.DataFrame) -> list[str]:
         f"findings are for that leg in the long run. {_basis(watch.rates)}",
         _causes(watch),
     ]
+    with_takeover = channels_needed(watch.rates, watch.target, takeover=True)
+    if (
+        with_takeover
+        and not watch.takeover
+        and (pd.isna(leg.channels_needed) or with_takeover < leg.channels_needed)
+    ):
+        lines.append(_takeover(with_takeover))
     for which in ("repair", "service"):
         needed = rate_needed(watch.rates, which, watch.target, watch.channels, watch.takeover)
         lines.append(_rate(watch, which, np.nan if needed is None else needed))

@@ -64,6 +64,7 @@ def test_what_rests_on_the_made_up_voyage_is_marked_and_nothing_else_does():
 
 
 def test_takeover_is_advised_where_no_number_of_channels_is_enough():
-    answer = found(LEGS, steps.Watch(WatchRates(1, 10, 100, 10, 0), target=0.9)).answer
+    watch = steps.Watch(WatchRates(1, 10, 100, 10, 0), target=0.9)
+    answer = steps.findings(watch, steps.remedies(watch), steps.by_channels(watch)).answer
     assert any("at most 50 % are served" in line for line in answer)
     assert any(line.startswith("With takeover") for line in answer)

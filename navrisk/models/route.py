@@ -17,6 +17,7 @@ __all__ = ["Route", "Shape", "find_passages"]
 _JOINED_M = 50  # a section that starts this near the last one's end is taken to start there
 _STRAIGHT_DEG, _STRAIGHT_RADIUS_M = 2, 50_000
 _FURTHEST_LIMIT_M = 20_000
+_WIDEST = 3  # times the reach
 _MOST_DETOUR = 3  # times the straight line between two positions
 _MOST_LEGS_MAPPED = 20_000
 _CELLS_A_SECTION = 700
@@ -125,7 +126,8 @@ def find_passages(
     """Interpolate each track to each section's middle, in distance along and across the route.
 
     `reach_m` has a row for each section: how far to port and to starboard a passage still belongs to it.
-    The crossings also have `section`, by number, and `beyond_m`: how far past the route's end a position lay.
+    The crossings also have `section`, by number; `wide`, if they passed beyond that reach but near; and
+    `beyond_m`: how far past the route's end a position lay.
     """
     tracks, found, mapped = _Tracks(points, max_speed_kn), [], [np.empty((0, 2, 2))]
     middles, nearest = KDTree(route.place(route.middles, 0)), np.inf
@@ -137,11 +139,12 @@ def find_passages(
         distance, length = middles.query(xy)[0], np.hypot(*np.diff(xy, axis=0).T)
         nearest = min(nearest, distance.min())
         may_pass = sailed & (
-            np.maximum(distance[:-1], distance[1:]) < _MOST_DETOUR * length + 2 * reach_m.max()
+            np.maximum(distance[:-1], distance[1:]) < _MOST_DETOUR * length + 2 * _WIDEST * reach_m.max()
         )
         crossings = _pass_middles(route, track, xy, np.flatnonzero(may_pass & (length > 0)))
         port, starboard = reach_m[crossings.section].T
-        found.append(crossings[crossings.offset_m.between(-port, starboard)])
+        crossings["wide"] = ~crossings.offset_m.between(-port, starboard)
+        found.append(crossings[crossings.offset_m.between(-_WIDEST * port, _WIDEST * starboard)])
         # Ships at rest would fill the sample of the map, and draw nothing.
         legs = np.flatnonzero(sailed & (took <= 60 * max_gap_min) & (length > 0.5 * took))[::stride]
         legs = legs[line.query(xy[legs], distance_upper_bound=near_line)[0] < near_line]

@@ -8,8 +8,10 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
 from scipy.spatial import KDTree
 
+from navrisk._wording import figures
 from navrisk.models.chart import Chart
 from navrisk.plots import _theme as theme
 
@@ -63,7 +65,9 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
     )
     axes.set_aspect("equal", "datalim")
     axes.margins(0.12)
-    figure.colorbar(scale, ax=axes, label=label, shrink=0.8, format="{x:.3g}")
+    figure.colorbar(
+        scale, ax=axes, label=label, shrink=0.8, format=FuncFormatter(lambda value, _: figures(value))
+    )
     once = {text: handle for handle, text in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(once.values(), once.keys(), loc="outside lower center", ncols=4, frameon=False)
     return figure

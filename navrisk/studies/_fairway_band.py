@@ -63,6 +63,8 @@ def what_changes(pairs: pd.DataFrame, alternatives: pd.DataFrame, band: Band, fl
             f"in {some(overrun.section.unique(), 4)}, ships that the paper stops in time reach the danger "
             f"after up to {percent(overrun.rudder_exceedance.max())} of jams towards it"
         )
+    if changes and not changes[0].startswith("accidents"):
+        changes.insert(0, f"the total changes little, to {figures(after, 2)} a year")
     return changes
 
 

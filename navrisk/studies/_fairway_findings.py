@@ -81,7 +81,7 @@ def findings(
         changes = _fairway_band.what_changes(pairs, alternatives, band, FLOOR_PER_YEAR)
         answer.insert(2, _fairway_band.sentence(changes))
         results |= {"rudder_with_band_per_year": band.pairs.rudder.sum(), "depends_on_band": bool(changes)}
-    warnings = _wind_doubts(setting) + _range_doubts(pairs, setting) + _model_doubts(pairs, setting)
+    warnings = _wind_doubts(pairs, setting) + _range_doubts(pairs, setting) + _model_doubts(pairs, setting)
     return Findings(answer, warnings, results, _notes(pairs, setting))
 
 
@@ -145,10 +145,11 @@ def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
 
 def _drivers(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> str:
     cause, worst = whole[list(CAUSES)].idxmax(), sections.total.idxmax()
-    text = (
-        f"On the whole fairway, the model expects an accident {_how_often(whole.total)}. "
-        f"The largest cause is {_CAUSES[cause][0]}, with {percent(whole[cause] / whole.total)}."
-    )
+    text = f"On the whole fairway, the model expects an accident {_how_often(whole.total)}. "
+    if whole[list(CAUSES)].count() == 1:
+        text += f"The only cause assessed is {_CAUSES[cause][0]}."
+    else:
+        text += f"The largest cause is {_CAUSES[cause][0]}, with {percent(whole[cause] / whole.total)}."
     if (local := sections.loc[worst, list(CAUSES)].idxmax()) != cause:
         text += f" In {worst} it is {_CAUSES[local][0]}."
     ships = pairs[list(CAUSES)].sum(axis=1).groupby(pairs.ship).sum()
@@ -228,15 +229,16 @@ def _trust_and_next_steps(sections: pd.DataFrame, setting: Setting) -> list[str]
     ]
 
 
-def _wind_doubts(setting: Setting) -> list[str]:
+def _wind_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
+    across = "jams and blackouts" if pairs.blackout.notna().any() else "jams"
     warnings = [
         f"The chance of strong {side} wind was taken as 1, so the figures for {causes} are upper bounds. "
         f"Set {side}wind_probability to the local value."
         for side, causes, chance in (
-            ("cross", "jams and blackouts", setting.crosswind),
+            ("cross", across, setting.crosswind),
             ("stern", "engine failure", setting.sternwind),
         )
-        if chance == 1
+        if chance == 1 and (side == "cross" or pairs.engine.notna().any())
     ]
     if np.isnan(setting.severe_per_year):
         warnings.append("Bad weather is left out of every total. To count it, set severe_weather_per_year.")
@@ -281,7 +283,7 @@ def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
             "On the inside of a bend, the paper's formula understates the room needed to stop. "
             "Compare with bend_form set to arc."
         )
-    if (pairs.width_from == "ship's offset").any():
+    if (pairs.width_from == "ship's offset").any() and pairs.weather.notna().any():
         warnings.append(
             "Tracks measured in all weathers understate how far ships stray in the strongest wind, so "
             "accidents from bad weather may be too few."

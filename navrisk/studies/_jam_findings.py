@@ -80,7 +80,8 @@ def _first_sentence(jam: "Jam", track: pd.DataFrame, reach: pd.DataFrame) -> str
     return (
         f"With the rudder jammed {rudder} at {jam.speed_kn:g} knots, her bow is about "
         f"{_aside(reach.value_m['bow'])} of her course line when she has slowed to {jam.anchor_kn:g} knots "
-        f"and can anchor. That takes {figures(end.time_s / 60, 2)} minutes and {_metres(end.x_m)} ahead."
+        f"and can anchor. That takes {figures(end.time_s / 60, 2)} minutes, in which she runs "
+        f"{_metres(end.x_m)} ahead."
     )
 
 

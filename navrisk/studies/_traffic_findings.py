@@ -78,7 +78,7 @@ def _widest_lanes(crossings: pd.DataFrame) -> list[str]:
     return lines
 
 
-def _span(days: float) -> str:
+def span(days: float) -> str:
     return "1 day" if figures(days) == "1" else f"{figures(days)} days"
 
 
@@ -86,7 +86,7 @@ def _basis(crossings: pd.DataFrame, days: float) -> str:
     low, high = (figures(float(end), 2) for end in rate_interval(len(crossings), days / 365, 0.95))
     return (
         f"That rests on {counted(len(crossings), 'crossing')} by {counted(crossings.mmsi.nunique(), 'ship')} "
-        f"in {_span(days)}. Allowing only for chance in that count, the yearly figure lies between {low} and "
+        f"in {span(days)}. Allowing only for chance in that count, the yearly figure lies between {low} and "
         f"{high}, with 95 % confidence."
     )
 
@@ -141,9 +141,7 @@ def _doubts(crossings: pd.DataFrame, days: float) -> list[str]:
             "A chance of straying far that is taken from such a curve may be far too low."
         )
     if days < _FEWEST_DAYS:
-        warnings.append(
-            f"{_span(days)} cannot show weekly or seasonal swings, so the yearly figure is rough."
-        )
+        warnings.append(f"{span(days)} cannot show weekly or seasonal swings, so the yearly figure is rough.")
     if slow := int((crossings.speed_kn < 1).sum()):
         warnings.append(
             f"The count includes {counted(slow, 'crossing')} at under 1 knot. "

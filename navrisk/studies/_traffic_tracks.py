@@ -18,12 +18,13 @@ from navrisk.readers.ais import Ais, read_ais
 from navrisk.readers.columns import Options
 from navrisk.readers.route import DrawnRoute
 from navrisk.studies import Findings, _reading
+from navrisk.studies._traffic_findings import span
 from navrisk.studies._traffic_places import Place, reach_of, surroundings
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _ACROSS_DEG = 60
 _NOTABLE_CUT_M, _NOTABLE_BEYOND_M = 20, 500
-ACROSS, SMALL = "crossing the fairway", "under the least length"
+ACROSS, SMALL, WIDE = "crossing the fairway", "under the least length", "far outside the limits"
 
 
 def read_positions(
@@ -109,6 +110,7 @@ def crossings_of(ais: Ais, place: Place, tracks: Passages) -> pd.DataFrame:
     table = table.assign(length_m=length, beam_m=np.where((beam > 100) | (beam > length), np.nan, beam))
     if isinstance(place, DrawnRoute):
         table["section"] = place.sections.section.to_numpy()[found.section]
+        table["wide"] = found.wide
     return table.assign(antenna_offset_m=found.offset_m, angle_deg=found.angle_deg)
 
 
@@ -117,13 +119,15 @@ def set_apart(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The traffic along the fairway, and the other crossings with `why` they are kept apart."""
     small = crossings.length_m.fillna(unknown_length_m or np.nan) < (min_length_m or 0)
-    why = np.select([crossings.angle_deg > _ACROSS_DEG, small], [ACROSS, SMALL], "")
+    why = np.select(
+        [crossings.angle_deg > _ACROSS_DEG, small, crossings.get("wide", False)], [ACROSS, SMALL, WIDE], ""
+    )
+    crossings = crossings.drop(columns="wide", errors="ignore")
     if (why != "").all():
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in pd.Series(why).value_counts().items())
         raise InputError(
-            f"Of {counted(len(why), 'crossing')}, {(why == ACROSS).sum():,} go across the fairway "
-            "and the rest are "
-            "by craft under min_length_m. Lower that, or draw the route along the tracks or the "
-            "gate square to them."
+            f"Every crossing is kept apart: {reasons}. Check min_length_m, and that the route lies along the "
+            "tracks or the gate square to them."
         )
     return crossings[why == ""], crossings.assign(why=why)[why != ""]
 
@@ -148,7 +152,8 @@ def cleaning(ais: Ais, tracks: Passages) -> pd.DataFrame:
     rows = [("rows read", ais.rows), *dropped[:3]]
     rows.append(("dropped, duplicates of a ship and second", tracks.duplicates))
     rows.append(("impossible jumps, dropped or not followed", tracks.jumps))
-    rows.append(("passes of the gate during a longer gap, not counted", tracks.across_gaps))
+    line = "the gate" if tracks.density is None else "a section's middle"
+    rows.append((f"passes of {line} during a longer gap, not counted", tracks.across_gaps))
     rows += [(what, count) for what, count in dropped[3:] if count]
     return pd.DataFrame(rows, columns=["what", "count"])
 
@@ -178,6 +183,13 @@ def coverage(
             "so the count is too low. To count such passes, raise max_gap_min."
         )
     reasons = [] if apart is None else apart.why.tolist()
+    if apart is not None and WIDE in reasons:
+        found.warnings.append(
+            f"Not counted: {counted(reasons.count(WIDE), 'passage')} far outside the limits, in "
+            f"{some(apart.section[apart.why == WIDE].unique(), 4)}. If those ships use this "
+            "fairway, the line or its "
+            "limits are wrong, and so are the count and the lanes."
+        )
     if len(crossings) + len(reasons) < len(tracks.crossings):
         found.warnings.append(
             f"A cell that was added to the notebook kept {len(crossings):,} of the "
@@ -207,16 +219,16 @@ def _silences(ais: Ais) -> list[str]:
     missing, warnings = gaps(ais), []
     if len(missing):
         warnings.append(
-            f"Nothing was heard for {figures(missing.days.sum())} days, in "
+            f"Nothing was heard for {span(missing.days.sum())}, in "
             f"{counted(len(missing), 'gap')}. That time "
             "is taken as not recorded, and is left out of the days observed. If it was, set observed_days."
         )
-    days = np.unique(ais.heard["first"] // 86400)
-    silent = 1 - len(days) / max(np.ptp(days) + 1 - missing.days.sum(), 1)
-    if silent > 0.2:
+    start, end = ais.heard["last"].to_numpy()[:-1], ais.heard["first"].to_numpy()[1:]
+    silent = (end - start)[end - start > 6 * 3600].sum() / 86400 - missing.days.sum()
+    if silent > 0.2 * days_observed(ais):
         warnings.append(
-            f"{percent(silent)} of the days observed have no message. If they were not recorded, the yearly "
-            "figure is too low: set observed_days."
+            f"{percent(silent / days_observed(ais))} of the time observed lies in silences of over 6 hours. "
+            "If they were not recorded, the yearly figure is too low: set observed_days."
         )
     return warnings
 

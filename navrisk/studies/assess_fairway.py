@@ -1,5 +1,6 @@
 """Sections and ships to accidents a year, their consequences, and what would lower them."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
@@ -54,7 +55,16 @@ def read_sections(
 
 def read_ships(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
     """A file or DataFrame as one row a ship or class. Empty takes the example."""
-    return _reading.read("ships", source, formats.SHIPS, "ships", options, main=False, **settings)
+    try:
+        return _reading.read("ships", source, formats.SHIPS, "ships", options, main=False, **settings)
+    except InputError as error:
+        if not re.search("(length|beam)_m: has no value", str(error)):
+            raise
+        raise InputError(
+            f"{error}\nIf measure_traffic wrote this file, run it again with unknown_length_m and "
+            "unknown_beam_m. "
+            "Removing the rows would lose those ships' risk."
+        ) from None
 
 
 def read_additions(
@@ -186,6 +196,8 @@ def accidents(pairs: pd.DataFrame) -> pd.DataFrame:
         if cause == "rudder":
             kind, knots = kind.mask(pairs.anchors, "blocking"), pairs.impact_kn
             marked = (warning + f"; {EXTRAPOLATED}").str.removeprefix("; ")
+            overrun = (warning + "; an accident, in which she overruns her anchor").str.removeprefix("; ")
+            warning = warning.mask(pairs.anchors, overrun)
             warning = warning.mask(strikes_at_untested_speed(pairs), marked)
         part = pairs[["section", "ship"]].assign(cause=cause, per_year=pairs[cause])
         part = part.assign(return_years=years_between(part.per_year), kind=kind, speed_kn=knots)

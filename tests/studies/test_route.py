@@ -69,6 +69,12 @@ def test_sparse_positions_keep_to_a_bend_and_sides_follow_the_drawing(drawing, t
     assert (section.turn, section.speed_kn) == (turn, approx(RADIUS * np.pi / 3 / 185.2, abs=0.1))
 
 
+def test_ships_far_outside_the_limits_are_told_of(drawing, traffic):
+    found = study(traffic, route=drawing(feature(arc(-90, 90), port_m=20, starboard_m=150)))
+    assert (found.results["crossings"], len(found.apart)) == (6, 6)
+    assert any("Not counted: 6 passages far outside the limits" in line for line in found.warnings)
+
+
 def test_a_gate_in_the_bend_is_warned_of(traffic):
     gate = ",".join(map(str, around(0, 2000) + around(0, 1000)))
     assert any("straight lines cut the bend" in line for line in study(traffic, gate=gate).warnings)

@@ -224,3 +224,8 @@ def test_the_hull_lies_to_starboard_of_an_antenna_on_its_port_side(file, lons, c
     rows = [f"{row},200,50,2,42" for row in passing(219000001, 0, length=250, beam=44, lons=lons)]
     found = study(file(f"{HEADER},A,B,C,D", *rows), SOUTHWARD).results
     assert (found["mean_offset_m"], found["mean_extent_m"]) == approx((centre, 42), abs=0.05)
+
+
+def test_a_stray_time_adds_no_day(file):
+    hourly = [row for hour in range(49) for row in passing(219000001, 3600 * hour)]
+    assert study(file(HEADER, *hourly, *passing(219000002, -9 * DAY, lons=[3.1]))).days == approx(2, abs=0.01)

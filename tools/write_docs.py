@@ -14,6 +14,7 @@ import pandas as pd
 import navrisk
 from navrisk.papers import inputs
 from navrisk.readers import formats
+from navrisk.readers._readings import READINGS
 from navrisk.workbook import _catalog, claims
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -24,6 +25,7 @@ _FILES = {
     "size_watch": {"legs": formats.LEGS},
     "rank_failure_modes": {"worksheet": formats.WORKSHEET},
     "assess_fairway": {"sections": formats.SECTIONS, "ships": formats.SHIPS, "additions": formats.ADDITIONS},
+    "detect_sensor_faults": {"readings": READINGS},
     "measure_traffic": {"ais": formats.AIS},
     "monitor_barriers": {
         "subsystems": formats.SUBSYSTEMS,
@@ -46,6 +48,7 @@ _FILES = {
 _TEMPLATES = {
     "records": ["unit", "hours", "event", "count", "entry"],
     "ais": ["mmsi", "time", "lat", "lon", "length", "width"],
+    "readings": ["time", "gyro", "compass_1", "compass_2"],
 }
 # The README's figures: a notebook, and which of its images.
 _FIGURES = {"watch_surface.png": ("watch_queue", 7), "fairway_risk.png": ("assess_fairway", 1)}

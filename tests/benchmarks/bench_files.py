@@ -8,9 +8,11 @@ import sys
 import duckdb
 import numpy as np
 import pandas as pd
-from measure import NAVRISK, call, watched
+from measure import NAVRISK, call, seconds, watched
+from scipy import signal
 
 from navrisk._paths import data_file
+from navrisk.studies import detect_sensor_faults
 
 _STUDY = """
 import time, types, pandas
@@ -90,10 +92,31 @@ def voyage(folder):
         yield _run(folder, f"{len(minutes):,} readings", "monitor_barriers", events="events.csv", **given)
 
 
+def sensors(folder):
+    for days in (1, 10):
+        rows = 86400 * days
+        noise = signal.lfilter([0.03], [1, -0.8], np.random.default_rng(1).standard_normal((rows, 3)), axis=0)
+        log = pd.DataFrame(
+            (noise + 30 * np.sin(np.arange(rows) / 500)[:, None]).round(2) % 360, columns=list("abc")
+        )
+        log = log.round(2).assign(time=pd.date_range("2025-01-01", periods=rows, freq="s"))
+        log.to_csv(folder / "log.csv", index=False)
+        if days == 1:
+            [taken] = seconds(lambda: _test_sensors(folder / "log.csv"), repeats=3)
+            yield f"a day, read and tested: {taken:.1f} s (target: under 5)"
+        yield _run(folder, f"{days} days", "detect_sensor_faults", readings="log.csv", angles="true")
+
+
+def _test_sensors(path):
+    steps = detect_sensor_faults
+    tested = steps.run_test(steps.without_spikes(steps.align(steps.read_readings(path), angles=True)))
+    return steps.findings(tested), steps.over_time(tested)
+
+
 def _run(folder, label, notebook, most_mb=1000, **given):
     words = [word for pair in given.items() for word in ("-p", *pair)]
     taken, peak = watched([*NAVRISK, "run", notebook, *words], folder)
     return f"{label}, navrisk run: {taken:.1f} s, {peak:.0f} MB (target: under {most_mb:,})"
 
 
-ALL = [ais, outages, voyage]
+ALL = [ais, outages, voyage, sensors]

@@ -1,0 +1,48 @@
+"""The course of a test of sensors."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from navrisk.plots import _theme as theme
+
+if TYPE_CHECKING:
+    from navrisk.studies.detect_sensor_faults import Tested
+
+__all__ = ["history"]
+
+_MOST_POINTS = 4000
+
+
+def history(tested: "Tested", course: pd.DataFrame) -> Figure:
+    """Each sensor's error over each fault's probability. After an alarm it ends once the fault is plain."""
+    figure, (errors, chances) = theme.new_figure(2, 1, height=5.2, sharex=True)
+    end = len(course) if tested.alarm is None else 2 * (tested.healthy_rows + tested.alarm)
+    shown = slice(0, end, 1 + min(end, len(course)) // _MOST_POINTS)
+    course, readings = course.iloc[shown], tested.readings.iloc[shown]
+    angles = tested.readings.attrs["angles"]
+    apart = (readings - tested.noise.offsets).sub(course["best estimate"], axis=0)
+    colours = dict(zip(readings, theme.COLOURS, strict=False))
+    for name, values in ((apart + 180) % 360 - 180 if angles else apart).items():
+        errors.plot(values, color=colours[name], linewidth=0.9, label=theme.short(name, 20))
+    chances.plot(course["no fault"], color="0.5", label="no fault")
+    for title in course.columns[1:-1]:
+        name, _, kind = title.rpartition(": ")
+        if np.max(course[title]) > 0.05:
+            style = "--" if kind == "drift" else "-"
+            chances.plot(
+                course[title],
+                style,
+                color=colours.get(name, theme.RED),
+                label=f"{theme.short(name, 20)}: {kind}",
+            )
+    errors.set(ylabel="Less the best estimate (°)" if angles else "Less the best estimate")
+    chances.set(xlabel="Seconds from the first reading", ylabel="Probability", ylim=(-0.04, 1.04))
+    for axes in (errors, chances):
+        axes.axvspan(course.index[0], tested.time_of(0), color="0.5", alpha=0.12, linewidth=0)
+        if tested.alarm is not None:
+            axes.axvline(tested.time_of(tested.alarm), label="alarm", **theme.LIMIT)
+        theme.legend_beside(axes)
+    return figure

@@ -47,7 +47,7 @@ def run_test(table: pd.DataFrame, healthy_min: float = 5.0, false_alarms_per_h: 
         )
     resolutions = np.array([table.attrs["resolutions"][name] for name in table])
     values, lags, hazard = table.to_numpy(), np.zeros(table.shape[1]), false_alarms_per_h * step / 3600
-    common = table.median(axis=1, skipna=False).interpolate(limit_direction="both").to_numpy()
+    common = pd.Series(np.median(values, axis=1)).interpolate(limit_direction="both").to_numpy()
     rate, bend = np.gradient(common) / step, np.pad(np.diff(common, 2), 1) / step**2
     for attempt in range(_MOST_LAGS + 1):
         noise = learn(values[:healthy], resolutions)

@@ -43,7 +43,8 @@ class _Signature:
             self._heads[lag + 1] = self._heads[lag] + np.append(seen[lag:] @ head[lag], np.zeros(lag))
         self._heard = _running(np.isfinite(surprises).all(axis=1))
 
-        self._energy, total = (shape**2).sum(axis=1).cumsum(), shape.cumsum(axis=0)
+        self.shape, self.power = shape, (shape**2).sum(axis=1)
+        self._energy, total = self.power.cumsum(), shape.cumsum(axis=0)
         self._offset_doubt = np.einsum("ai,ij,aj->a", total, noise.mean_doubt, total)
         self._prior = (_PRIOR_SPREADS * noise.spread / (_PRIOR_ROWS if kind == "drift" else 1)) ** 2
         # The noise's size is itself estimated, and that of its slow part less well than the rest.
@@ -54,26 +55,34 @@ class _Signature:
             1 / noise.rows + 2 * slow * (direction @ noise.memory_doubt @ direction) / (gain @ gain)
         )
 
-    def match(self, onset: np.ndarray, age: Real) -> tuple[FloatArray, FloatArray, FloatArray, Real]:
-        """For `age` rows from `onset`: the log Bayes factor, the size, its error and degrees of freedom."""
+    def _score(self, onset: np.ndarray, age: Real) -> FloatArray:
         end = onset + age
         score = (
             self._level[end] - self._level[onset] + self._heads[np.minimum(age, len(self._heads) - 1), onset]
         )
-        score += self._timed[end] - self._timed[onset] - onset * (self._slope[end] - self._slope[onset])
-        share = np.maximum(self._heard[end] - self._heard[onset], 1e-9) / age
-        energy, freedom = share * self._energy[age - 1], self._freedom[age - 1]
+        return score + self._timed[end] - self._timed[onset] - onset * (self._slope[end] - self._slope[onset])
+
+    def match(
+        self, onset: np.ndarray, age: Real, energy: FloatArray | None = None
+    ) -> tuple[FloatArray, FloatArray, FloatArray, Real]:
+        """For `age` rows from `onset`: the log Bayes factor, the size, its error and degrees of freedom.
+
+        `energy` is the signature's sum of squares over the rows heard. Without it, gaps take their share.
+        """
+        if energy is None:
+            share = np.maximum(self._heard[onset + age] - self._heard[onset], 1e-9) / age
+            energy = share * self._energy[age - 1]
+        freedom = self._freedom[age - 1]
         variance = 1 / energy + self._offset_doubt[age - 1] / self._energy[age - 1] ** 2
-        size, wider = score / energy, 1 + self._prior / variance
+        size, wider = self._score(onset, age) / energy, 1 + self._prior / variance
         # The ratio of two Student densities of the estimate: with the fault's prior, and without a fault.
         surprise = size**2 / variance / freedom
         factor = (freedom + 1) / 2 * np.log((1 + surprise) / (1 + surprise / wider)) - np.log(wider) / 2
         return factor, size, np.sqrt(variance), freedom
 
-    def fit(self, onset: np.ndarray, age: np.ndarray) -> FloatArray:
+    def fit(self, onset: np.ndarray, age: np.ndarray, energy: FloatArray) -> FloatArray:
         """The log Bayes factor for noise that is known. It ranks faults, to which that doubt is common."""
-        energy = self._energy[age - 1] * (self._heard[onset + age] - self._heard[onset]) / age
-        return (self.match(onset, age)[1] ** 2 * energy - np.log1p(self._prior * energy)) / 2
+        return (self._score(onset, age) ** 2 / energy - np.log1p(self._prior * energy)) / 2
 
 
 def _running(values: Real) -> FloatArray:
@@ -96,9 +105,10 @@ def evidence(noise: Noise, surprises: FloatArray, onset: int | None = None) -> F
             factor = signature.match(starts[: rows - age + 1], age)[0]
             total[age - 1 :] = np.logaddexp(total[age - 1 :], factor + np.log(weight))
         if onset is not None:
-            ages = starts[: rows - onset] + 1
-            total[onset:] = np.maximum(total[onset:], signature.match(np.full(len(ages), onset), ages)[0])
-            fits[sensor, kind, onset:] = signature.fit(np.full(len(ages), onset), ages)
+            ages, since = starts[: rows - onset] + 1, np.full(rows - onset, onset)
+            energy = np.cumsum(signature.power[: len(ages)] * np.isfinite(surprises[onset:, 0])) + 1e-9
+            total[onset:] = np.maximum(total[onset:], signature.match(since, ages, energy)[0])
+            fits[sensor, kind, onset:] = signature.fit(since, ages, energy)
     if onset is not None:
         shares = special.log_softmax(fits[..., onset:], axis=(0, 1))
         found[..., onset:] = special.logsumexp(found[..., onset:], axis=(0, 1)) + shares
@@ -108,7 +118,8 @@ def evidence(noise: Noise, surprises: FloatArray, onset: int | None = None) -> F
 def posteriors(found: FloatArray, hazard: float) -> FloatArray:
     """Each fault's probability, from its `evidence` and the chance a row that any fault begins."""
     odds = found + np.log(hazard / found[0].size)
-    return np.exp(odds - np.logaddexp(0, special.logsumexp(odds, axis=(1, 2), keepdims=True)))
+    odds -= np.logaddexp(0, np.logaddexp.reduce(odds, axis=(1, 2), keepdims=True))
+    return np.exp(odds, out=odds)
 
 
 def first_alarm(chances: FloatArray) -> int | None:
@@ -132,34 +143,29 @@ class Diagnosis:
     onset_range: tuple[int, int]
     size: float
     size_range: tuple[float, float]
-    explained: float  # the sum of squared surprises that it accounts for
+    misfit: float  # the mean square of the surprises that it leaves; near 1 if it describes them
 
 
 def diagnose(noise: Noise, surprises: FloatArray, alarm: int) -> Diagnosis:
-    """Weigh every onset up to the alarm, by all the `surprises` given."""
-    onsets = np.arange(alarm + 1)
-    ages, matches = len(surprises) - onsets, {}
+    """Weigh the onsets of the last 4,096 rows up to the alarm, by all the `surprises` given."""
+    skipped = max(alarm + 1 - 2 * int(_AGES[-1]), 0)
+    surprises, onsets = surprises[skipped:], np.arange(alarm + 1 - skipped)
+    rows, heard, matches = len(surprises), np.isfinite(surprises[:, 0]), {}
     for sensor, kind in np.ndindex(len(noise.offsets), len(KINDS)):
-        signature = _Signature(noise, surprises, sensor, KINDS[kind], len(surprises))
-        _, size, error, freedom = signature.match(onsets, ages)
-        matches[sensor, kind] = signature.fit(onsets, ages), size, error, freedom
+        signature = _Signature(noise, surprises, sensor, KINDS[kind], rows)
+        energy = np.convolve(heard[::-1], signature.power)[rows - 1 - onsets] + 1e-9
+        _, size, error, freedom = signature.match(onsets, rows - onsets, energy)
+        matches[sensor, kind] = signature.fit(onsets, rows - onsets, energy), size, error, freedom, signature
     totals = np.reshape([special.logsumexp(match[0]) for match in matches.values()], (-1, len(KINDS)))
     sensor, kind = map(int, np.unravel_index(totals.argmax(), totals.shape))
-    fit, size, error, freedom = matches[sensor, kind]
-    weights, best = special.softmax(fit), int(fit.argmax())
-    first, last = np.searchsorted(weights.cumsum(), [0.025, 0.975]).tolist()
+    fit, size, error, freedom, signature = matches[sensor, kind]
+    weights = special.softmax(fit)
+    first, best, last = np.searchsorted(weights.cumsum(), [0.025, 0.5, 0.975]).tolist()
     margin = stats.t.ppf(0.975, freedom[best]) * np.sqrt(
         error[best] ** 2 + weights @ (size - size[best]) ** 2
     )
     sizes = float(size[best] - margin), float(size[best] + margin)
-    onset_range = min(first, best), max(last, best)
-    return Diagnosis(
-        sensor,
-        KINDS[kind],
-        special.softmax(totals),
-        best,
-        onset_range,
-        float(size[best]),
-        sizes,
-        2 * fit[best],
-    )
+    misfit = float(np.nanmean((surprises[best:] - size[best] * signature.shape[: rows - best]) ** 2))
+    onset, onset_range = skipped + best, (skipped + first, skipped + last)
+    chances = special.softmax(totals)
+    return Diagnosis(sensor, KINDS[kind], chances, onset, onset_range, float(size[best]), sizes, misfit)

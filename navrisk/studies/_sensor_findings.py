@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from navrisk._wording import figures, percent
+from navrisk._wording import figures, percent, some
 from navrisk.models.sensor_faults import KINDS, Diagnosis
 from navrisk.studies import Findings
 from navrisk.studies._sensor_log import frozen
 from navrisk.studies._sensor_test import Tested
 
 _ENOUGH_ROWS, _SURE = 200, 0.95
+_MISFIT = 4
 _UNLIKE = 10  # times the scatter of the closest pair
 _NAMES = (
     "alarm_s",
@@ -36,12 +37,17 @@ def findings(tested: Tested, checked: pd.DataFrame | None = None) -> Findings:
     else:
         found.results |= _results(tested, tested.fault, tested.alarm)
         found.answer = _alarm(tested, tested.fault, found.results)
-    for place, (name, start) in enumerate(stuck.itertuples(index=False), 1):
-        found.answer.insert(
-            place, f"{name} is frozen from {start:,.0f} s: it stands still while the others move."
-        )
+    for name, start in stuck.itertuples(index=False):
+        line = f"{name} is frozen from {start:,.0f} s: it stands still while the others move."
+        if found.results["sensor"] == name:  # no step or drift describes that
+            found.answer = [
+                f"{line} The alarm came at {found.results['alarm_s']:,.0f} s.",
+                f"Have {name} checked.",
+            ]
+        else:
+            found.answer.insert(0 if tested.alarm is None else 1, line)
     found.results["frozen"] = next(iter(stuck.sensor), None)
-    found.warnings = [*attrs["warnings"], *_unhealthy(tested)]
+    found.warnings = [*attrs["warnings"], *_unhealthy(tested), *_in_a_turn(tested)]
     found.warnings += [
         f"{name} runs {figures(abs(lag), 2)} s {'behind' if lag > 0 else 'ahead of'} the others, "
         "which shows when "
@@ -64,7 +70,10 @@ def _results(tested: Tested, fault: Diagnosis, alarm: int) -> dict[str, Any]:
     if len(names) == 2 and fault.sensor == 1:  # it is then told as the first against the second
         scale = -scale
     sizes = scale * fault.size, *sorted(scale * size for size in fault.size_range)
-    onsets = map(tested.time_of, (fault.onset, *fault.onset_range))
+    if fault.misfit > _MISFIT:
+        sizes = (np.nan,) * 3
+    lag = tested.lags_s.get(names[fault.sensor], 0)  # by which its readings were moved earlier
+    onsets = [tested.time_of(row) + lag for row in (fault.onset, *fault.onset_range)]
     values = (
         tested.time_of(alarm),
         names[fault.sensor] if len(names) > 2 else None,
@@ -81,8 +90,12 @@ def _no_alarm(tested: Tested) -> list[str]:
     offsets = ", ".join(
         f"{name} {offset:+.2g}{unit}" for name, offset in zip(readings, tested.noise.offsets, strict=True)
     )
+    first = f"No sensor is found to have stepped or drifted, in the {figures(minutes)} minutes tested."
+    untested = len(readings.iloc[tested.healthy_rows :]) * tested.step_s / 60 - minutes
+    if untested > 0.1 * minutes:
+        first += f" That is no all clear: {figures(untested, 2)} more minutes lack a sensor's readings."
     return [
-        f"No sensor is found to have stepped or drifted, in the {figures(minutes)} minutes tested.",
+        first,
         f"They keep the steady offsets from their mean that they had at the start: {offsets}. "
         f"About those they scatter by {figures(tested.noise.spread, 2)}{unit}.",
         "A fault smaller than that scatter may go unseen. So does one that was there from the "
@@ -91,7 +104,37 @@ def _no_alarm(tested: Tested) -> list[str]:
     ]
 
 
+def _in_a_turn(tested: Tested) -> list[str]:
+    if tested.fault is None or tested.alarm is None:
+        return []
+    row = tested.healthy_rows + tested.alarm
+    near = (tested.readings.iloc[max(row - 60, 0) : row + 10] - tested.noise.offsets).dropna()
+    if len(near) < 20:
+        return []
+    middle = np.delete(near.to_numpy(), tested.fault.sensor, axis=1).mean(axis=1)
+    rates = (middle[10:] - middle[:-10]) / (10 * tested.step_s)
+    if np.ptp(rates) < 5 * tested.noise.spread:
+        return []
+    return [
+        "The alarm came just as the value's rate of change altered, as at the start or end of a turn. "
+        "A sensor that lags by many seconds, or errs in turns, looks the same: check the figure."
+    ]
+
+
+def _irregular(r: dict[str, Any]) -> list[str]:
+    who = r["sensor"] or "One of the two sensors"
+    return [
+        f"{who} parted from the rest at about {r['onset_s']:,.0f} s into the log, but not by a "
+        "lasting step or a "
+        f"steady drift, so no size is given. The alarm came at {r['alarm_s']:,.0f} s.",
+        "It may be a glitch, added noise or two faults at once: look at the figure. Only the first fault is "
+        "diagnosed, so to test what follows, remove these readings and run again.",
+    ]
+
+
 def _alarm(tested: Tested, fault: Diagnosis, r: dict[str, Any]) -> list[str]:
+    if fault.misfit > _MISFIT:
+        return _irregular(r)
     names, unit = tested.readings.columns, "°" if tested.readings.attrs["angles"] else ""
     verb, unit = ("began to drift", f"{unit} a minute") if fault.kind == "drift" else ("stepped", unit)
     what = f"{verb} by {figures(r['size'], 2)}{unit} at about {r['onset_s']:,.0f} s into the log"
@@ -149,6 +192,7 @@ def _unhealthy(tested: Tested) -> list[str]:
         (late.mean() - early.mean()).abs() > 3 * np.sqrt((early.var() + late.var()) / 2 + floor**2)
     ).any()
     if shifts or np.abs(left).max() > 7:
+        warnings.clear()  # a longer stretch would not help
         warnings.append(
             "The healthy stretch does not look healthy: the sensors move apart or jump within it. "
             "A fault there "
@@ -161,4 +205,10 @@ def _unhealthy(tested: Tested) -> list[str]:
         "else, leave it out with sensors."
         for name in nearest.index[nearest > _UNLIKE * max(nearest.min(), floor)]
     ]
+    level = healthy.mean()
+    far = 45 if tested.readings.attrs["angles"] else max(0.5 * abs(level.median()), 100 * noise.spread)
+    if len(odd := level.index[(level - level.median()).abs() > far]):
+        warnings.append(
+            f"Check that all measure the same thing: {some(odd)} reads far from the rest throughout."
+        )
     return warnings

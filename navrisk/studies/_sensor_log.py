@@ -1,5 +1,7 @@
 """A log as it was kept, to one row for each even step of time, with its flaws mended or named."""
 
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
@@ -50,6 +52,7 @@ def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.Data
     table = pd.DataFrame(
         values, pd.Index(np.interp(np.arange(len(values)), places, times), name="time_s"), names
     )
+    _refuse_copies(table, _reading.file_of(log))
     table.attrs = {"step_s": step, "angles": angles, "notes": notes, "warnings": _gaps(table, series, log)}
     table.attrs["resolutions"] = {name: _resolution(own) for name, own in series.items()}
     return table
@@ -63,6 +66,15 @@ def _chosen(log: pd.DataFrame, sensors: str) -> list[str]:
             f"sensors must name 2 to {_MOST_SENSORS} of these, with commas between: {some(known, 20)}."
         )
     return names
+
+
+def _refuse_copies(table: pd.DataFrame, file: str) -> None:
+    for first, second in combinations(table, 2):
+        if table[first].nunique() > 50 and (table[first] - table[second]).dropna().round(6).nunique() == 1:
+            raise InputError(
+                f"{file}: {second!r} repeats {first!r}, and the two would outvote a healthy sensor. "
+                "Leave one out with sensors."
+            )
 
 
 def _without_holding(own: pd.Series, notes: list[str]) -> pd.Series:
@@ -89,9 +101,11 @@ def _at(times: np.ndarray, own: pd.Series, usual_s: float, angles: bool) -> np.n
 
 
 def _near_each_other(values: np.ndarray) -> np.ndarray:
-    """Each angle within half a turn of the first sensor's."""
+    """Each angle within a turn of the first sensor's. The cut is not at 180°, where a flipped compass
+    lies.
+    """
     first = values[:, :1]
-    return first + (values - first + 180) % 360 - 180
+    return first + (values - first + 150) % 360 - 150
 
 
 def _resolution(own: pd.Series) -> float:
@@ -150,6 +164,8 @@ def frozen(table: pd.DataFrame, spread: float) -> pd.DataFrame:
         moved = (runs.max() - runs.min()).min(axis=1)
         least = max(_FROZEN_SPREADS * spread, 3 * max(table.attrs["resolutions"].values()))
         stuck = ((runs.size() >= _FROZEN_ROWS) & (moved > least)).to_numpy()
+        sizes = runs.size().to_numpy()  # on a steady course, it is the loss of its noise that tells
+        stuck = stuck | ((sizes >= 60) & (sizes > 50 * np.quantile(sizes, 0.99)) & (moved > 0).to_numpy())
         if stuck.any():
             rows.append((name, own.index[(runs.size().cumsum() - runs.size()).iloc[stuck.argmax()]]))
     return pd.DataFrame(rows, columns=["sensor", "from_s"])

@@ -145,7 +145,9 @@ def to_csv(table: pd.DataFrame) -> bytes:
     for name in table.columns:
         if table[name].dtype.kind == "O":
             safe[name] = pd.Series([_inert(value) for value in table[name]], table.index, dtype=object)
-    return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n").encode()
+    stream = io.BytesIO()  # as text, a long table would take four times the memory
+    safe.rename(columns=_inert).to_csv(stream, index=False, lineterminator="\n", encoding="utf-8")
+    return stream.getvalue()
 
 
 def _latex_column(numeric: bool, width: int) -> str:

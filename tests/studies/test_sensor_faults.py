@@ -125,12 +125,43 @@ def test_a_flaw_of_the_log_raises_no_alarm_and_hides_no_fault(flaw):
     assert (got["sensor"], got["alarm_s"]) == ("a", approx(702, abs=3))
 
 
+def test_a_lag_in_a_turn_is_not_blamed_for_anothers_step():
+    def heading(time):
+        return 30 * (1 + np.tanh((time - 510) / 60))
+
+    frame = compasses(truth=heading(TIME))
+    frame["a"] += heading(TIME - 2) - heading(TIME)
+    assert found(frame).results["alarm_s"] is None
+    frame.loc[480:, "b"] += 0.5
+    got = found(frame).results
+    assert (got["sensor"], got["fault"], got["size"]) == ("b", "offset", approx(0.5, abs=0.1))
+
+
+def test_a_step_inside_a_gap_has_the_gap_as_its_onset():
+    frame = compasses()
+    frame.loc[500:, "b"] += 1
+    frame.loc[490:520, "a"] = np.nan
+    got = found(frame).results
+    assert (got["sensor"], got["fault"], got["size"]) == ("b", "offset", approx(1, abs=0.15))
+    assert got["onset_low_s"] < 500 < got["onset_high_s"]
+
+
+def test_a_glitch_gets_no_size_a_flip_its_own_and_a_copy_is_refused():
+    glitch, flip = compasses(), compasses()
+    glitch.loc[500:501, "b"] += 3
+    flip.loc[500:, "b"] += 179.2
+    assert np.isnan(found(glitch).results["size"])
+    assert found(flip).results["size"] == approx(179.2, abs=0.2)
+    with pytest.raises(InputError, match="'c' repeats 'b'"):
+        found(flip.assign(c=flip.b))
+
+
 def test_a_frozen_sensor_is_named():
     frame = compasses()
     frame.loc[600:, "c"] = frame.c[600]
     stuck = found(frame)
     assert (stuck.results["sensor"], stuck.results["frozen"]) == ("c", "c")
-    assert "c is frozen from 600 s" in stuck.answer[1]
+    assert "c is frozen from 600 s" in stuck.answer[0]
 
 
 def test_a_short_or_unhealthy_start_is_warned_of():

@@ -8,7 +8,7 @@ import hashlib
 import itertools
 import json
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from navrisk._errors import InputError
@@ -62,6 +62,27 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
             raise InputError(f"{blocked[0]} is a file, not a folder. Choose another output folder.")
         if path.is_dir() or (path.exists() and name not in written):
             raise InputError(f"{path} was not written by navrisk. Move it, or choose another output folder.")
+
+
+def refuse_own_input(folder: Path, inputs: Iterable[str]) -> None:
+    """Refuse a folder whose earlier results hold an input of this run, which would be removed with them."""
+    written = {(folder / name).resolve() for name in _manifest(folder)}
+    for given in inputs:
+        if lost := [path for path in members(Path(given).expanduser()) if path.resolve() in written]:
+            raise InputError(
+                f"{lost[0]} is an input of this run, and would be removed with the earlier results "
+                f"in {folder}. "
+                "Choose another output folder."
+            )
+
+
+def changed(folder: Path) -> Iterator[str]:
+    """A line for each file that navrisk wrote here and that is no longer as it was."""
+    for name, sums in _manifest(folder).items():
+        if not (folder / name).is_file():
+            yield f"{name} is missing"
+        elif checksum(folder / name) not in sums:
+            yield f"{name} was edited after the run"
 
 
 def refuse_example_over_own(folder: Path, provenance: bytes) -> None:

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import ipywidgets as widgets
 
 from navrisk._errors import InputError
-from navrisk.workbook import _catalog, _display, _freshness, _lab, _running
+from navrisk.workbook import _catalog, _display, _folder, _freshness, _lab, _running
 from navrisk.workbook._declarations import since_parameters_cell
 
 _CELL_TIMEOUT_S = 600
@@ -55,6 +55,7 @@ def _make(values: Mapping[str, Any], history: Sequence[str], folder: Path) -> Pa
     given.pop("out_dir")
     job = Job(notebook, notebook.check(given), _CELL_TIMEOUT_S)
     _running.check_folder(folder, notebook.entry.name)
+    _folder.refuse_own_input(folder, filter(None, map(job.parameters.get, notebook.entry.files)))
     [(_, outcome)] = side_by_side(execute, [job])
     message = _running.store(outcome, folder, guard=True)
     if outcome.exit_code:

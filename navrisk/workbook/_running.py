@@ -49,6 +49,7 @@ def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout
     parameters = notebook.check(given)
     folder = out or Path("runs", notebook.entry.name)
     check_folder(folder, notebook.entry.name)
+    _folder.refuse_own_input(folder, filter(None, map(parameters.get, notebook.entry.files)))
     print(f"Running {notebook.entry.name} ...", file=sys.stderr)
     from navrisk.workbook._execute import Job, execute, side_by_side
 

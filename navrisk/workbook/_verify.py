@@ -14,7 +14,7 @@ from navrisk._errors import InputError, first_lines
 from navrisk._files import members
 from navrisk.workbook import _catalog
 from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
-from navrisk.workbook._folder import checksum
+from navrisk.workbook._folder import changed, checksum
 from navrisk.workbook._provenance import FORMAT
 from navrisk.workbook._running import progress
 
@@ -36,7 +36,11 @@ def verify(folder: Path, cell_timeout: int, workers: int | None) -> int:
             f"{folder} has no provenance.json. Give a folder that run, reproduce or sweep wrote."
         )
     records = {run: _read(run) for run in found}
-    changes = {run: list(_edited(run, record)) for run, record in records.items()}
+    changes = {
+        run: list(dict.fromkeys([*_edited(run, record), *changed(run)])) for run, record in records.items()
+    }
+    if folder not in records and (lines := [*changed(folder), *_lost_cases(folder)]):
+        changes[folder] = lines
     jobs = {}
     for run, record in records.items():
         try:
@@ -82,6 +86,18 @@ def _edited(run: Path, record: dict[str, Any]) -> Iterator[str]:
             yield f"{name} is missing"
         elif checksum(run / name) != recorded:
             yield f"{name} was edited after the run"
+
+
+def _lost_cases(folder: Path) -> Iterator[str]:
+    """A sweep's cases that its summary gives as done, but whose folder is gone."""
+    if not (folder / "summary.csv").is_file():
+        return
+    for row in csv.DictReader(io.StringIO((folder / "summary.csv").read_text("utf-8", "replace"))):
+        if (
+            row.get("status") == "ok"
+            and not (folder / (row.get("folder") or "") / "provenance.json").is_file()
+        ):
+            yield f"{row.get('folder')} is missing"
 
 
 def _job(run: Path, record: dict[str, Any], cell_timeout: int) -> Job:

@@ -358,6 +358,7 @@ class Book:
             values = {name: _plain(value) for name, value in vars(self.parameters).items()}
             files["provenance.json"] = _folder.to_json(_provenance.record(self._entry, values, files))
             folder = Path(self._out).expanduser()
+            _folder.refuse_own_input(folder, filter(None, map(values.get, self._entry.files)))
             _folder.refuse_example_over_own(folder, files["provenance.json"])
             aside = _folder.publish(folder, files)
             if os.environ.get("NAVRISK_OUT"):

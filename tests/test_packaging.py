@@ -63,7 +63,7 @@ def test_installed_outside_the_checkout(source, tmp_path):
 
 def test_environment_yml_lists_the_dependencies():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"]
-    listed = {name.replace("_", "-").removeprefix("python-") for name in conda + pip["pip"]}
+    listed = {name.replace("_", "-").removeprefix("python-") for name in conda} | set(pip["pip"])
     assert listed == {*PROJECT["dependencies"], f"python{PROJECT['requires-python']}", "pip", "-e ."}
 
 

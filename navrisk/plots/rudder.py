@@ -47,6 +47,7 @@ def plan(
         label = f"{case.rudder_deg}° to {case.side}: rests {case.stop_m:.0f} m out"
         axes.plot(x, y, color=colour, marker=marker, markevery=[-1], label=label)
     axes.plot(0, 0, "kX", markersize=9, label="the rudder jams")
-    axes.set(xlabel="Metres ahead", ylabel="Metres to port", title=title, aspect="equal")
+    axes.set(xlabel="Metres ahead", ylabel="Metres to port", title=title)
+    axes.set_aspect("equal", "datalim")
     theme.legend_beside(axes)
     return figure

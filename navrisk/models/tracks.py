@@ -220,18 +220,15 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
     nearest, half = np.inf, gate.length_m / 2
     for track, sailed in tracks:
         aside, ahead = gate._frame(track)
-        distance, took = np.hypot(aside, ahead), np.diff(track.seconds.astype(float))
+        distance = np.hypot(aside, ahead)
+        followed = sailed & (np.diff(track.seconds.astype(float)) <= 60 * max_gap_min)
         nearest = min(nearest, distance.min())
         # A position exactly on the gate counts as beyond it, so that the passage is counted once.
         legs = np.flatnonzero(sailed & ((ahead[:-1] >= 0) != (ahead[1:] >= 0)))
         crossings = _crossings(track, legs, (ahead[legs], ahead[legs + 1]), (aside[legs], aside[legs + 1]))
-        crossings["turn"] = _turns(
-            np.arctan2(np.diff(aside), np.diff(ahead)), sailed & (took <= 60 * max_gap_min), legs
-        )
+        crossings["turn"] = _turns(np.arctan2(np.diff(aside), np.diff(ahead)), followed, legs)
         found.append(crossings[crossings.offset_m.abs() <= half])
-        near = (
-            sailed & (took <= 60 * max_gap_min) & (np.minimum(distance[:-1], distance[1:]) < 4 * half + 500)
-        )
+        near = followed & (np.minimum(distance[:-1], distance[1:]) < 4 * half + 500)
         shown = np.flatnonzero(near)[: max(_MOST_LEGS_DRAWN - sum(map(len, drawn)), 0)]
         drawn.append(
             np.transpose([gate.project(*track._rows(shown + end).degrees) for end in (0, 1)], (2, 0, 1))
@@ -261,17 +258,16 @@ def _crossings(
     start = track.seconds[legs].astype(float)
     took, share = track.seconds[legs + 1] - start, ahead[0] / (ahead[0] - ahead[1])
     along, across = ahead[1] - ahead[0], aside[1] - aside[0]
+    slant, length = np.arctan(across / along), np.hypot(along, across)
     columns = {
         "mmsi": track.mmsi[legs],
         "time": np.rint(start + share * took).astype("datetime64[s]"),
         "forward": along > 0,
         "offset_m": aside[0] + share * across,
-        "speed_kn": np.hypot(along, across) / took / _KNOT,
-        "angle_deg": np.degrees(np.abs(np.arctan(across / along))),
+        "speed_kn": length / took / _KNOT,
+        "angle_deg": np.degrees(np.abs(slant)),
     }
-    return pd.DataFrame(columns).assign(
-        took=took, slant=np.arctan(across / along), leg_m=np.hypot(along, across)
-    )
+    return pd.DataFrame(columns).assign(took=took, slant=slant, leg_m=length)
 
 
 def _heard(found: list[pd.DataFrame], max_gap_min: float) -> tuple[pd.DataFrame, int]:

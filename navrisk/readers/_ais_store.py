@@ -6,7 +6,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 
-from navrisk.models.tracks import Area, Positions
+from navrisk.models.tracks import _UNITS_A_DEGREE, Area, Positions
 from navrisk.readers._ais_files import Cells
 from navrisk.readers._ais_times import Clock
 
@@ -14,7 +14,6 @@ UNUSABLE, FIXED, UNPLACED, AIRCRAFT, FAR, KEPT = range(6)
 SIZES = ("length", "width", "to_bow", "to_stern", "to_port", "to_starboard")
 SLOT_S = 600
 _LAST_SECOND = 2**32 - 1
-_UNITS_A_DEGREE = 1e7
 
 
 def _number(text: str) -> str:

@@ -3,7 +3,7 @@ import os
 import matplotlib
 import openpyxl
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from support import navrisk, until
 
 from navrisk.studies import _reading
@@ -17,6 +17,8 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+# For mutmut, which needs to know only that a test fails.
+settings.register_profile("mutants", max_examples=10, phases=[Phase.generate])
 matplotlib.use("agg")
 
 

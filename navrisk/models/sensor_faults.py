@@ -81,7 +81,10 @@ class _Signature:
         return factor, size, np.sqrt(variance), freedom
 
     def fit(self, onset: np.ndarray, age: np.ndarray, energy: FloatArray) -> FloatArray:
-        """The log Bayes factor for noise that is known. It ranks faults, to which that doubt is common."""
+        """The log Bayes factor for noise that is known. It ranks faults, to which that doubt is common.
+
+        The prior is centred on the fitted size, so that a very large fault is not held against its own kind.
+        """
         return (self._score(onset, age) ** 2 / energy - np.log1p(self._prior * energy)) / 2
 
 

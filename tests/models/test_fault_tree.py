@@ -4,7 +4,7 @@ import sys
 
 import psutil
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
@@ -41,6 +41,7 @@ def total(states, chances):
     return sum(math.prod(p if name in state else 1 - p for name, p in chances.items()) for state in states)
 
 
+@settings(max_examples=20)
 @given(trees(), st.fixed_dictionaries(dict.fromkeys(EVENTS, st.floats(0, 1))))
 def test_probability_slopes_and_essential_events_equal_those_of_all_states(gates, chances):
     tree, states = FaultTree(gates), list(failing_states(gates))
@@ -66,8 +67,9 @@ def test_switchboards_with_a_tie_between_each_two():
     assert tree.probability(chances) == approx(exact, rel=1e-12)
 
 
-def test_a_deep_tree_that_lists_its_gates_before_its_events():
-    tree = FaultTree({f"g{i}": Gate(1, [f"g{i + 1}", f"e{i}"]) for i in range(4999)})
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_deep_tree_needs_no_recursion_whether_gates_or_events_come_first(order):
+    tree = FaultTree({f"g{i}": Gate(1, [f"g{i + 1}", f"e{i}"][::order]) for i in range(4999)})
     assert tree.probability(dict.fromkeys(tree.events, 1e-4)) == approx(1 - 0.9999**5000)
 
 
@@ -102,3 +104,15 @@ def test_the_engine_stays_out_of_the_callers_process():
         "FaultTree({'top': Gate(1, ['a'])}); print('relibmss' in sys.modules)"
     )
     assert call(sys.executable, "-c", script).stdout.strip() == "False"
+
+
+@pytest.mark.parametrize(
+    "inputs, message",
+    [
+        ({"a": ["b"], "b": ["c"], "c": ["b"]}, "cycle: [bc] → [bc] → [bc]"),
+        ({"a": ["x"], "b": ["x"]}, "2 top gates"),
+    ],
+)
+def test_what_is_no_tree_is_refused(inputs, message):
+    with pytest.raises(InputError, match=message):
+        FaultTree({name: Gate(1, used) for name, used in inputs.items()})

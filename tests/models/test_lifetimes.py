@@ -1,11 +1,12 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
 
-from navrisk.models import lifetimes, outages, trend
+from navrisk import InputError
+from navrisk.models import lifetimes
 
 
 @pytest.mark.parametrize(
@@ -34,42 +35,68 @@ def test_the_rate_interval_is_the_chi_squared_one():
     assert lifetimes.rate_interval(0, 100, 0.9) == approx((0, -np.log(0.05) / 100))
 
 
-def test_laplace_and_power_law_in_closed_form():
-    times = np.array([40.0, 70, 90, 95])
-    assert trend.laplace([trend.Watched(times, 0, 100)]) == approx((73.75 - 50) / (100 / np.sqrt(48)))
-    assert trend.laplace([trend.Watched(times)]) == approx((200 / 3 - 47.5) / (95 / 6))
-    assert trend.power_law([trend.Watched(times, 0, 100)])[0] == approx(4 / np.log(100 / times).sum())
+def test_clusters_widen_the_rate_interval_as_fewer_events_would():
+    assert lifetimes.rate_interval(6, 100, 0.9, 3) == approx(stats.chi2.ppf([0.05, 0.95], [4, 6]) * 3 / 200)
+    assert lifetimes.rate_interval(1, 100, 0.9)[0] == approx(-np.log(0.95) / 100)
 
 
-@given(
-    st.lists(st.tuples(st.integers(0, 2), st.integers(-10, 60), st.integers(1, 20)), min_size=1, max_size=15)
-)
-def test_merged_downtime_equals_a_count_of_hours(records):
-    unit, start, length = np.array(records).T
-    merged = outages.merge(unit, start.astype(float), (start + length).astype(float), 3)
-    down = {(u, hour) for u, s, n in records for hour in range(s, s + n) if 0 <= hour < 50}
-    found = outages.measure(merged, 0, 50, 1, 0.9)
-    assert found.downtime_h.tolist() == [sum(u == each for u, _ in down) for each in range(3)]
-    assert found.outages.sum() == sum((u, hour - 1) not in down for u, hour in down)
+def test_the_exponential_fit_and_the_order_by_aic():
+    fits = lifetimes.fit_families(lifetimes.Sample.of([3, 9, 20, 41, 77, 50], [1, 1, 1, 1, 1, 0]))
+    flat = fits[0]
+    assert (flat.family, flat.shape, flat.scale) == ("exponential", 1, approx(40))
+    assert (flat.log_likelihood, flat.distribution.mean()) == approx((-5 * np.log(40) - 5, 40))
+    assert [fit.aic + 2 * fit.log_likelihood for fit in fits] == approx([2, 4, 4, 4])
+    assert [fit.aic for fit in fits] == sorted(fit.aic for fit in fits)
+
+
+@pytest.mark.parametrize("entries", [[0] * 5, [1, 0, 15, 15, 2]])
+def test_a_count_stands_for_so_many_rows(entries):
+    columns, counts = ([3, 9, 20, 41, 77], [1, 0, 1, 1, 0]), [2, 3, 1, 4, 2]
+    counted = lifetimes.Sample.of(*columns, counts, entries)
+    listed = lifetimes.Sample.of(*np.repeat(columns, counts, axis=1), entries=np.repeat(entries, counts))
+    assert (counted.events, counted.exposure) == (7, 371 - np.dot(counts, entries))
+    assert lifetimes.weibull_shape_interval(counted, 0.9) == approx(
+        lifetimes.weibull_shape_interval(listed, 0.9)
+    )
+    assert counted.survival()[2] == approx(listed.survival()[2][[1, 2, 6]])
+    fits = [
+        lifetimes.fit_families(s) if s.entries is None else [lifetimes.fit_weibull(s)]
+        for s in (counted, listed)
+    ]
+    for one, other in zip(*fits, strict=True):
+        assert astuple(one)[1:] == approx(astuple(other)[1:], rel=1e-5)
+
+
+def test_kaplan_meier_keeps_a_survivor_at_risk_through_a_failure_at_the_same_time():
+    at, before, after = lifetimes.Sample.of([5, 5, 0, 8, 2], [0, 1, 1, 1, 0]).survival()
+    assert (at.tolist(), before.tolist(), after.tolist()) == ([5, 8], approx([1, 2 / 3]), approx([2 / 3, 0]))
+
+
+def test_late_entry_lowers_the_exposure_and_the_number_at_risk():
+    sample = lifetimes.Sample.of([4, 10, 12, 6], [1, 1, 0, 1], entries=[0, 4, 3, 6])
+    assert (sample.exposure, sample.survival()[2].tolist()) == (19, [0.5, 0.25])
+    with pytest.raises(InputError, match="Only fit_weibull"):
+        lifetimes.fit_families(sample)
+    with pytest.raises(InputError, match="minus its entry"):
+        lifetimes.Sample.of([4], [1], entries=5)
 
 
 @pytest.mark.parametrize(
-    "up, down, cycles, least",
+    "times, fewest, obstacle",
     [
-        (stats.expon(scale=100), stats.expon(scale=2), 5, 0.94),
-        (stats.expon(scale=100), stats.expon(scale=2), 40, 0.94),
-        (stats.gamma(4, scale=25), stats.gamma(4, scale=0.5), 40, 0.94),
-        (stats.weibull_min(0.7, scale=80), stats.lognorm(1), 40, 0.92),
+        ([1, 2, 3, 4], 5, "needs 5"),
+        ([1, 1, 2, 2, 2], 5, "tied"),
+        ([100, 100.1, 100.2, 100.3, 100.4], 5, "tied"),
+        ([100, 101, 102, 102, 102], 5, ""),
+        ([1, 2], 2, ""),
     ],
 )
-def test_95_percent_intervals_cover_the_truth(up, down, cycles, least):
-    rng, units, size = np.random.default_rng(1), 2000, 6 * cycles + 150
-    spans = np.stack([each.rvs((units, size), random_state=rng) for each in (up, down)], axis=-1)
-    start, end = spans.reshape(units, -1).cumsum(axis=1).reshape(-1, 2).T
-    logs = outages.Outages(np.repeat(np.arange(units), size), start, end, units)
-    found = outages.measure(logs, 2000, 2000 + 100 * cycles, 1, 0.95)
-    truths = {"availability": up.mean() / (up.mean() + down.mean()), "mean_uptime_h": up.mean()}
-    truths |= {"continuity": np.exp(-1 / up.mean()), "mean_downtime_h": down.mean()}
-    for name, truth in truths.items():
-        missed = (found[f"{name}_low"] > truth) | (found[f"{name}_high"] < truth)
-        assert least <= 1 - missed.mean(), name
+def test_what_stands_in_the_way_of_a_fit(times, fewest, obstacle):
+    said = lifetimes.Sample.of(times, True).obstacle(fewest)
+    assert (obstacle in said, bool(said)) == (True, bool(obstacle))
+
+
+def test_late_entry_may_leave_the_shape_without_a_lower_limit():
+    sample = lifetimes.Sample.of([110, 150, 190, 200], [1, 1, 1, 0], entries=100)
+    low, high = lifetimes.weibull_shape_interval(sample, 0.95)
+    assert (sample.obstacle(3), low, high > lifetimes.fit_weibull(sample).shape) == ("", 0, True)

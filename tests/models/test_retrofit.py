@@ -1,6 +1,3 @@
-import itertools
-import math
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,7 +6,6 @@ from pytest import approx
 
 from navrisk import InputError
 from navrisk.models import appraisal, retrofit
-from navrisk.models.fault_tree import FaultTree, Gate
 
 
 def test_the_worked_example():
@@ -40,23 +36,34 @@ def test_no_cost_is_given_for_averting_nothing():
     assert np.isnan(found.gross[1])
 
 
-@given(st.data())
-def test_a_fault_tree_equals_the_sum_over_all_states(data):
-    chances = {name: data.draw(st.floats(0, 1)) for name in "abcde"}
-    gates = {}
-    for place in range(4):
-        inputs = data.draw(st.lists(st.sampled_from([*chances, *gates]), min_size=1, max_size=4))
-        inputs = sorted({*inputs, *list(gates)[-1:]})
-        gates[f"g{place}"] = Gate(data.draw(st.integers(1, len(inputs))), inputs)
-    total = 0
-    for states in itertools.product([0, 1], repeat=5):
-        failed = dict(zip(chances, states, strict=True))
-        for name, gate in gates.items():
-            failed[name] = sum(failed[each] for each in gate.inputs) >= gate.at_least
-        total += failed["g3"] * math.prod(p if failed[name] else 1 - p for name, p in chances.items())
-    assert FaultTree(gates).probability(chances) == approx(total, abs=1e-12)
+def test_a_factors_span_scales_its_effect_and_no_effect_gives_zeros():
+    found = retrofit.factor_reductions(10, 4, [5, 6], span=np.array([0.5, 0.25]))
+    assert found @ [0.5, 0.25] == approx(0.6)
+    assert retrofit.factor_reductions(1e-9, 4e-10, [5e-10, 6e-10]) == approx([0.2, 0.4])
+    assert retrofit.factor_reductions(10, 10, [10, 10]).tolist() == [0, 0]
+    with pytest.raises(InputError, match="divides by zero"):
+        retrofit.factor_reductions(10, 10, [9, 11])
+    with pytest.raises(InputError, match="risk before"):
+        retrofit.factor_reductions(0, 0, [0])
 
 
-def test_a_deep_tree_needs_no_recursion():
-    tree = FaultTree({f"g{i}": Gate(1, [f"e{i}", f"g{i + 1}"]) for i in range(2000)})
-    assert tree.probability(dict.fromkeys(tree.events, 1e-4)) == approx(1 - 0.9999**2001)
+def test_reductions_count_from_level_1_and_heed_constraints():
+    reductions, shares = np.array([[0.2, 0.4]]), np.array([[0.5, 0.5, 1], [0, 0.25, 1]])
+    assert retrofit.accident_reductions(reductions, shares) == approx(np.array([[0, 0.1, 0.5]]))
+    assert retrofit.constrain(shares, [1, 0.5]).tolist() == [[0.5, 0.5, 1], [0, 0.125, 0.5]]
+    with pytest.raises(InputError, match="allowed"):
+        retrofit.constrain(shares, [1, 1.5])
+
+
+def test_shares_of_accidents_weigh_their_reductions():
+    shares = retrofit.accident_shares([[1, 3, 0], [2, 2, 4]])
+    assert retrofit.ship_reductions(shares, np.array([[0.4], [0.2], [0.1]])).ravel() == approx([0.25, 0.2])
+    with pytest.raises(InputError, match="total count"):
+        retrofit.accident_shares([[1, 1, 1], [0, 0, 0]])
+
+
+def test_baselines_are_found_again_from_the_table_that_they_give():
+    shares, by_accident = np.array([[0.25, 0.75], [0.6, 0.4]]), np.array([[0.1, 0.5, 0.6], [0.3, 0.4, 0.9]])
+    printed = np.array([[0.25, 0.75 * 3], [0.6 / 2, 0.4 * 3 / 2]]) @ by_accident
+    found = retrofit.fit_baselines(shares, by_accident, printed)
+    assert [*found.accident, *found.ship] == approx([1, 3, 1, 2], rel=1e-4)

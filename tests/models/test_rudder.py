@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy import stats
+from scipy.optimize import brentq
 
 from navrisk import InputError
 from navrisk.models import fairway, rudder
@@ -65,3 +66,54 @@ def test_each_departure_from_the_papers_range_is_named():
 
 def test_only_3_to_6_kn_is_fitted():
     assert rudder.extrapolated(np.array([0, 2.9, 3, 6, 6.1])).tolist() == [True, True, False, False, True]
+
+
+def test_a_wind_between_the_two_tested_is_interpolated_and_a_stronger_one_held():
+    calm, windy = 0.00895 * 150 - 0.041 * 60 + 6.23, 0.00663 * 150 - 0.0488 * 60 + 6.73
+    assert rudder.speed(60, 150, 5, np.array([2.5, 30])) == approx([0.75 * calm + 0.25 * windy, windy])
+
+
+def test_the_arcs_offset_is_that_of_a_circle_and_the_papers_has_a_pole():
+    assert rudder.bend_offset(400 * np.pi, np.array([3000, 500]), "arc") == approx([1500, 1000])
+    assert rudder.bend_offset(np.array([0.62, 0.63]), 1).tolist() == [approx(1.55 * np.tan(1.55)), np.inf]
+
+
+def test_the_speed_at_a_danger_in_a_bend():
+    offset = 250 * np.tan(250 / 2000)
+    inner, outer = rudder.jams(100, 120, 90, 2000, "port")
+    assert inner.impact_kn == approx(8.31 - 0.0282 * 120)
+    assert outer.impact_kn == approx(0.663 + 6.73 - 0.0488 * (90 - offset))
+    assert rudder.jam(100, 5, 20, radius_m=2000).impact_kn == approx(0.663 + 6.73)
+    assert rudder.jam(100, 10, 20, radius_m=400).stop_m == 0
+    assert [jam.rudder_deg for jam in rudder.jams(100, 120, 90, 2000)] == [5, 10, 5, 10]
+
+
+def test_largest_ship_in_a_bend_just_stops_and_is_500_m_at_most():
+    length = brentq(lambda x: x + 2.5 * x * np.tan(2.5 * x / 3000) - 200, 1, 200)
+    assert rudder.largest_ship(900, 200, 3000, "port") == approx(np.floor(10 * length) / 10)
+    assert (rudder.largest_ship(900, 900), rudder.largest_ship(0.15, 9)) == (500, 0.1)
+
+
+@pytest.mark.parametrize(
+    "name, inside, outside",
+    [
+        ("length_m", [103.6, 249.9], [103.5, 250]),
+        ("dwt", [5000, 100_000], [4999, 100_001]),
+        ("block_coefficient", [0.72, 0.82], [0.71, 0.83]),
+        ("beam_m", [175 / 5, 175 / 7], [175 / 4.9, 175 / 7.1]),
+        ("wind_ms", [0, 10], [10.1]),
+        ("radius_m", [860], [850]),  # 437.5 tan(437.5 / r) is 245 m at r = 857 m
+    ],
+)
+def test_each_limit_of_the_papers_range(name, inside, outside):
+    counts = [len(rudder.range_warnings(**{"length_m": 175, name: value})) for value in inside + outside]
+    assert counts == [0] * len(inside) + [1] * len(outside)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [{"length_m": 0}, {"rudder_deg": 7}, {"danger_m": 0}, {"wind_ms": -1}, {"radius_m": 0}, {"form": "x"}],
+)
+def test_an_impossible_jam_is_refused_by_name(bad):
+    with pytest.raises(InputError, match=next(iter(bad))):
+        rudder.jam(**{"length_m": 100, "rudder_deg": 5, "danger_m": 50, "radius_m": 3000} | bad)

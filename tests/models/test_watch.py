@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy import stats
 
 from navrisk import InputError
 from navrisk.models import fmeca, sensitivity, watch, watch_fits, watch_simulation, watch_sizing
@@ -90,3 +91,83 @@ def test_rpn_and_bands():
 def test_sobol_indices_of_a_sum():
     found = sensitivity.sobol(lambda a, b: a + 2 * b, {"a": (0, 1), "b": (0, 1)}, seed=0)
     assert found.total == approx([0.2, 0.8], abs=0.01)
+
+
+def test_an_rpn_takes_the_band_of_its_cube_root_and_other_scales_are_stretched():
+    assert fmeca.priority_band([3, 4, 42, 43, 1000]).tolist() == [
+        "minor",
+        "low",
+        "low",
+        "moderate",
+        "very high",
+    ]
+    assert fmeca._out_of_ten([1, 3, 5], 5).tolist() == [1, 5.5, 10]
+    assert [fmeca._flagged_from(limit, 4) for limit in (3, 4, 5, 7, 8, 10)] == [3, 4, 3, 3, 4, 4]
+    for refused in (
+        lambda: fmeca.risk_priority(1, 11, 1),
+        lambda: fmeca.score_band(11),
+        lambda: fmeca.score_band(0),
+    ):
+        with pytest.raises(InputError, match="at least 1 and at most 10"):
+            refused()
+
+
+@pytest.mark.parametrize("service_cv, failure", [(0, 30), (0.5, 30), (2, 30), (0.5, 0)])
+def test_gamma_service_against_renewal_reward_by_quadrature(service_cv, failure):
+    rates = CONFINED.but(failure=failure)
+    service = (
+        stats.gamma(service_cv**-2, scale=service_cv**2 / 100) if service_cv else stats.uniform(0.01, 1e-12)
+    )
+    times = service.ppf((np.arange(20_000) + 0.5) / 20_000)
+    unbroken = np.exp(-failure * times).mean()
+    busy = (1 - unbroken) / failure if failure else 0.01
+    cycle = 1 / 41 + 40 / 41 * (busy + (1 - unbroken) / 6) + 1 / 41 / 6
+    assert watch.served_share_gamma(rates, service_cv) == approx(unbroken / 41 / cycle, rel=1e-4)
+
+
+def test_what_more_channels_or_faster_service_can_reach():
+    assert [watch_sizing.share_ceiling(CONFINED, takeover) for takeover in (False, True)] == [100 / 105, 1]
+    assert [watch_sizing.channels_needed(CONFINED, target) for target in (0.5, 0.78)] == [1, 3]
+    assert watch_sizing.channels_needed(CONFINED, 0.78, takeover=True) == 2
+    assert watch_sizing.rate_needed(CONFINED.but(failure=0, idle_failure=0), "repair", 0.6) == 0
+    assert watch_sizing.rate_needed(CONFINED, "service", 0.777259, channels=2) == approx(100, rel=1e-4)
+    with pytest.raises(InputError, match="which must be"):
+        watch_sizing.rate_needed(CONFINED, "request", 0.5)
+
+
+def test_short_legs_of_a_channel_that_never_fails_serve_whoever_finds_it_free():
+    legs, hours = [watch.WatchRates(40, 100, 6, 0, 0), watch.WatchRates(10, 5, 6, 0, 0)], [0.02, 0.3]
+    free, expected = 1, []
+    for rates, span in zip(legs, hours, strict=True):
+        pace = rates.request + rates.service
+        settled = rates.service / pace
+        expected.append(settled + (free - settled) * (1 - np.exp(-pace * span)) / (pace * span))
+        free = settled + (free - settled) * np.exp(-pace * span)
+    found = watch_sizing.voyage(legs, hours)
+    assert (found.during, found.steady) == (approx(expected), approx([100 / 140, 5 / 15]))
+    assert found.overall == approx(np.average(expected, weights=[0.8, 3]))
+
+
+def test_with_channels_to_spare_a_request_is_lost_only_to_a_failure_in_this_leg_or_the_next():
+    first, second = watch.WatchRates(0.01, 10, 600, 5, 0), watch.WatchRates(0.01, 3, 600, 9, 0)
+    carried = (1 - np.exp(-15 * 0.1)) / (15 * 0.1)
+    expected = [(1 - carried) * 10 / 15 + carried * 3 / 12, 3 / 12]
+    assert watch_sizing.voyage([first, second], [0.1, 0.2], channels=3).during == approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize("takeover", [False, True])
+def test_a_leg_after_a_long_one_in_the_same_waters_is_steady(takeover):
+    during = watch_sizing.voyage([CONFINED, CONFINED], [50, 0.01], 2, takeover).during
+    assert during[1] == approx(0.789568 if takeover else 0.777259, abs=5e-7)
+
+
+def test_the_simulations_standard_error_and_count_of_events():
+    runs = [watch_simulation.simulate_channel(CONFINED, seed, cycles=2000) for seed in range(200)]
+    assert np.mean([run.share for run in runs]) == approx(24 / 47, abs=0.004)
+    assert np.std([run.share for run in runs]) == approx(
+        np.mean([run.standard_error for run in runs]), rel=0.15
+    )
+    # A cycle has a request or not, and then a completion, or a failure and its repair.
+    served = 40 / 41 * 100 / 105
+    assert np.mean([run.events for run in runs]) / 2000 == approx(served * 47 / 24 + 2 - served, rel=0.01)
+    assert watch_simulation.simulate_team(CONFINED.but(repair=1e-3), 2, False, seed=1) is None

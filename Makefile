@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.ready
 
-.PHONY: reproduce test lab refresh bench
+.PHONY: reproduce test lab refresh bench lowest
 
 reproduce: $(READY)
 	$(BIN)/navrisk reproduce
@@ -23,6 +23,10 @@ refresh: $(READY)
 
 bench: $(READY)
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+# Needs the network, and Python 3.11: the oldest packages have no wheels for later ones.
+lowest:
+	$(PYTHON) tools/lowest.py
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "navrisk needs Python 3.11 or later: make PYTHON=python3.12")'

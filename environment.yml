@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
   - python-duckdb>=2.0
+  - filelock>=3.25
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1
@@ -13,7 +14,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.2
   - markdown-it-py>=3.0
-  - markupsafe>=2.1
+  - markupsafe>=2.1.2
   - matplotlib>=3.9
   - mdit-py-plugins>=0.4
   - nbclient>=0.10
@@ -23,12 +24,12 @@ dependencies:
   - pandas>=2.2.2
   - papermill>=2.6
   - pillow>=10.0
-  - psutil>=5.9
+  - psutil>=5.9.4
   - pyproj>=3.6
   - salib>=1.5.1
   - scipy>=1.13
-  - seaborn>=0.13
-  - shapely>=2.0
+  - seaborn>=0.13.2
+  - shapely>=2.0.6
   - statsmodels>=0.14.2
   - tqdm>=4.66
   - python-tzdata>=2024.1
@@ -36,5 +37,5 @@ dependencies:
   - pip:
       - backports-zstd>=1.0; python_version < '3.14'
       - latex2mathml>=3.77
-      - relibmss>=0.21
+      - relibmss>=0.21; platform_machine == 'AMD64' or (sys_platform == 'darwin' and platform_machine == 'arm64') or (sys_platform == 'linux' and (platform_machine == 'x86_64' or platform_machine == 'aarch64'))
       - -e .

@@ -14,7 +14,13 @@ class Bundle(BuildHookInterface):
         if self.target_name != "wheel" or version == "editable":
             return
         root = Path(self.root)
-        for pattern in ("notebooks/*.ipynb", "notebooks/[ps]*/*.ipynb", "data/**/*.csv", "data/**/*.md"):
+        for pattern in (
+            "notebooks/*.ipynb",
+            "notebooks/[ps]*/*.ipynb",
+            "data/**/*.csv",
+            "data/**/*.geojson",
+            "data/**/*.md",
+        ):
             for path in root.glob(pattern):
                 build_data["force_include"][str(path)] = (
                     f"navrisk/_bundle/{path.relative_to(root).as_posix()}"

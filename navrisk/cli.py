@@ -1,9 +1,10 @@
 """The `navrisk` command. Each sub-command imports what it needs, so help and lists come at once."""
 
 import argparse
+import contextlib
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from navrisk import InputError, __version__
@@ -18,13 +19,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         words, given = _take_parameters(list(sys.argv[1:] if arguments is None else arguments))
-        return _dispatch(_parser().parse_args(words), given)
+        with _without_iri_grammar():
+            return _dispatch(_parser().parse_args(words), given)
     except InputError as error:
         print(f"navrisk: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("\nnavrisk: interrupted. What had finished is kept.", file=sys.stderr)
         return 130
+
+
+@contextlib.contextmanager
+def _without_iri_grammar() -> Iterator[None]:
+    """Keep jsonschema from importing an optional grammar that takes two seconds, and that no notebook
+    needs.
+    """
+    name = "rfc3987_syntax"
+    if name in sys.modules:
+        yield
+        return
+    sys.modules[name] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        del sys.modules[name]
 
 
 def _take_parameters(words: list[str]) -> tuple[list[str], dict[str, str]]:

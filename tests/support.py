@@ -74,6 +74,11 @@ def navrisk(*words, cwd, expect=0):
     return done
 
 
+def papermill(notebook, *words, cwd):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    return call(sys.executable, "-m", "papermill", notebook, "done.ipynb", *words, cwd=cwd, env=environment)
+
+
 def results(folder):
     return json.loads((folder / "results.json").read_bytes())
 

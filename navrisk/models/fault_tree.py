@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -89,6 +90,11 @@ def _essential(rising: Mapping[str, Gate], top: str, events: list[str]) -> list[
 
 
 def _solve(rising: Mapping[str, Gate], top: str) -> Diagram:
+    if not find_spec("relibmss"):
+        raise InputError(
+            "Fault trees need the package relibmss, which comes ready-built only for some machines, and not "
+            "for Intel Macs. Install Rust, and then run: pip install relibmss"
+        )
     gates = [(name, int(gate.at_least), list(gate.inputs)) for name, gate in rising.items()]
     orders = _orders(rising, top)
     for seconds in _ROUNDS_S:

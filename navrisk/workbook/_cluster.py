@@ -12,6 +12,7 @@ from typing import Any
 from navrisk import __version__
 from navrisk._errors import InputError
 from navrisk._files import members
+from navrisk.workbook import _provenance
 from navrisk.workbook._execute import Job, Outcome, execute, shipped_name
 
 _CONNECT_S, _NO_WORKER_S = 10, 60
@@ -47,12 +48,13 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
 
     waiting, staffed = enumerate(jobs), time.monotonic()
     running: dict[Any, int] = {}
+    code = _provenance.code()
     while True:
         try:
             threads = sum(client.nthreads().values()) if client.status == "running" else 0
             # Only a few jobs are sent ahead, since each carries its input files.
             for place, job in itertools.islice(waiting, max(2 * threads + 1 - len(running), 0)):
-                running[client.submit(_work, _packed(job, data), __version__, pure=False)] = place
+                running[client.submit(_work, _packed(job, data), __version__, code, pure=False)] = place
             if not running:
                 return
             with contextlib.suppress(TimeoutError):
@@ -66,8 +68,14 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
             try:
                 outcome = future.result()
             except Exception as error:  # whatever a worker raised must fail this case alone
-                outcome = Outcome(1, f"The worker failed: {type(error).__name__}: {error}")
+                outcome = Outcome(1, _failure(error))
             yield running.pop(future), outcome
+
+
+def _failure(error: Exception) -> str:
+    if "deserializ" in str(error) or "No module named 'navrisk" in str(error):
+        return "The cluster cannot read the job. Install this navrisk on the scheduler and on every worker."
+    return f"The worker failed: {type(error).__name__}: {error}"
 
 
 def _packed(job: Job, data: dict[str, bytes]) -> Job:
@@ -82,7 +90,9 @@ def _packed(job: Job, data: dict[str, bytes]) -> Job:
     return dataclasses.replace(job, shipped=data | inputs)
 
 
-def _work(job: Job, version: str) -> Outcome:
+def _work(job: Job, version: str, code: str) -> Outcome:
     if version != __version__:
         return Outcome(1, f"A worker has navrisk {__version__}, not {version}. Install the same on all.")
+    if code != _provenance.code():
+        return Outcome(1, f"A worker has other code as navrisk {version}. Install the same commit on all.")
     return execute(job)

@@ -15,7 +15,7 @@ def data_files(root: Path) -> list[Path]:
         path
         for part in ("papers", "examples")
         for path in (root / "data" / part).rglob("*")
-        if path.suffix in (".csv", ".md")
+        if path.suffix in (".csv", ".geojson", ".md")
     )
 
 

@@ -4,6 +4,7 @@ import base64
 import html
 import io
 import textwrap
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,10 +18,19 @@ from PIL import Image
 
 from navrisk.plots import _theme  # noqa: F401  (it styles a notebook's own figures too)
 from navrisk.readers._account import FIRST_ROWS, ROWS_IN_THE_BOX, Account
-from navrisk.workbook import _tables
+from navrisk.workbook import _glyphs, _tables
 
 _DPI = 110
 _BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494", "read": "#029e73"}
+
+
+def keep_paths_out_of_warnings() -> None:
+    """A warning becomes part of a report that is sent to others."""
+
+    def worded(message: Warning | str, category: type[Warning], *_place: Any, **_line: Any) -> str:
+        return f"{category.__name__}: {message}\n"
+
+    warnings.formatwarning = worded  # type: ignore[assignment]
 
 
 def detached(drawn: Any) -> Figure:
@@ -36,7 +46,10 @@ def detached(drawn: Any) -> Figure:
 def png(figure: Figure, dpi: int = _DPI) -> bytes:
     figure.set_dpi(dpi)
     canvas, stream = FigureCanvasAgg(figure), io.BytesIO()
+    _glyphs.silence_matplotlib()
     canvas.draw()
+    if _glyphs.lend_fonts(figure):  # the ticks have their labels only once they have been drawn
+        canvas.draw()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "png", dpi=(dpi, dpi))
     # The layout is settled now; saving the PDF need not work it out again.
     figure.set_layout_engine("none")

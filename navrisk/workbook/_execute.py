@@ -25,7 +25,7 @@ from papermill.parameterize import parameterize_notebook
 from navrisk._processes import kill_family
 from navrisk.workbook import _report
 from navrisk.workbook._catalog import Notebook, parameters_cell, start_call
-from navrisk.workbook._folder import MANIFEST, SUMMARY, to_json
+from navrisk.workbook._folder import MANIFEST, SUMMARY, checksum, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -89,6 +89,7 @@ def execute(job: Job) -> Outcome:
     provenance["own_copy"] = str(copy) if copy else None
     files[f"{entry.name}.ipynb"] = executed
     files["report.html"] = _report.report(notebook, entry, provenance, summary)
+    provenance["outputs"] = {name: checksum(files[name]) for name in sorted(files)}
     return Outcome(0, _report.findings(notebook, summary), files | {"provenance.json": to_json(provenance)})
 
 

@@ -1,5 +1,6 @@
 """provenance.json: what a run was made from."""
 
+import contextlib
 import platform
 import subprocess
 from collections.abc import Mapping
@@ -7,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from navrisk import __version__
+import navrisk
 from navrisk._paths import BUNDLE, data_used
 from navrisk.workbook._catalog import Entry
 from navrisk.workbook._folder import checksum
@@ -22,6 +23,8 @@ _PACKAGES = (
     "seaborn",
     "SALib",
     "pyproj",
+    "shapely",
+    "duckdb",
     "relibmss",
     "openpyxl",
     "charset-normalizer",
@@ -44,19 +47,37 @@ def commit() -> str | None:
         return None
 
 
+def code() -> str:
+    """A checksum of the package's source and templates. Unlike a commit, it also tells edited code apart."""
+    package = Path(navrisk.__file__).parent
+    files = sorted(
+        path.relative_to(package).as_posix() for path in package.rglob("*") if path.suffix in (".py", ".html")
+    )
+    return checksum(b"".join((package / name).read_bytes().replace(b"\r\n", b"\n") for name in files))
+
+
+def packages() -> dict[str, str]:
+    """The versions of those that are installed."""
+    found = {}
+    for name in _PACKAGES:
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
+
+
 def record(entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes]) -> dict[str, Any]:
     own = {name: Path(values[name]).resolve() for name in entry.files if values[name]}
     return {
         "format_version": FORMAT,
         "notebook": entry.name,
-        "navrisk": {"version": __version__, "commit": commit()},
+        "navrisk": {"version": navrisk.__version__, "commit": commit()},
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
-        "packages": {name: metadata.version(name) for name in _PACKAGES},
+        "packages": packages(),
         "parameters": {name: value for name, value in values.items() if name != "out_dir"}
         | {name: str(path) for name, path in own.items()},
         "seeds": {name: values[name] for name in ("seed",) if name in values},
         "inputs": {name: checksum(path) for name, path in own.items()},
         "data": {name: checksum(path) for name, path in sorted(data_used.items())},
-        "outputs": {name: checksum(files[name]) for name in sorted(files) if not name.startswith("figures/")},
+        "outputs": {name: checksum(files[name]) for name in sorted(files)},
     }

@@ -9,7 +9,7 @@ from urllib.parse import quote
 import ipywidgets as widgets
 
 from navrisk._errors import InputError
-from navrisk.workbook import _catalog, _display, _folder, _freshness, _lab, _running
+from navrisk.workbook import _catalog, _display, _freshness, _lab, _running
 from navrisk.workbook._declarations import since_parameters_cell
 
 _CELL_TIMEOUT_S = 600
@@ -46,19 +46,15 @@ def _link(report: Path) -> str:
 
 
 def _make(values: Mapping[str, Any], history: Sequence[str], folder: Path) -> Path:
-    from navrisk.workbook._execute import Job, execute, side_by_side
-
     if problem := _freshness.problem(whole_notebook=True):
         raise InputError(problem)
     notebook = _saved_notebook(history)
     given = {name: value for name, value in values.items() if notebook.cell_values.get(name) is not ...}
     given.pop("out_dir")
-    job = Job(notebook, notebook.check(given), _CELL_TIMEOUT_S)
-    _running.check_folder(folder, notebook.entry.name)
-    _folder.refuse_own_input(folder, filter(None, map(job.parameters.get, notebook.entry.files)))
-    [(_, outcome)] = side_by_side(execute, [job])
-    message = _running.store(outcome, folder, guard=True)
-    if outcome.exit_code:
+    exit_code, message = _running.run_into(
+        folder, notebook, notebook.check(given), _CELL_TIMEOUT_S, aloud=False
+    )
+    if exit_code:
         raise InputError(message)
     return folder / "report.html"
 

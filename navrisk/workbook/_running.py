@@ -1,5 +1,6 @@
 """`navrisk run` and `navrisk reproduce`."""
 
+import contextlib
 import sys
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from tqdm import tqdm
 
 from navrisk._errors import InputError, suggest
-from navrisk.workbook import _catalog, _folder
+from navrisk.workbook import _catalog, _folder, _publishing
 
 if TYPE_CHECKING:
     from navrisk.workbook._execute import Outcome
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 
 def check_folder(folder: Path, name: str) -> None:
     """Refuse before the run, not after it, a folder that cannot take the results."""
-    _folder.check_free(folder, [f"{name}.ipynb", "report.html", "results.json", "provenance.json"])
+    with _publishing.held(folder):
+        _folder.check_free(folder, [f"{name}.ipynb", "report.html", "results.json", "provenance.json"])
 
 
 def publish(folder: Path, files: dict[str, bytes], *, keep_others: bool = False) -> None:
     """Write the files, and say which edited ones were set aside."""
-    for path in _folder.publish(folder, files, keep_others=keep_others):
+    for path in _publishing.publish(folder, files, keep_others=keep_others):
         tqdm.write(f"You had edited a file; it is kept as {path}.", file=sys.stderr)
 
 
@@ -44,24 +46,31 @@ def progress(items: Iterable[Any], total: int, unit: str, done: int = 0) -> Any:
     )
 
 
+def run_into(
+    folder: Path, notebook: _catalog.Notebook, parameters: dict[str, Any], cell_timeout: int, aloud: bool
+) -> tuple[int, str]:
+    """Run a notebook and publish it. Gives the exit code, and the findings or what went wrong."""
+    with _publishing.held(folder):
+        check_folder(folder, notebook.entry.name)
+        _folder.refuse_own_input([folder], map(parameters.get, notebook.entry.files))
+        if aloud:
+            print(f"Running {notebook.entry.name} ...", file=sys.stderr)
+        from navrisk.workbook._execute import Job, execute, side_by_side
+
+        job = Job(notebook, parameters, cell_timeout, show_progress=aloud and sys.stderr.isatty())
+        [(_, outcome)] = side_by_side(execute, [job])
+        return outcome.exit_code, store(outcome, folder, guard=True)
+
+
 def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout: int) -> int:
     notebook = _catalog.load(name_or_path)
-    parameters = notebook.check(given)
     folder = out or Path("runs", notebook.entry.name)
-    check_folder(folder, notebook.entry.name)
-    _folder.refuse_own_input(folder, filter(None, map(parameters.get, notebook.entry.files)))
-    print(f"Running {notebook.entry.name} ...", file=sys.stderr)
-    from navrisk.workbook._execute import Job, execute, side_by_side
-
-    [(_, outcome)] = side_by_side(
-        execute, [Job(notebook, parameters, cell_timeout, show_progress=sys.stderr.isatty())]
-    )
-    message = store(outcome, folder, guard=True)
-    if outcome.exit_code:
+    exit_code, message = run_into(folder, notebook, notebook.check(given), cell_timeout, aloud=True)
+    if exit_code:
         print(f"navrisk: {message}", file=sys.stderr)
     else:
         print(f"{message}\nReport: {folder / 'report.html'}")
-    return outcome.exit_code
+    return exit_code
 
 
 def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | None) -> int:
@@ -70,9 +79,16 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
         if name not in papers:
             raise InputError(f"There is no paper {name!r}. {suggest(name, papers)}")
     chosen = list(dict.fromkeys(names)) or papers
-    _folder.check_free(out, ["index.html", "ledger.csv"])
-    for name in chosen:
-        check_folder(out / name, name)
+    with contextlib.ExitStack() as folders:
+        folders.enter_context(_publishing.held(out))
+        _folder.check_free(out, ["index.html", "ledger.csv"])
+        for name in chosen:
+            folders.enter_context(_publishing.held(out / name))
+            check_folder(out / name, name)
+        return _reproduce(chosen, out, cell_timeout, workers)
+
+
+def _reproduce(chosen: list[str], out: Path, cell_timeout: int, workers: int | None) -> int:
     from navrisk.workbook import _report
     from navrisk.workbook._execute import Job, execute, side_by_side
 
@@ -91,7 +107,7 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
             file=sys.stderr,
         )
         return 1
-    present = [name for name in papers if (out / name / "tables" / "ledger.csv").is_file()]
+    present = [name for name in _catalog.papers() if (out / name / "tables" / "ledger.csv").is_file()]
     publish(out, _report.index(out, present), keep_others=True)
     print(f"Open {out / 'index.html'}")
     return 0

@@ -5,40 +5,48 @@ import contextlib
 import dataclasses
 import json
 import sys
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from tqdm import tqdm
 
-from navrisk import __version__
+from navrisk._errors import first_lines
 from navrisk._paths import BUNDLE, workbook_root
-from navrisk.workbook import _catalog, _cluster, _folder, _tables
+from navrisk.workbook import _catalog, _cluster, _folder, _publishing, _stamps, _tables
 from navrisk.workbook._cases import Case, read_cases
 from navrisk.workbook._copying import data_files
 from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
 from navrisk.workbook._running import check_folder, progress, publish, store
-
-_STAMP = "case.json"
 
 
 def sweep(args: argparse.Namespace, common: dict[str, str]) -> int:
     notebook = _catalog.load(args.notebook)
     cases = read_cases(args.cases, notebook, common, args.cases_decimal)
     out = args.out or Path("sweeps", notebook.entry.name)
-    _folder.check_free(out, ["summary.csv", "overview.png", "overview.pdf"])
-    for case in cases:
-        check_folder(out / case.folder, notebook.entry.name)
+    with _publishing.held(out):
+        _folder.check_free(out, ["summary.csv", "overview.png", "overview.pdf"])
+        stored = [out / case.folder for case in cases if (out / case.folder).exists()]
+        for folder in stored:
+            check_folder(folder, notebook.entry.name)
+        inputs = [case.parameters.get(name) for case in cases for name in notebook.entry.files]
+        _folder.refuse_own_input([out, *stored], [args.cases, *inputs])
+        return _sweep(notebook, cases, out, args)
+
+
+def _sweep(notebook: _catalog.Notebook, cases: list[Case], out: Path, args: argparse.Namespace) -> int:
     root = workbook_root(notebook.copy.parent) if notebook.copy else BUNDLE
     data = {path.relative_to(root).as_posix(): path.read_bytes() for path in data_files(root)}
-    stamps = dict(zip((case.folder for case in cases), _stamps(notebook, cases, data), strict=True))
-    states = {name: ("ok" if _done(out / name, stamp) else "pending", "") for name, stamp in stamps.items()}
-    todo = [case for case in cases if states[case.folder][0] == "pending"]
+    stamps = _stamps.stamps(notebook, cases, data)
+    reasons = {name: _stamps.why_to_redo(out / name, stamps[name], notebook.entry.files) for name in stamps}
+    states = {name: ("pending" if reason else "ok", "") for name, reason in reasons.items()}
+    todo = [case for case in cases if reasons[case.folder]]
     jobs = [Job(notebook, case.parameters, args.cell_timeout) for case in todo]
     with _runner(jobs, data, args.scheduler, args.jobs) as outcomes:
         print(f"{len(todo)} cases to run; {len(cases) - len(todo)} are done already.", file=sys.stderr)
+        _say_why({name: reason for name, reason in reasons.items() if reason and (out / name).exists()})
         _summarise(out, cases, states)  # so that a killed run leaves no summary of other inputs
         try:
             for place, outcome in progress(outcomes, len(cases), "case", len(cases) - len(todo)):
@@ -69,33 +77,20 @@ def _runner(
             yield outcomes
 
 
-def _stamps(notebook: _catalog.Notebook, cases: list[Case], data: dict[str, bytes]) -> Iterator[bytes]:
-    """For each case, all that its results depend on. A file counts by its content, wherever it lies."""
-    cells = ["".join(cell["source"]) for cell in json.loads(notebook.text)["cells"]]
-    shared = {
-        "format_version": 1,
-        "navrisk": __version__,
-        "notebook": _folder.checksum(_folder.to_json(cells)),
-        "data": _folder.checksum(b"".join(data.values())),
-    }
-    content = cache(lambda path: _folder.checksum(Path(path)))
-    for case in cases:
-        values = {
-            name: content(value) if name in notebook.entry.files and value else repr(value)
-            for name, value in sorted(case.parameters.items())
-        }
-        yield _folder.to_json(shared | {"parameters": values})
+def _say_why(reasons: Mapping[str, str]) -> None:
+    alike = defaultdict(list)
+    for name, reason in reasons.items():
+        alike[reason].append(name)
+    lines = [f"Redoing {', '.join(first_lines(names, 5))}: {reason}." for reason, names in alike.items()]
+    for line in first_lines(lines, 20):
+        print(line, file=sys.stderr)
 
 
-def _done(folder: Path, stamp: bytes) -> bool:
-    return (folder / _STAMP).is_file() and (folder / _STAMP).read_bytes() == stamp and _folder.intact(folder)
-
-
-def _keep(outcome: Outcome, folder: Path, stamp: bytes) -> tuple[str, str]:
+def _keep(outcome: Outcome, folder: Path, stamp: Mapping[str, Any]) -> tuple[str, str]:
     if outcome.exit_code:
         tqdm.write(f"{folder.name} failed: {store(outcome, folder)}", file=sys.stderr)
         return "failed", outcome.message
-    store(dataclasses.replace(outcome, files=outcome.files | {_STAMP: stamp}), folder)
+    store(dataclasses.replace(outcome, files=outcome.files | {_stamps.FILE: _folder.to_json(stamp)}), folder)
     return "ok", ""
 
 
@@ -107,8 +102,8 @@ def _summarise(
     for case in cases:
         status = states[case.folder][0]
         results = json.loads((out / case.folder / "results.json").read_bytes()) if status == "ok" else {}
-        flat = {f"result_{name}" if name in taken else name: value for name, value in _flat(results)}
-        rows.append(case.shown | {"status": status} | flat)
+        cells = {f"result_{name}" if name in taken else name: value for name, value in flat(results)}
+        rows.append(case.shown | {"status": status} | cells)
     table = pd.DataFrame(rows, dtype=object)
     table = table.assign(folder=list(states), error=[message for _, message in states.values()])
     files = {"summary.csv": _tables.to_csv(table)}
@@ -122,7 +117,8 @@ def _summarise(
     publish(out, files)
 
 
-def _flat(results: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+def flat(results: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    """Results as the summary's columns."""
     for name, value in results.items():
         if isinstance(value, dict):
             yield from ((f"{name}.{key}", item) for key, item in value.items())

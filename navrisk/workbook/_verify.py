@@ -1,73 +1,93 @@
-"""`navrisk verify`: rerun what a folder records, and say what moved."""
+"""`navrisk verify`: check a folder's files, rerun what it records, and say what moved."""
 
-import csv
-import dataclasses
-import io
 import json
-import math
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, first_lines
-from navrisk._files import members
-from navrisk.workbook import _catalog
-from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
-from navrisk.workbook._folder import changed, checksum
+from navrisk.workbook import _comparing, _publishing, _stamps
+from navrisk.workbook._execute import Outcome, side_by_side
+from navrisk.workbook._folder import MANIFEST, changed, manifest
 from navrisk.workbook._provenance import FORMAT
+from navrisk.workbook._rerun import rerun
 from navrisk.workbook._running import progress
+from navrisk.workbook._sweep import flat
 
-# Another processor or BLAS changes the last digits; fitted values differ by the optimiser's tolerance.
-_RELATIVE, _ABSOLUTE = 1e-6, 1e-12
-_MOST_LINES = 20
+_MOST_LINES, _MOST_A_TABLE, _MOST_REWORDED = 60, 8, 3
 # These tables list the columns that an input file may have. They are help, not results.
 _HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
+_RECORD = "provenance.json"
 
 
-def verify(folder: Path, cell_timeout: int, workers: int | None) -> int:
-    found = [
-        path.parent
-        for pattern in ("provenance.json", "*/provenance.json")
-        for path in sorted(folder.glob(pattern))
-    ]
-    if not found:
-        raise InputError(
-            f"{folder} has no provenance.json. Give a folder that run, reproduce or sweep wrote."
+@dataclass
+class _Finding:
+    """Any fault fails the folder. A note does not."""
+
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
+    folders = list(_output_folders(top))
+    if not folders:
+        raise InputError(f"{top} has no {_RECORD}. Give a folder that run, reproduce or sweep wrote.")
+    records = {folder: _read(folder) for folder in folders if (folder / _RECORD).is_file()}
+    findings = {folder: _check_files(folder, records.get(folder)) for folder in folders}
+    runs = list(records)
+    outcomes = side_by_side(lambda run: rerun(run, records[run], top, cell_timeout), runs, workers)
+    for place, outcome in progress(outcomes, len(runs), "run"):
+        _compare(runs[place], records[runs[place]], outcome, findings[runs[place]])
+    for folder, finding in findings.items():
+        passed = (
+            "verified, no number moved" if folder in records else "its own files are as they were written"
         )
-    records = {run: _read(run) for run in found}
-    changes = {
-        run: list(dict.fromkeys([*_edited(run, record), *changed(run)])) for run, record in records.items()
-    }
-    if folder not in records and (lines := [*changed(folder), *_lost_cases(folder)]):
-        changes[folder] = lines
-    jobs = {}
-    for run, record in records.items():
-        try:
-            jobs[run] = _job(run, record, cell_timeout)
-        except InputError as error:
-            changes[run].append(f"cannot be rerun: {error}")
-    runs, notes = list(jobs), {}
-    for place, outcome in progress(side_by_side(execute, list(jobs.values()), workers), len(jobs), "run"):
-        run = runs[place]
-        changes[run] += _differences(run, records[run], outcome)
-        notes[run] = _software(records[run], outcome)
-    for run, lines in changes.items():
-        print(f"{run}: {f'{len(lines)} differences' if lines else 'verified, no number moved'}")
-        for line in (*first_lines(lines, _MOST_LINES), *notes.get(run, ())):
+        print(f"{folder}: {'NOT verified' if finding.faults else passed}")
+        for line in (*first_lines(finding.faults, _MOST_LINES), *(f"note: {note}" for note in finding.notes)):
             print(f"  {line}")
-    if stale := _stale_ledger(folder):
-        print(f"{folder / 'ledger.csv'}: {stale} rows are not in the papers' own ledgers")
-    return int(any(changes.values()) or stale > 0)
+    failed = sum(bool(finding.faults) for finding in findings.values())
+    if len(folders) > 1:
+        print(
+            f"{failed} of {len(folders)} folders failed." if failed else f"All {len(folders)} folders passed."
+        )
+    return int(failed > 0)
+
+
+def _output_folders(top: Path) -> Iterator[Path]:
+    """Every folder that navrisk wrote, in or under `top`. A hidden manifest may have been lost in the
+    post.
+    """
+    for name, inner, _ in os.walk(top):
+        inner[:] = sorted(each for each in inner if not each.startswith("."))
+        folder = Path(name)
+        if _publishing.is_half_written(folder):
+            with _publishing.held(folder):
+                print(f"{folder}: a killed run had left its files half in place; they are whole now")
+            inner[:] = sorted(each.name for each in folder.glob("[!.]*") if each.is_dir())
+        results = [each for each in manifest(folder) if not each.endswith(".failed.ipynb")]
+        if results or (folder / _RECORD).is_file() or _is_sweep(folder) or _is_index(folder):
+            yield folder
+
+
+def _is_sweep(folder: Path) -> bool:
+    return any(folder.glob(f"case-*/{_stamps.FILE}")) or "summary.csv" in manifest(folder)
+
+
+def _is_index(folder: Path) -> bool:
+    return (folder / "ledger.csv").is_file() and (folder / "index.html").is_file()
 
 
 def _read(run: Path) -> dict[str, Any]:
-    path = run / "provenance.json"
+    path = run / _RECORD
     try:
         record = json.loads(path.read_bytes())
         newer = record["format_version"] > FORMAT
-        whole = newer or all(
-            isinstance(record[key], dict) for key in ("parameters", "inputs", "data", "outputs")
+        whole = newer or (
+            all(isinstance(record[key], dict) for key in ("parameters", "inputs", "data", "outputs"))
+            and all(isinstance(record["parameters"][name], str) for name in record["inputs"])
         )
     except (OSError, ValueError, KeyError, TypeError):
         whole = False
@@ -80,114 +100,123 @@ def _read(run: Path) -> dict[str, Any]:
     return record
 
 
-def _edited(run: Path, record: dict[str, Any]) -> Iterator[str]:
-    for name, recorded in record["outputs"].items():
-        if not (run / name).is_file():
-            yield f"{name} is missing"
-        elif checksum(run / name) != recorded:
-            yield f"{name} was edited after the run"
-
-
-def _lost_cases(folder: Path) -> Iterator[str]:
-    """A sweep's cases that its summary gives as done, but whose folder is gone."""
-    if not (folder / "summary.csv").is_file():
-        return
-    for row in csv.DictReader(io.StringIO((folder / "summary.csv").read_text("utf-8", "replace"))):
-        if (
-            row.get("status") == "ok"
-            and not (folder / (row.get("folder") or "") / "provenance.json").is_file()
-        ):
-            yield f"{row.get('folder')} is missing"
-
-
-def _job(run: Path, record: dict[str, Any], cell_timeout: int) -> Job:
-    if record.get("own_copy"):
-        # The copy as it ran is the one in the folder; its data are still beside the original.
-        notebook, original = _catalog.load(str(run / f"{record['notebook']}.ipynb")), Path(record["own_copy"])
-        notebook = dataclasses.replace(notebook, copy=original if original.parent.is_dir() else notebook.copy)
-    else:
-        notebook = _catalog.load(record["notebook"])
-    # What a cell works out for itself was recorded, but is not given back to it.
-    parameters = {k: v for k, v in record["parameters"].items() if notebook.cell_values.get(k) is not ...}
-    parameters |= {name: record["parameters"][name] for name in record["inputs"]}
-    for name in record["inputs"]:
-        file = parameters[name].replace("\\", "/").rsplit("/", 1)[-1]
-        places = [Path(parameters[name]), run / file, run.parent / file, Path(file)]
-        if not any(map(members, places)):
-            raise InputError(
-                f"the input {name} is missing. Put {file} in {run}, or back at {parameters[name]}."
-            )
-        parameters[name] = next(place for place in places if members(place))
-    return Job(notebook, notebook.check(parameters), cell_timeout)
-
-
-def _differences(run: Path, record: dict[str, Any], outcome: Outcome) -> Iterator[str]:
-    if outcome.exit_code:
-        yield f"the rerun failed: {outcome.message}"
-        return
-    fresh = json.loads(outcome.files["provenance.json"])
-    for name, recorded in (record["inputs"] | record["data"]).items():
-        if (fresh["inputs"] | fresh["data"]).get(name, recorded) != recorded:
-            yield f"input changed: {name} {record['parameters'].get(name, '')}".strip()
-    for name in record["outputs"]:
-        if name.endswith((".csv", ".json")) and (run / name).is_file() and not _HELP.fullmatch(name):
-            if name not in outcome.files:
-                yield f"{name} is no longer produced"
-                continue
-            before, after = _values(name, (run / name).read_bytes()), _values(name, outcome.files[name])
-            for key in _compared(name, before, after):
-                if not _same(before.get(key), after.get(key)):
-                    yield f"{name}, {key}: was {before.get(key)}, now {after.get(key)}"
-
-
-def _compared(name: str, before: dict[str, Any], after: dict[str, Any]) -> list[str]:
-    """A later release may add results and columns, and reword warnings. An added row is a difference."""
-    if name.endswith(".json"):
-        return [key for key in before if key != "warnings"]
-    columns = {key.partition(", ")[2] for key in before}
-    return [key for key in before | after if not columns or key.partition(", ")[2] in columns]
-
-
-def _values(name: str, content: bytes) -> dict[str, Any]:
-    text = content.decode(errors="replace")
-    if name.endswith(".csv"):
-        rows = enumerate(csv.DictReader(io.StringIO(text)), 2)
-        return {f"row {number}, {column}": cell for number, row in rows for column, cell in row.items()}
-    try:
-        return dict(json.loads(text))
-    except (ValueError, TypeError):
-        return {}
-
-
-def _same(before: Any, after: Any) -> bool:
-    if isinstance(before, dict) and isinstance(after, dict):
-        return before.keys() == after.keys() and all(_same(before[key], after[key]) for key in before)
-    if isinstance(before, list) and isinstance(after, list):
-        return len(before) == len(after) and all(map(_same, before, after))
-    try:
-        return before == after or math.isclose(
-            float(before), float(after), rel_tol=_RELATIVE, abs_tol=_ABSOLUTE
-        )
-    except (TypeError, ValueError):
-        return False
-
-
-def _software(record: dict[str, Any], outcome: Outcome) -> list[str]:
-    if outcome.exit_code:
-        return []
-    before, after = (
-        {"navrisk": r.get("navrisk", {}).get("version"), "Python": r.get("python"), **r.get("packages", {})}
-        for r in (record, json.loads(outcome.files["provenance.json"]))
-    )
-    return [
-        f"note: {name} was {was}, now {after.get(name)}"
-        for name, was in before.items()
-        if after.get(name) != was
+def _check_files(folder: Path, record: Mapping[str, Any] | None) -> _Finding:
+    written = manifest(folder)
+    if record:
+        written |= {name: [recorded] for name, recorded in record["outputs"].items()}
+    finding = _Finding(list(changed(folder, written)))
+    if not record and _is_sweep(folder):
+        _check_summary(folder, finding)
+    if _is_index(folder):
+        finding.faults += _ledger_faults(folder)
+    relied_on = [
+        path for pattern in ("*.html", "overview.*", "figures/*", "tables/*") for path in folder.glob(pattern)
     ]
+    names = sorted({path.relative_to(folder).as_posix() for path in relied_on} - written.keys())
+    if names := [name for name in names if ".edited-" not in name and "/." not in f"/{name}"]:
+        why = "navrisk did not write them" if (folder / MANIFEST).is_file() else f"{MANIFEST} is missing"
+        finding.notes.append(f"these are not checked, since {why}: {', '.join(first_lines(names, 5))}")
+    return finding
 
 
-def _stale_ledger(folder: Path) -> int:
-    if not (folder / "ledger.csv").is_file():
-        return 0
-    parts = {line for path in folder.glob("*/tables/ledger.csv") for line in path.read_bytes().splitlines()}
-    return sum(line not in parts for line in (folder / "ledger.csv").read_bytes().splitlines())
+def _check_summary(folder: Path, finding: _Finding) -> None:
+    """A sweep's summary against its cases' own folders."""
+    if not (folder / "summary.csv").is_file():
+        finding.faults.append("summary.csv is missing")
+        return
+    rows = _comparing.rows_of((folder / "summary.csv").read_bytes())
+    for number, row in enumerate(rows, 2):
+        if row.get("status") == "ok":
+            finding.faults += _row_faults(row, number, folder / row.get("folder", ""))
+    if unfinished := [row.get("folder", "") for row in rows if row.get("status") != "ok"]:
+        finding.notes.append(f"the summary has no results for {', '.join(first_lines(unfinished, 5))}")
+    listed = {row.get("folder") for row in rows}
+    if others := sorted(path.name for path in folder.glob("case-*") if path.name not in listed):
+        finding.notes.append(f"the summary has no row for {', '.join(first_lines(others, 5))}")
+
+
+def _row_faults(row: Mapping[str, str], number: int, case: Path) -> Iterator[str]:
+    if not (case / _RECORD).is_file() or not (case / "results.json").is_file():
+        yield f"{case.name} is missing, or has lost its results"
+        return
+    record = _read(case)
+    values = {name: value for name, value in record["parameters"].items() if name not in record["inputs"]}
+    values = {
+        name: value for name, value in values.items() if isinstance(value, int | float) and row.get(name)
+    }
+    for name, value in flat(_comparing.object_of((case / "results.json").read_bytes())):
+        values[f"result_{name}" if f"result_{name}" in row else name] = value
+    for name, value in values.items():
+        text = "" if value is None else str(value)
+        # CSV has an apostrophe before text that a spreadsheet would run.
+        if name in row and not _comparing.same(row[name].lstrip("'"), text.lstrip("'")):
+            yield f"summary.csv, row {number}, {name}: is {row[name] or 'empty'}, but {case.name} has {value}"
+
+
+def _ledger_faults(folder: Path) -> Iterator[str]:
+    """The joint ledger of `reproduce` against the papers' own."""
+    rows = _comparing.rows_of((folder / "ledger.csv").read_bytes())
+    for paper in dict.fromkeys(row.get("paper", "") for row in rows):
+        own = folder / paper / "tables" / "ledger.csv"
+        if not own.is_file() or not (folder / paper / _RECORD).is_file():
+            yield f"{paper} is missing, or has lost its ledger"
+        elif _comparing.rows_of(own.read_bytes()) != [row for row in rows if row.get("paper") == paper]:
+            yield f"ledger.csv differs from {paper}/tables/ledger.csv"
+
+
+def _compare(run: Path, record: Mapping[str, Any], outcome: Outcome, finding: _Finding) -> None:
+    if outcome.exit_code:
+        finding.faults.append(f"cannot be rerun: {outcome.message}")
+        return
+    fresh = json.loads(outcome.files[_RECORD])
+    then, now = _version(record), _version(fresh)
+    untouched = not finding.faults
+    inputs = [name for name, was in record["inputs"].items() if fresh["inputs"].get(name, was) != was]
+    finding.faults += [f"input changed: {name} {fresh['parameters'][name]}" for name in inputs]
+    data = [name for name, was in record["data"].items() if fresh["data"].get(name, was) != was]
+    if then == now:
+        finding.faults += [f"input changed: {name}" for name in data]
+    else:
+        finding.notes += [f"{name} has been revised" for name in data]
+    moved_inputs = {fresh["parameters"][name]: record["parameters"][name] for name in record["inputs"]}
+    moved, reworded = [], []
+    for name in sorted(record["outputs"], key=lambda name: name != "results.json"):
+        changes = _changes(run, name, outcome.files.get(name), moved_inputs)
+        # Another version may reword a remark or add a row. The same one may not.
+        counted = [change.text for change in changes if then == now or not change.in_presentation]
+        moved += first_lines(counted, _MOST_LINES if name == "results.json" else _MOST_A_TABLE)
+        reworded += [change.text for change in changes if then != now and change.in_presentation]
+    if moved and then != now and untouched and not inputs:
+        finding.faults.append(
+            f"These moved between navrisk {then} and {now}; docs/upgrading.md lists what was corrected:"
+        )
+    elif then != now:
+        finding.notes.insert(0, f"written by navrisk {then}, and rerun by {now}")
+    finding.faults += moved
+    finding.notes += [f"reworded or added: {line}" for line in first_lines(reworded, _MOST_REWORDED)]
+    finding.notes += _other_software(record, fresh)
+
+
+def _changes(run: Path, name: str, fresh: bytes | None, paths: Mapping[str, str]) -> list[_comparing.Change]:
+    if not name.endswith((".csv", ".json")) or not (run / name).is_file() or _HELP.fullmatch(name):
+        return []
+    if fresh is None:
+        return [_comparing.Change(f"{name} is no longer produced")]
+    for now, then in paths.items():  # a result may repeat the path of an input, which has since moved
+        if name.endswith(".json"):
+            now, then = (json.dumps(path, ensure_ascii=False)[1:-1] for path in (now, then))
+        fresh = fresh.replace(now.encode(), then.encode())
+    return _comparing.changes(name, (run / name).read_bytes(), fresh)
+
+
+def _version(record: Mapping[str, Any]) -> str:
+    navrisk = record.get("navrisk", {})
+    commit = re.sub(r"^(\w{7})\w*", r"\1", navrisk.get("commit") or "")
+    return f"{navrisk.get('version')} (commit {commit})" if commit else str(navrisk.get("version"))
+
+
+def _other_software(record: Mapping[str, Any], fresh: Mapping[str, Any]) -> list[str]:
+    before, after = ({"Python": each.get("python"), **each.get("packages", {})} for each in (record, fresh))
+    return [
+        f"{name} was {was}, now {after.get(name)}" for name, was in before.items() if after.get(name) != was
+    ]

@@ -26,8 +26,10 @@ from navrisk.workbook import (
     _display,
     _folder,
     _freshness,
+    _glyphs,
     _lab,
     _provenance,
+    _publishing,
     _starting,
     _tables,
     claims,
@@ -58,6 +60,10 @@ class Book:
         self.parameters = SimpleNamespace(**values)
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
         self._ledger_only = os.environ.get("NAVRISK_LEDGER")  # the file to write it to
+        if self._out:
+            self._check_folder()
+            _display.keep_paths_out_of_warnings()
+        _glyphs.silence_matplotlib()
         self._files: dict[str, bytes] = {}
         self._results: dict[str, Any] = {}
         self._warnings: list[str] = []
@@ -70,6 +76,12 @@ class Book:
         _reading.listen_from_now(self)
         _freshness.watch(cell)
         self._show_parameters()
+
+    def _check_folder(self) -> None:
+        folder = Path(self._out).expanduser()
+        with _publishing.held(folder):
+            _folder.check_free(folder, ["results.json", "provenance.json"])
+            _folder.refuse_own_input([folder], map(vars(self.parameters).get, self._entry.files))
 
     def _checked_values(self) -> dict[str, Any]:
         picked = {name: path for name, path in self._picked.items() if name in self._entry.files}
@@ -108,6 +120,11 @@ class Book:
             return
         image = _display.png(figure)
         _display.show_image(image, figure.get_figwidth(), alt)
+        if letters := _glyphs.lacking(figure):
+            self.note(
+                [f"No font here has {letters[:20]}, so the figure shows boxes. The tables have the names."],
+                "Missing letters",
+            )
         if self._out:
             self._keep(f"figures/{name}.png", image)
             self._keep(f"figures/{name}.pdf", _display.pdf(figure))
@@ -358,9 +375,10 @@ class Book:
             values = {name: _plain(value) for name, value in vars(self.parameters).items()}
             files["provenance.json"] = _folder.to_json(_provenance.record(self._entry, values, files))
             folder = Path(self._out).expanduser()
-            _folder.refuse_own_input(folder, filter(None, map(values.get, self._entry.files)))
-            _folder.refuse_example_over_own(folder, files["provenance.json"])
-            aside = _folder.publish(folder, files)
+            with _publishing.held(folder):
+                self._check_folder()
+                _folder.refuse_example_over_own(folder, files["provenance.json"])
+                aside = _publishing.publish(folder, files)
             if os.environ.get("NAVRISK_OUT"):
                 folder.with_name(_folder.SUMMARY).write_bytes(_folder.to_json(self._summary()))
             self.note([f"You had edited a file; it is kept as {path}." for path in aside], "Set aside")

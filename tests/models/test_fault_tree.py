@@ -116,3 +116,9 @@ def test_the_engine_stays_out_of_the_callers_process():
 def test_what_is_no_tree_is_refused(inputs, message):
     with pytest.raises(InputError, match=message):
         FaultTree({name: Gate(1, used) for name, used in inputs.items()})
+
+
+def test_without_the_engine_only_a_tree_is_refused(monkeypatch):
+    monkeypatch.setitem(sys.modules, "relibmss", None)
+    with pytest.raises(InputError, match="pip install relibmss"):
+        FaultTree({"top": Gate(1, ["a"])})

@@ -1,14 +1,17 @@
 """Files as spreadsheets and old programs save them. All are made up."""
 
 import datetime as dt
+import zipfile
 
 import pytest
 from pytest import approx
 
 from navrisk import InputError
 from navrisk.readers import formats
+from navrisk.readers.ais import read_ais
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
+from navrisk.studies import analyse_outages
 
 SCORES = "component,failure_mode,severity,probability,detection"
 
@@ -151,3 +154,13 @@ def test_a_chance_of_working_is_not_taken_for_one_of_failing(file):
     for columns in ("", "probability=Reliability"):
         with pytest.raises(InputError, match="chance of working"):
             read_table(file("event,Reliability", "a,0.99"), formats.BASIC_EVENTS, Options(columns=columns))
+
+
+@pytest.mark.parametrize("read", [analyse_outages.read_log, read_ais])
+def test_a_deflate64_zip_is_refused_with_the_mend(tmp_path, read):
+    """Windows packs large files so. Python cannot write one, so the method's number is set afterwards."""
+    with zipfile.ZipFile(tmp_path / "large.zip", "w") as archive:
+        archive.writestr("large.csv", "start,end\n")
+        archive.infolist()[0].compress_type = 9
+    with pytest.raises(InputError, match=r"large\.zip is packed by .* Deflate64\. Unpack it first"):
+        read(tmp_path / "large.zip")

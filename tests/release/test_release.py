@@ -5,12 +5,15 @@ tools/hold_release.py made the record and the archive, at the commit that they a
 
 import csv
 import json
+import shutil
 import zipfile
 from pathlib import Path
 
 import pytest
 from release import surface
 from support import navrisk, results, rows
+
+from navrisk import __version__
 
 RELEASE = Path(__file__).with_name("5ca13b5")
 RECORD = json.loads(RELEASE.with_suffix(".json").read_bytes())
@@ -105,15 +108,28 @@ class TestShippedNotebooks:
 
 
 def test_a_stored_run_verifies(stored):
-    assert "no number moved" in navrisk("verify", "run", cwd=stored).stdout
+    said = navrisk("verify", "run", cwd=stored).stdout
+    assert "no number moved" in said
+    assert f"written by navrisk 0.1.0 (commit 5ca13b5), and rerun by {__version__}" in said
 
 
-def test_a_stored_sweep_resumes_and_keeps_its_numbers(stored):
+def test_a_corrected_number_is_named_with_both_versions(stored, tmp_path):
+    shutil.copytree(stored / "sweep" / "case-0001", tmp_path / "cited")
+    said = navrisk("verify", "cited", cwd=tmp_path, expect=1).stdout
+    assert f"moved between navrisk 0.1.0 (commit 5ca13b5) and {__version__}" in said
+    moved = [line for line in said.splitlines() if ": was " in line and "note:" not in line]
+    assert moved
+    assert all("tables/voyage.csv" in line and "q_during" in line for line in moved)
+
+
+def test_a_stored_sweep_resumes_and_keeps_its_numbers(stored, tmp_path):
+    stored = shutil.copytree(stored, tmp_path / "stored")
     before = rows(stored / "sweep" / "summary.csv")
     assert [row["q"] for row in before] == [
         str(results(stored / "sweep" / row["folder"])["q"]) for row in before
     ]
-    navrisk("sweep", "size_watch", "cases.csv", "--out", "sweep", cwd=stored)
+    said = navrisk("sweep", "size_watch", "cases.csv", "--out", "sweep", cwd=stored).stderr
+    assert f"Redoing case-0001, case-0002: navrisk was 0.1.0, and is now {__version__}." in said
     after = rows(stored / "sweep" / "summary.csv")
     assert [float(row["q"]) for row in after] == pytest.approx([float(row["q"]) for row in before])
     assert set(before[0]) <= set(after[0])

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, navrisk, results, rows
+from support import ROOT, navrisk, papermill, results, rows
 
 from navrisk import InputError
 from navrisk.workbook import _catalog, start
@@ -31,19 +31,44 @@ def in_a_kernel(*history):
     return vars(start(namespace.get("name", "crew_study"), namespace).parameters)
 
 
-def test_run_verify_and_sweep(tmp_path, file):
+def test_run_and_sweep(tmp_path, file):
     own = notebook(tmp_path, CREW, START, "book.record(crew=book.parameters.crew, pairs=crew // 2)")
     navrisk("run", own, "-p", "crew", "4", cwd=tmp_path)
     out = tmp_path / "runs" / "crew_study"
     assert results(out) == {"crew": 4, "pairs": 2, "warnings": None}
     assert "<h1>How many on watch?</h1>" in (out / "report.html").read_text(encoding="utf-8")
-    assert "no number moved" in navrisk("verify", out, cwd=tmp_path).stdout
     assert (
         "must be a whole number" in navrisk("run", own, "-p", "crew", "four", cwd=tmp_path, expect=2).stderr
     )
     assert "Did you mean crew?" in navrisk("run", own, "-p", "crews", "4", cwd=tmp_path, expect=2).stderr
     navrisk("sweep", own, file("crew", "2", "6"), "--out", "swept", cwd=tmp_path)
     assert [row["pairs"] for row in rows(tmp_path / "swept" / "summary.csv")] == ["1", "3"]
+
+
+def test_its_folder_verifies_at_another_desk(tmp_path):
+    """JSON keeps neither a tuple nor a number as a key, and the seed is drawn anew at each run."""
+    cell = "import random\n\nspan = (1, 2)\nranks = {1: 10}\nseed = random.randrange(10**9)\ncrew = 3\n"
+    cell += 'log = "log.txt"  # Log [file]'
+    results = (
+        "book.record(sum=hash(span) + ranks[1] + seed + crew, log=book.parameters.log)\n"
+        "book.record(texts=[open(name).read() for name in (book.parameters.log, 'beside.txt')])"
+    )
+    home = tmp_path / "home"
+    home.mkdir()
+    for name in ("log.txt", "beside.txt"):
+        (home / name).write_text(name)
+    navrisk("run", notebook(home, cell, START, results), "-p", "crew", 4, "--out", "out", cwd=home)
+    mailed = (home / "out").rename(tmp_path / "mailed")
+    (home / "log.txt").rename(mailed / "log (1).txt")
+    (home / "beside.txt").rename(mailed / "beside.txt")
+    assert navrisk("verify", "mailed", cwd=tmp_path).stdout == "mailed: verified, no number moved\n"
+
+
+def test_a_folder_from_plain_papermill_verifies(tmp_path):
+    own = notebook(tmp_path, CREW, START, "book.record(pairs=crew // 2)", "book.finish()")
+    done = papermill(own, "-p", "crew", 8, "-p", "out_dir", "out", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert "no number moved" in navrisk("verify", "out", cwd=tmp_path).stdout
 
 
 def test_a_notebook_that_never_heard_of_navrisk(tmp_path):

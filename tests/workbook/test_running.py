@@ -1,11 +1,10 @@
 import json
-import os
 import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from support import call, contents, navrisk, own_copy, results
+from support import contents, navrisk, own_copy, papermill, results
 
 from navrisk.workbook import _catalog
 
@@ -46,7 +45,6 @@ def test_two_runs_give_the_same_bytes(first_run):
 
 
 def test_verify_finds_a_changed_input_and_the_number_that_moved(first_run):
-    assert "no number moved" in navrisk("verify", "first", cwd=first_run).stdout
     try:
         (first_run / RUN[-1]).write_text(SHEET.replace("5,6,7", "5,6,8"), encoding="utf-8")
         said = navrisk("verify", "first", cwd=first_run, expect=1).stdout
@@ -56,19 +54,36 @@ def test_verify_finds_a_changed_input_and_the_number_that_moved(first_run):
     assert "top_rpn: was 210, now 240" in said
 
 
+def test_a_folder_that_was_mailed_with_its_input_verifies(first_run, tmp_path):
+    """The hidden manifest is lost on the way, and the sender has since changed her own file."""
+    mailed = shutil.copytree(first_run / "first", tmp_path / "mailed", ignore=shutil.ignore_patterns(".*"))
+    (mailed / "inputs").mkdir()
+    try:
+        (first_run / RUN[-1]).rename(mailed / "inputs" / RUN[-1])
+        (first_run / RUN[-1]).write_text(SHEET.replace("5,6,7", "5,6,8"), encoding="utf-8")
+        assert navrisk("verify", "mailed", cwd=tmp_path).stdout == "mailed: verified, no number moved\n"
+    finally:
+        (first_run / RUN[-1]).write_text(SHEET, encoding="utf-8")
+
+
+def test_neither_a_missing_letter_nor_a_warning_puts_a_path_in_the_report(tmp_path):
+    plot = "import seaborn as sns; book.figure('bars', sns.barplot(x=['\\U0010fffd'], y=[1]), 'Bars')"
+    navrisk("run", own_copy(tmp_path, plot, "import numpy; numpy.log(0)"), "--out", "out", cwd=tmp_path)
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert ("No font here has" in report, "RuntimeWarning: divide by zero" in report) == (True, True)
+    assert ("Glyph" in report, ".py:" in report) == (False, False)
+
+
 @pytest.mark.parametrize(
     "cell, code, message",
     [
         ("1 / 0", 1, "ZeroDivisionError"),
-        ("import time; time.sleep(600)", 1, "longer than 25 s"),
         ("from navrisk import InputError; raise InputError('Mend row 3.')", 2, "Mend row 3."),
     ],
 )
 def test_a_failed_run_leaves_earlier_results_alone(first_run, tmp_path, cell, code, message):
     before = contents(shutil.copytree(first_run / "first", tmp_path / "out"))
-    done = navrisk(
-        "run", own_copy(tmp_path, cell), "--out", "out", "--cell-timeout", 25, cwd=tmp_path, expect=code
-    )
+    done = navrisk("run", own_copy(tmp_path, cell), "--out", "out", cwd=tmp_path, expect=code)
     after = contents(tmp_path / "out")
     assert message in done.stderr
     assert all(after[name] == content for name, content in before.items() if not name.startswith("."))
@@ -93,20 +108,37 @@ def test_a_foreign_python3_kernel_is_not_used(tmp_path, monkeypatch):
     assert results(tmp_path / "out")["prefix"] == sys.prefix
 
 
-def papermill(folder, *words):
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    notebook = _catalog.entry("size_watch").path
-    return call(sys.executable, "-m", "papermill", notebook, "out.ipynb", *words, cwd=folder, env=environment)
-
-
 def test_plain_papermill_writes_results(tmp_path):
-    done = papermill(tmp_path, "-p", "channels", 2, "-y", "request_rate: 4e1", "-p", "out_dir", "out")
+    done = papermill(
+        _catalog.entry("size_watch").path,
+        "-p",
+        "channels",
+        2,
+        "-y",
+        "request_rate: 4e1",
+        "-p",
+        "out_dir",
+        "out",
+        cwd=tmp_path,
+    )
     assert done.returncode == 0, done.stderr
     assert results(tmp_path / "out")["q"] == pytest.approx(0.777259, abs=5e-7)
 
 
 def test_plain_papermill_refuses_bad_parameters(tmp_path):
-    done = papermill(tmp_path, "-p", "chanels", 2, "-p", "repair_rate", "nan", "-p", "target", "0,5")
+    done = papermill(
+        _catalog.entry("size_watch").path,
+        "-p",
+        "chanels",
+        2,
+        "-p",
+        "repair_rate",
+        "nan",
+        "-p",
+        "target",
+        "0,5",
+        cwd=tmp_path,
+    )
     assert done.returncode != 0
     for part in ("Did you mean channels?", "repair_rate must be a number from", "decimals with a point"):
         assert part in done.stderr

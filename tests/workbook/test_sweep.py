@@ -1,14 +1,18 @@
 import contextlib
 import json
 import os
+import shutil
 import signal
 import sys
 
 import psutil
 import pytest
-from support import NAVRISK, navrisk, own_copy, results, rows, until
+from support import NAVRISK, ROOT, navrisk, own_copy, results, rows, until
 
+from navrisk import __version__
 from navrisk.cli import main
+from navrisk.workbook import _catalog, _cluster, _publishing, _stamps
+from navrisk.workbook._cases import Case
 
 # Each case says when it has begun, and one with a pause then waits for as long as the file `hold` is there.
 CELL = """
@@ -103,9 +107,50 @@ def test_only_failed_changed_and_damaged_cases_are_redone(folder, file):
     began(folder)
     file("changed", name="b.csv")
     (folder / "out" / "case-0004" / "report.html").unlink()
-    navrisk(*SWEEP, cwd=folder, expect=1)
+    said = navrisk(*SWEEP, cwd=folder, expect=1).stderr
     assert began(folder) == [8, 9, 10]
+    assert "Redoing case-0003: the file for worksheet changed." in said
+    assert "Redoing case-0004: report.html is missing." in said
     assert summary(folder, "sheet_text")[2] == ["changed\n"]
+
+
+@pytest.mark.parametrize(
+    "change, reason",
+    [
+        ("nothing", ""),
+        ("version", "navrisk was 0.0.1, and is now"),
+        ("code", "navrisk's code changed"),
+        ("library", "scipy was 0.1, and is now"),
+        ("module", "a module beside the notebook changed"),
+    ],
+)
+def test_a_case_from_other_code_is_redone_with_the_reason(tmp_path, file, monkeypatch, change, reason):
+    notebook = _catalog.load(str(own_copy(tmp_path, "import os, helper")))
+    file("from deeper import RATE", name="helper.py")
+    package = shutil.copytree(ROOT / "navrisk" / "models", tmp_path / "package")
+    monkeypatch.setattr("navrisk.__file__", str(package / "__init__.py"))
+
+    def stamp():
+        return _stamps.stamps(notebook, [Case("case-0001", {"pause": 1}, {})], {})["case-0001"]
+
+    file("RATE = 1", name="deeper.py")
+    stored = stamp()
+    file("unused = 1", name="other.py")
+    if change == "version":
+        stored["navrisk"] = "0.0.1"
+    elif change == "code":
+        file("# edited", name="package/watch.py")
+    elif change == "library":
+        stored["packages"]["scipy"] = "0.1"
+    elif change == "module":
+        file("RATE = 2", name="deeper.py")
+    _publishing.publish(tmp_path / "out", {"case.json": json.dumps(stored).encode()})
+    said = _stamps.why_to_redo(tmp_path / "out", stamp(), [])
+    assert (said.startswith(reason), bool(said)) == (True, bool(reason))
+
+
+def test_a_worker_with_other_code_refuses_its_case():
+    assert "Install the same commit" in _cluster._work(None, __version__, "another checksum").message
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")

@@ -87,7 +87,9 @@ class Store:
         if clock.order or clock.sql != "NULL":  # else only later dates tell the day from the month
             first.loc[open_, "second"] = clock.seconds(stamps[open_].fillna("").tolist())
         times = pd.to_datetime(first.second.where(first.second.between(0, _LAST_SECOND)), unit="s")
-        return first.assign(second=times.astype(object).fillna(stamps)).rename(columns={"second": "time"})
+        return first.assign(second=times.astype(object).where(times.notna(), stamps)).rename(
+            columns={"second": "time"}
+        )
 
     def add_table(self, rows: pd.DataFrame) -> None:
         """Rows that the table reader has checked already."""

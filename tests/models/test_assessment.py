@@ -70,8 +70,13 @@ def test_a_lane_past_the_limit_leaves_no_room_and_needs_none_on_the_other_side()
     assert found.weather_exceedance == approx(norm.sf(400, loc=420 + 33, scale=10 / 1.959964))
 
 
+def test_a_lane_without_its_scatter_shifts_the_mtec_width():
+    found = assessed(ship={"mean_offset_m": 20}, port_m=30, starboard_m=60)
+    assert found.weather_exceedance == approx(norm.sf(60, loc=20 + 33, scale=10 / 1.959964), rel=1e-5)
+
+
 def test_a_ship_that_stops_just_at_the_danger_anchors():
-    found = assessed(port_m=176.8)
+    found = assessed(ship={"length_m": 110}, port_m=110)
     assert (found.anchors, found.impact_kn, found.rudder_exceedance) == (True, 0, 0.5)
 
 

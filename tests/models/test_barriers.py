@@ -125,6 +125,109 @@ def test_a_refused_reading_changes_nothing(reading, message):
     assert live.feed(10) == before
 
 
+@pytest.mark.parametrize(
+    "changes, message",
+    [
+        (
+            {"failure_probability": [0.1, 1.5]},
+            "failure_probability must be a number at least 0 and at most 1",
+        ),
+        ({"weight": [0, 0]}, "weights are all 0"),
+        ({"coupling": [[0, 1], [1, 0]]}, "spectral radius 1;"),
+    ],
+)
+def test_an_impossible_ship_is_refused(changes, message):
+    with pytest.raises(InputError, match=message):
+        replace(PAIR, **changes)
+
+
+def test_step_3_weighs_own_risk_by_criticality_and_eq_3_sums_it():
+    live = Monitor(replace(PAIR, criticality=[0.5, 0.2]), Policy(local_risk="step3"))
+    assert live.drivers() == approx(np.array([[0.005, 0.06], [0.006, 0]]) / 4)
+    history = replay(live, [], [0])
+    assert [*history.index, *history.critical_probability] == approx([0.071 / 4, 0.005 + 0.02])
+
+
+STILL = Ship([0.25], [0.5], [0], [0.3], [2], [[0]], "a")  # it does not wear, and its index is 0.125
+
+
+@pytest.mark.parametrize(
+    "events, index",
+    [
+        ([("failure",)], 0.5),
+        ([("barrier_lost",)], 0.25),
+        ([("effectiveness", 1)], 0),
+        ([("effectiveness", 0.2), ("failure",)], 0.8),
+        ([("failure",), ("barrier_lost",), ("barrier_restored",)], 0.5),
+        ([("failure",), ("barrier_lost",), ("repair",)], 0.125),
+    ],
+)
+def test_what_each_event_does_to_p_and_e(events, index):
+    live, readings = Monitor(STILL), [Reading(10, "a", *event) for event in events]
+    assert replay(live, readings, [0, 5, 10]).index == approx([0.125, 0.125, index])
+    with pytest.raises(InputError, match="10 or later"):
+        live.feed(9)
+
+
+def test_only_readings_set_a_slope_and_from_the_last_change_on():
+    live = Monitor(STILL, Policy(threshold=2, accumulation_weight=0))
+    assert live.feed(10, "a", "barrier_lost").time_to_critical_h == np.inf
+    assert live.feed(40, "a", "failure_probability", 0.5).time_to_critical_h == approx(1.5 / (2 * 0.25 / 0.5))
+    assert live.feed(70, "a", "failure_probability", 0.6).time_to_critical_h == approx(1.4 / (2 * 0.1 / 0.5))
+    assert live.feed(70, "a", "failure").time_to_critical_h == np.inf
+    with pytest.raises(InputError, match="no event ''"):
+        live.feed(80, "a")
+
+
+@pytest.mark.parametrize(
+    "policy, hours, reason",
+    [
+        ({"threshold": 0.125}, 0, "the margin is gone"),
+        ({"threshold": 0.5, "reaction_min": 30}, 0.5, ""),
+        ({"threshold": 0.5, "reaction_min": 30.2}, 0.5, "too little time to react"),
+    ],
+)
+def test_eq_12_at_its_edges(policy, hours, reason):
+    live = Monitor(replace(STILL, failure_probability=[0]), Policy(accumulation_weight=0, **policy))
+    now = live.feed(20, "a", "failure_probability", 0.25)
+    assert (now.time_to_critical_h, now.reason) == (approx(hours), reason)
+
+
+def test_the_hours_to_the_threshold_and_to_recovery_in_closed_form():
+    wearing = Monitor(replace(STILL, decay_per_h=[2]), Policy(threshold=0.2))
+    assert wearing._hours_to_threshold() == approx(np.log(0.5 / 0.2) / 2)
+    live = Monitor(STILL, Policy(threshold=0.05, memory_per_h=0.5, accumulation_weight=1))
+    threat = live.feed(120, "a", "effectiveness", 1).threat
+    assert threat == approx(0.25 * (1 - np.exp(-1)) / 0.5)
+    assert live._hours_to_recover() == approx(np.log(threat / 0.05) / 0.5)
+
+
+def test_draws_side_by_side_equal_each_alone():
+    ships = [replace(PAIR, failure_probability=[p, p], weight=[1, 9 * p]) for p in (0.01, 0.1, 0.3)]
+    names = ("failure_probability", "effectiveness", "decay_per_h", "criticality", "weight", "coupling")
+    stacked = Ship(*(np.stack([getattr(ship, name) for ship in ships]) for name in names), "ab")
+    together, *alone = (replay(Monitor(ship), [], np.arange(0, 200, 50)) for ship in (stacked, *ships))
+    assert together.margin == approx(np.array([history.margin for history in alone]))
+    firsts = [history.first(history.triggered) for history in alone]
+    assert together.first(together.triggered) == approx(firsts, nan_ok=True)
+
+
+def test_a_forecast_carries_a_line_on_and_holds_a_level():
+    minutes = 100 + np.arange(81.0)
+    line = forecast(minutes, 1e-3 * minutes, 60)
+    assert (line.minutes.tolist(), line.held_back_min) == (list(range(182, 241, 2)), 20)
+    assert line.mean == approx(1e-3 * line.minutes, rel=1e-3)
+    stepped = forecast(minutes, np.where(minutes > 176, 0.02, 0.01), 60)
+    assert (stepped.covered, stepped.errors["smoothed series"]) == approx((0.8, 0.002))
+    assert forecast(minutes, np.where(minutes > 176, 0, 0.01), 60).covered == approx(0.8)
+    assert [forecast(minutes[:n], np.ones(n), 60) is None for n in (30, 31)] == [True, False]
+
+
+def test_a_forecast_levels_off_with_its_series():
+    minutes = np.arange(121.0)
+    assert forecast(minutes, 1 - np.exp(-minutes / 40), 60).mean[-1] == approx(1 - np.exp(-4.5), abs=0.005)
+
+
 def test_forecast_follows_a_noisy_line_and_beats_the_last_slope():
     minutes = np.arange(481.0)
     noisy = 0.01 + 2e-5 * minutes + np.random.default_rng(1).normal(0, 2e-4, len(minutes))

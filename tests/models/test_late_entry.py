@@ -45,10 +45,17 @@ def test_the_shapes_limits_lie_where_the_likelihood_has_fallen(seed, shape):
     sample = lifetimes.Sample.of(times, failed, entries=entries)
     fit = lifetimes.fit_weibull(sample)
     assert fit.log_likelihood == approx(best_likelihood(fit.shape))
-    for limit in lifetimes.weibull_shape_interval(sample, 0.95):
+    low, high = lifetimes.weibull_shape_interval(sample, 0.95)
+    assert low < fit.shape < high
+    for limit in (low, high):
         assert 2 * (fit.log_likelihood - best_likelihood(limit)) == approx(3.8415, abs=1e-3)
 
 
 def test_failures_that_crowd_at_entry_get_no_fit():
     sample = lifetimes.Sample.of([101, 102, 103, 9000], [1, 1, 1, 0], entries=100)
     assert "no Weibull shape" in sample.obstacle(fewest=3)
+
+
+def test_those_yet_to_enter_are_not_at_risk_however_many_they_are():
+    sample = lifetimes.Sample.of([4, 10, 12], [1, 1, 0], counts=[1, 3, 7], entries=[0, 2, 6])
+    assert sample.survival()[2] == approx([3 / 4, 3 / 4 * 7 / 10])

@@ -69,6 +69,7 @@ def test_a_count_stands_for_so_many_rows(entries):
 
 def test_kaplan_meier_keeps_a_survivor_at_risk_through_a_failure_at_the_same_time():
     at, before, after = lifetimes.Sample.of([5, 5, 0, 8, 2], [0, 1, 1, 1, 0]).survival()
+    assert lifetimes.Sample.of([1, 2], True).survival()[1].tolist() == [1, 0.5]
     assert (at.tolist(), before.tolist(), after.tolist()) == ([5, 8], approx([1, 2 / 3]), approx([2 / 3, 0]))
 
 

@@ -114,6 +114,27 @@ def test_the_hulls_outermost_point():
     assert runs.tracks.groupby("run").speed_kn.last().tolist() == approx([5, 3.5, 3], abs=1e-3)
 
 
+def test_the_outline_turns_with_the_heading():
+    x, y = jam_trials.outline(100, 20, 7, 9, 0.5)
+    corners = np.array([50, 40 + 10j, -50 + 10j, -50 - 10j, 40 - 10j])
+    assert x + 1j * y == approx(7 + 9j + corners * np.exp(0.5j))
+
+
+def test_without_the_screws_side_force_a_jam_to_port_mirrors_one_to_starboard():
+    even = {"side_force": 0, "wake_gain_minus": CONSTANTS["wake_gain_plus"]}
+    even["straightening_minus"] = CONSTANTS["straightening_plus"]
+    runs = jam_trials.run(
+        tanker(*SHIPS[0], CONSTANTS | even), 8, np.array([[0.5], [-0.5]]), 10, [[6], [5]], 2
+    )
+    assert runs.offsets_m[0] == approx(-runs.offsets_m[1])
+    assert runs.port_m[0] == approx(runs.starboard_m[1])
+
+
+def test_a_ship_blown_sideways_loses_headway_before_she_has_slowed():
+    runs = jam_trials.run(tanker(*SHIPS[0], CONSTANTS), 4, 5, 30, [0.5], step_s=2)
+    assert (runs.slowed, runs.lost_headway) == (False, True)
+
+
 def test_against_scipys_adaptive_steps():
     ship = tanker(*SHIPS[0], CONSTANTS)
     orders = [5, 40, 70], [revolutions_for(ship, 9 * KNOT), 0, -0.8 * revolutions_for(ship, 13.5 * KNOT)]
@@ -125,8 +146,16 @@ def test_against_scipys_adaptive_steps():
         return motion(ship, state, np.radians(20), np.interp(time, *orders), 12)
 
     slow.terminal = True
-    [end] = solve_ivp(rates, (0, 3000), [9 * KNOT, 0, 0, 0, 0, 0], events=slow, rtol=1e-7).y_events[0]
-    assert jam_trials.run(ship, 9, 20, 12, [3]).offsets_m == approx([end[4] + 51.8 * np.sin(end[5])], abs=0.1)
+    solved = solve_ivp(rates, (0, 3000), [9 * KNOT, 0, 0, 0, 0, 0], events=slow, rtol=1e-7)
+    [end], [seconds] = solved.y_events[0], solved.t_events[0]
+    bow = end[4] + 51.8 * np.sin(end[5])
+    runs = jam_trials.run(ship, 9, 20, 12, [3], tracks=True)
+    assert runs.offsets_m == approx([bow], abs=0.1)
+    assert runs.tracks[["time_s", "x_m", "bow_m"]].iloc[-1].tolist() == approx(
+        [seconds, end[3], bow], abs=0.1
+    )
+    assert runs.tracks.time_s.iloc[:-1].tolist() == list(range(int(seconds) + 1))
+    assert jam_trials.run(ship, 9, 20, 12, [3], step_s=60).offsets_m == approx([bow], abs=1)
 
 
 @settings(max_examples=6)

@@ -86,7 +86,8 @@ def test_one_outage_has_both_limits_and_units_pool():
 def test_scattered_times_count_as_fewer(pooled):
     downs, ups = np.array([0.1, 0.1, 0.1, 0.1, 2]), np.array([1, 1, 1, 1, 90])
     ends = (ups + downs).cumsum()
-    log = merged(*zip([0] * 5, ends - downs, ends, strict=True))
+    another_unit = [] if pooled else [(1, 10, 20), (1, 40, 50)]
+    log = merged(*zip([0] * 5, ends - downs, ends, strict=True), *another_unit, units=1 if pooled else 2)
     found = outages.measure(log, 0, 100, 1, 0.9, pooled).iloc[0]
     up, down = stats.variation(ups[1:], ddof=1) ** 2, stats.variation(downs, ddof=1) ** 2
     expected = textbook(5 / up, 97.6 / up, 5 / down, 2.4 / down)

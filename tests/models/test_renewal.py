@@ -51,6 +51,32 @@ def test_any_distribution_settles_at_eq_19():
     assert found.reliability[0] == approx(renewal.long_run(up, down, 10)[1], abs=1e-6)
 
 
+def test_the_long_run_with_and_without_a_task():
+    up, down = stats.expon(scale=3), stats.uniform(0, 2)
+    assert renewal.long_run(up, down) == approx((0.75, 0.75))
+    assert renewal.long_run(up, down, 6) == approx((0.75, 0.75 * np.exp(-2)))
+
+
+def test_a_new_style_distribution_and_no_task():
+    found = renewal.solve(stats.Uniform(a=10, b=20), stats.Uniform(a=8, b=9), [5, 14])
+    assert (found.availability, found.reliability, found.warnings) == (approx([1, 0.6]), approx([1, 0.6]), ())
+
+
+def test_very_regular_cycles_still_ripple_after_three_hundred():
+    """The sum of gamma times of one scale is gamma, so each cycle's chance of being up is known."""
+    up, down, time = 30_000, 10_000, 300 * 40_000 + 29_000
+    cycles = np.arange(1, 400) * (up + down)
+    exact = np.sum(stats.gamma.cdf(time, cycles) - stats.gamma.cdf(time, cycles + up))
+    found = renewal.solve(stats.gamma(up), stats.gamma(down), time, tolerance=1e-4)
+    assert (found.availability[0], abs(exact - 0.75) > 0.1) == (approx(exact, abs=1e-4), True)
+
+
+def test_a_tolerance_that_cannot_be_met_is_warned_of(monkeypatch):
+    monkeypatch.setattr(renewal, "_MOST_CELLS", 2048)
+    [warning] = renewal.solve(stats.expon(), stats.expon(), 30, tolerance=1e-30).warnings
+    assert "above the 1e-30 asked for" in warning
+
+
 @pytest.mark.parametrize("bad", [stats.norm(5), stats.poisson(5), 5])
 def test_what_is_no_distribution_of_times_is_refused(bad):
     with pytest.raises(InputError, match="up must be"):

@@ -41,8 +41,9 @@ def test_a_factors_span_scales_its_effect_and_no_effect_gives_zeros():
     assert found @ [0.5, 0.25] == approx(0.6)
     assert retrofit.factor_reductions(1e-9, 4e-10, [5e-10, 6e-10]) == approx([0.2, 0.4])
     assert retrofit.factor_reductions(10, 10, [10, 10]).tolist() == [0, 0]
-    with pytest.raises(InputError, match="divides by zero"):
-        retrofit.factor_reductions(10, 10, [9, 11])
+    for after, without_each in ((1e-9, [5e-10, 1.5e-9]), (4e-10, [4e-10, 4e-10])):
+        with pytest.raises(InputError, match="divides by zero"):
+            retrofit.factor_reductions(1e-9, after, without_each)
     with pytest.raises(InputError, match="risk before"):
         retrofit.factor_reductions(0, 0, [0])
 

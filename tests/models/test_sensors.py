@@ -35,6 +35,26 @@ def test_the_noise_is_learnt_and_its_surprises_are_white(model):
     assert np.diag(model.memory_doubt) * 0.1**2 == approx([2 * 1.3 * 0.2 / 1992] * 2, rel=0.2)
 
 
+def test_sensors_of_unequal_noise_still_give_white_surprises():
+    uneven = learn(noise(2000, 1) * [5, 1, 0.5])
+    assert np.cov(uneven.surprises(noise(20_000, 2) * [5, 1, 0.5])[9:].T) == approx(np.eye(2), abs=0.1)
+
+
+def test_the_fit_is_the_least_squares_autoregression():
+    readings = noise(200, 1, memory=(0.8,))
+    found = learn(readings, np.full(3, 0.3))
+    differences = (readings - readings.mean(axis=0)) @ found.contrast.T
+    now, past = differences[-found.rows :], differences[-found.rows - 1 : -1]
+    coefficients = np.linalg.lstsq(past, now)[0]
+    covariance = (now - past @ coefficients).T @ (now - past @ coefficients) / (found.rows - 3)
+    covariance += 0.3**2 / 12 * np.eye(2)
+    assert found.memory == approx(coefficients.T[None])
+    assert found.whitener @ covariance @ found.whitener.T == approx(np.eye(2), abs=1e-6)
+    # Each sensor's rounding is a steady error of its own, with a variance of a twelfth of the step squared.
+    settled = np.array([pattern(found, sensor, "offset", 3)[-1] for sensor in range(3)])
+    assert found.mean_doubt == approx(np.eye(2) / found.rows + 0.3**2 / 12 * settled.T @ settled)
+
+
 def test_simulated_noise_teaches_the_same_model(model):
     again = learn(model.simulate(20_000, np.random.default_rng(1)))
     assert again.memory == approx(model.memory, abs=0.02)
@@ -141,6 +161,27 @@ def test_a_plain_fault_gets_its_onset_and_the_least_squares_size(model, kind, si
     assert np.subtract(found.size_range, fitted) == approx([-1.96 * error, 1.96 * error], rel=0.02)
 
 
+def test_a_known_onset_counts_beyond_the_ages_that_are_tried(model):
+    """The fault has gone again, so only the known onset still sees it."""
+    surprises = with_fault(model, "offset", 0, onset=0, rows=5000)
+    surprises[10:2010] += pattern(model, 1, "offset", 2000)
+    total = special.logsumexp(sensor_faults.evidence(model, surprises, onset=10)[-1])
+    known = [
+        log_bayes_factor(model, surprises[10:], s, kind) for s in range(3) for kind in sensor_faults.KINDS
+    ]
+    assert total == approx(special.logsumexp(known))
+
+
+def test_a_doubtful_onset_widens_the_interval_of_the_size(model):
+    surprises = with_fault(model, "drift", 0.04, onset=20, rows=50)
+    found = sensor_faults.diagnose(model, surprises, alarm=45)
+    weights = special.softmax(gaussian_factors(model, surprises, 1, "drift", range(46)))
+    shapes = [pattern(model, 1, "drift", 50 - onset) for onset in range(46)]
+    sizes = np.array([np.sum(shape * surprises[-len(shape) :]) / np.sum(shape**2) for shape in shapes])
+    variance = 1 / np.sum(shapes[found.onset] ** 2) + weights @ (sizes - found.size) ** 2
+    assert (found.kind, np.ptp(found.size_range)) == ("drift", approx(2 * 1.96 * variance**0.5, rel=0.03))
+
+
 def test_posteriors_follow_bayes_rule_and_an_alarm_needs_two_rows():
     chances = sensor_faults.posteriors(np.log([[[400.0, 800], [1200, 1600]]]), hazard=0.01)
     assert chances.ravel() == approx(np.array([1, 2, 3, 4]) / 11)
@@ -175,6 +216,15 @@ def turning(lag=0.0, step=0.0, drift=0.0, rows=120):
 def test_a_lag_is_told_from_noise_and_from_a_fault(flaws, faults, expected):
     found = find_lag(learn(noise(2000, 1, (), 0.02)), turning(**flaws), faults)
     assert found == (expected and (2, approx(expected, abs=0.015)))
+
+
+@pytest.mark.parametrize("carried", [0, 0.6])
+@pytest.mark.parametrize("share, clear", [(0.8, False), (1.25, True)])
+def test_a_lag_must_explain_twenty_times_the_noises_long_run_variance(carried, share, clear):
+    model, rate = learn(noise(20_000, 1, (carried,), 0.02)), 0.5
+    lag = np.sqrt(share * 20 * (0.02 / (1 - carried)) ** 2 / (2 / 3 * 100 * rate**2))
+    readings = model.offsets + rate * (np.arange(100)[:, None] - [0, 0, lag])
+    assert find_lag(model, readings, faults=False) == ((2, approx(lag)) if clear else None)
 
 
 def test_a_lag_is_not_fitted_to_what_it_cannot_describe():

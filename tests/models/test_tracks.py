@@ -134,6 +134,7 @@ def test_a_lone_leg_is_judged_by_how_it_points_among_the_others():
 def test_an_area_holds_its_margin_across_the_date_line():
     area = Area.around([179.9, -179.7, 179.8], [-60.0, -59.8, -59.9], 10_000)
     assert (area.lon, area.lat) == approx((-179.95, -59.9))
+    assert (area.half_lon > 0.25, area.half_lat > 0.1) == (True, True)
     assert WGS84.inv(0, -60, area.half_lon - 0.25, -60)[2] == approx(10_100, abs=100)
     assert WGS84.inv(0, -60, 0, -60 - (area.half_lat - 0.1))[2] == approx(10_100, abs=100)
 
@@ -172,13 +173,56 @@ def test_a_section_that_starts_near_the_last_ones_end_is_joined_to_it(apart, nex
 
 @pytest.mark.parametrize(
     "radius, turned_deg, side, turn",
-    [(2000, 60, 1, "starboard"), (49_000, 3, -1, "port"), (51_000, 3, 1, ""), (2000, 2, 1, "")],
+    [(2000, 30, 1, "starboard"), (49_000, 3, -1, "port"), (51_000, 3, 1, ""), (2000, 2, 1, "")],
 )
 def test_an_arcs_length_radius_and_turn(radius, turned_deg, side, turn):
     shape = route(arc(radius, turned_deg, side), turned=160).shape(0)
     assert (shape.length_m, shape.turn) == (approx(radius * np.radians(turned_deg), rel=1e-3), turn)
     assert shape.radius_m == approx(radius if turn else np.nan, rel=1e-3, nan_ok=True)
     assert shape.misfit_deg < 0.01
+
+
+def test_an_arc_drawn_in_uneven_pieces_keeps_its_radius():
+    assert route(arc(2000, 30)[[0, 1, 3, 10, 30]]).shape(0).radius_m == approx(2000, rel=0.01)
+
+
+def test_a_short_section_at_the_routes_end_loses_only_a_tenth_to_the_cut():
+    line = route([(0, 0), (0, 3000)], [(0, 3000), (0, 3200)])
+    shore = [
+        (-100, -50),
+        (100, -50),
+        (100, 3165),
+        (40, 3170),
+        (100, 3175),
+        (100, 3190),
+        (0, 3201),
+        (-100, 3190),
+    ]
+    water = shapely.Polygon(line.project(*degrees(*np.array(shore, float).T).T))
+    assert line.limits(1, water) == approx((100, 40), abs=0.1)
+
+
+def test_a_position_just_past_the_gate_or_on_it_makes_one_crossing():
+    for north in (-0.5, 0, 0.5):
+        rows = [(1, 0, 9, -50), (1, 10, 9, north), (1, 20, 9, 50), (2, 0, 9, -0.4), (2, 60, 9, 0.4)]
+        assert crossed(*rows).crossings.forward.tolist() == [True, True]
+
+
+def test_a_track_is_joined_across_the_date_line():
+    rows = (1, 0, -30, -40), (1, 10, 0, 90_000), (1, 20, 30, 40)
+    assert len(crossed(*rows, origin=(180.0, 60.0)).crossings) == 1
+
+
+def test_a_passage_does_not_depend_on_where_the_first_ship_is():
+    assert len(passed((1, 0, 0, 90_000), (2, 0, 0, 499.6), (2, 60, 0, 500.4)).crossings) == 1
+
+
+def test_the_density_follows_a_slanting_leg():
+    cell = np.sqrt(1000 * 300 / 700)
+    density = passed((1, 0, -50, 200), (1, 100, 150, 800)).density
+    along = cell * (np.arange(10, 39) + 0.5)
+    expected = degrees(cell * np.rint((-50 + (along - 200) / 3) / cell), along)
+    assert density[["lon", "lat"]].to_numpy() == approx(expected, abs=1e-6)
 
 
 def test_a_dog_leg_strays_from_one_arc_by_its_angle():
@@ -266,6 +310,7 @@ def test_a_chart_has_each_limit_on_its_own_side():
     corners = degrees([200, 200, -100, -100, 200], [0, 1000, 1000, 0, 0])
     assert np.array(features[0]["geometry"]["coordinates"][0]) == approx(corners, abs=1e-6)
     assert (features[3]["geometry"]["coordinates"], features[3]["properties"]["tracks"]) == ((12, 60), 7)
+    assert [edge is None for edge in chart_of(sections[::-1]).edges] == [True, False]
     for without in (
         sections.drop(columns="geometry"),
         sections[:0],

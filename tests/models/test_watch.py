@@ -103,6 +103,7 @@ def test_an_rpn_takes_the_band_of_its_cube_root_and_other_scales_are_stretched()
     ]
     assert fmeca._out_of_ten([1, 3, 5], 5).tolist() == [1, 5.5, 10]
     assert [fmeca._flagged_from(limit, 4) for limit in (3, 4, 5, 7, 8, 10)] == [3, 4, 3, 3, 4, 4]
+    assert fmeca._flagged_from(6, 5) == 4  # 6 of 10 is 3.2 of 5
     for refused in (
         lambda: fmeca.risk_priority(1, 11, 1),
         lambda: fmeca.score_band(11),
@@ -153,6 +154,18 @@ def test_with_channels_to_spare_a_request_is_lost_only_to_a_failure_in_this_leg_
     carried = (1 - np.exp(-15 * 0.1)) / (15 * 0.1)
     expected = [(1 - carried) * 10 / 15 + carried * 3 / 12, 3 / 12]
     assert watch_sizing.voyage([first, second], [0.1, 0.2], channels=3).during == approx(expected, rel=1e-6)
+    through_the_second = 3 / 12 + (10 / 15 - 3 / 12) * np.exp(-12 * 0.2)
+    during = watch_sizing.voyage([first, second, first], [0.1, 0.2, 0.3], channels=3).during
+    assert during[0] == approx((1 - carried) * 10 / 15 + carried * through_the_second, rel=1e-6)
+
+
+def test_a_busy_team_carries_each_request_taken_into_the_next_leg():
+    """Those of a very short leg are served in the next, which has no failures. Erlang's B gives how many."""
+    busy = watch.WatchRates(300, 100, 1e6, 50, 0)
+    terms = [2**n / factorial(n) for n in range(4)]
+    taken = 1 - terms[-1] / sum(terms)
+    during = watch_sizing.voyage([busy, busy, busy.but(failure=0)], [5, 1e-9, 1], 3).during
+    assert during[1] == approx(taken, rel=1e-3)
 
 
 @pytest.mark.parametrize("takeover", [False, True])
@@ -171,3 +184,10 @@ def test_the_simulations_standard_error_and_count_of_events():
     served = 40 / 41 * 100 / 105
     assert np.mean([run.events for run in runs]) / 2000 == approx(served * 47 / 24 + 2 - served, rel=0.01)
     assert watch_simulation.simulate_team(CONFINED.but(repair=1e-3), 2, False, seed=1) is None
+
+
+def test_the_team_is_counted_only_after_its_warm_up():
+    slow_to_settle = watch.WatchRates(20, 100, 0.5, 0, 0.5)
+    run = watch_simulation.simulate_team(slow_to_settle, 1, False, seed=1)
+    assert abs(run.share - watch.served_share(slow_to_settle)) < 4 * run.standard_error
+    assert run.events > 1000 * 60 * 20  # a thousand watches of 60 h, with 20 requests an hour

@@ -76,7 +76,8 @@ def navrisk(*words, cwd, expect=0):
 
 def papermill(notebook, *words, cwd):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    return call(sys.executable, "-m", "papermill", notebook, "done.ipynb", *words, cwd=cwd, env=environment)
+    command = [sys.executable, "-m", "papermill", notebook, "done.ipynb", "-k", "python3", "-l", "python"]
+    return call(*command, *words, cwd=cwd, env=environment)
 
 
 def results(folder):

@@ -26,7 +26,7 @@ def test_generated_pages_are_current(ledger):
     assert [name for name, page in pages.items() if page != text(name)] == [], "Run make refresh."
 
 
-@pytest.mark.parametrize("page", ["commands.md", "inputs.md"])
+@pytest.mark.parametrize("page", ["commands.md", "inputs.md", "ais.md"])
 def test_console_examples_run(page, tmp_path):
     lines = re.findall(r"^\$ (.*)", text(f"docs/{page}"), re.MULTILINE)
     assert lines
@@ -46,6 +46,13 @@ def test_main_results_are_explained():
     page = text("docs/outputs.md")
     assert [
         key for entry in _catalog.catalog().values() for key in entry.results if f"`{key}`" not in page
+    ] == []
+
+
+def test_start_here_leads_to_every_notebook():
+    page = text("notebooks/start_here.ipynb")
+    assert [
+        name for name, entry in _catalog.catalog().items() if f"({entry.folder}/{name}.ipynb)" not in page
     ] == []
 
 

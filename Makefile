@@ -7,11 +7,13 @@ READY := .venv/.ready
 reproduce: $(READY)
 	$(BIN)/navrisk reproduce
 
+# Three workers keep two cores busy, since some tests mostly wait.
 test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope
+	$(BIN)/python -m compileall -q navrisk
+	$(BIN)/pytest -n 3 --dist loadscope
 
 lab: $(READY)
 	$(BIN)/jupyter lab --LabApp.default_url="/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"

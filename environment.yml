@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - charset-normalizer>=3.3
+  - contourpy>=1.2.1
   - python-duckdb>=2.0
   - filelock>=3.25
   - ipykernel>=6.29

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import matplotlib
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 from support import navrisk, until
 
 from navrisk.studies import _reading
+from navrisk.workbook import _catalog
 
 settings.register_profile(
     "seeded",
@@ -20,6 +22,7 @@ settings.load_profile("seeded")
 # For mutmut, which needs to know only that a test fails.
 settings.register_profile("mutants", max_examples=10, phases=[Phase.generate])
 matplotlib.use("agg")
+gc.set_threshold(50_000)  # as in the kernels of a batch run
 
 
 @pytest.fixture(autouse=True)
@@ -60,22 +63,33 @@ def workbook(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def shipped(tmp_path_factory):
-    """The folder of a shipped notebook's run with its defaults. Each runs once, for all workers."""
+def once(tmp_path_factory):
+    """Give the output folder of a navrisk command, which runs once for all workers."""
     base = tmp_path_factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
 
-    def folder_of(name):
-        home = base / f"shipped-{name}"
+    def folder_of(*words):
+        home = base / "-".join(words)
         try:
             home.mkdir()
         except FileExistsError:
-            until((home / "ended").exists)
+            until((home / "ended").exists, patience_s=600)
         else:
             try:
-                navrisk("run", name, "--out", "out", cwd=home)
+                navrisk(*words, "--out", "out", cwd=home)
             finally:
                 (home / "ended").touch()
         return home / "out"
 
     return folder_of
+
+
+@pytest.fixture(scope="session")
+def reproduced(once):
+    return once("reproduce")
+
+
+@pytest.fixture(scope="session")
+def shipped(once):
+    """Give the folder of a shipped notebook's run with its defaults."""
+    return lambda name: once("reproduce") / name if name in _catalog.papers() else once("run", name)

@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import ast
 import csv
 import functools
 import json
@@ -13,7 +14,9 @@ from types import SimpleNamespace
 from unittest import mock
 
 import nbformat
+import pytest
 
+from navrisk._errors import ClaimError
 from navrisk.workbook import _catalog
 from navrisk.workbook._parameters import check
 
@@ -26,20 +29,33 @@ def parameters(notebook, **given):
     return SimpleNamespace(**entry.defaults | check(entry.parameters, given))
 
 
-@functools.cache
-def cells_of(notebook):
-    """What a shipped notebook's cells define, from running them here without drawing their figures."""
-    cells = json.loads(_catalog.entry(notebook).path.read_bytes())["cells"]
+def run_cells(path):
+    """What a notebook's cells define, from running them here without drawing their figures."""
     namespace = {"In": []}
     with (
         tempfile.TemporaryDirectory() as folder,
         mock.patch.dict(os.environ, NAVRISK_LEDGER=f"{folder}/ledger"),
     ):
-        for cell in cells:
+        for cell in json.loads(path.read_bytes())["cells"]:
             if cell["cell_type"] == "code" and "skip-execution" not in cell["metadata"].get("tags", ()):
                 namespace["In"].append("".join(cell["source"]))
                 exec(namespace["In"][-1], namespace)
     return SimpleNamespace(**namespace)
+
+
+@functools.cache
+def cells_of(notebook):
+    return run_cells(_catalog.entry(notebook).path)
+
+
+def failure_of(notebook, old, new):
+    """Why a paper's notebook fails once a piece of its code is replaced."""
+    with tempfile.TemporaryDirectory() as folder:
+        book = run_cells(edited_copy(Path(folder), notebook, old, new)).book
+    book._ledger_only = None
+    with pytest.raises(ClaimError) as failure:
+        book.finish()
+    return str(failure.value)
 
 
 def with_own_cell(folder, notebook, after, source):
@@ -109,6 +125,15 @@ def own_copy(folder, *sources):
     ]
     (folder / "own.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
     return folder / "own.ipynb"
+
+
+def imported(source):
+    """The dotted name of each module or object that some code imports."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def until(condition, patience_s=240):

@@ -4,6 +4,7 @@ import shlex
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from support import ROOT, call
 
@@ -16,8 +17,10 @@ def text(name):
 
 
 @pytest.fixture(scope="module")
-def ledger():
-    return claims.ledger()
+def ledger(reproduced):
+    return pd.read_csv(
+        reproduced / "ledger.csv", dtype={"printed": str}, float_precision="round_trip"
+    ).fillna({"note": ""})
 
 
 def test_generated_pages_are_current(ledger):

@@ -4,21 +4,12 @@ import ast
 import re
 
 import nbformat
-from support import ROOT
+from support import ROOT, imported
 
 from navrisk.workbook import _catalog
 
 PACKAGE = ROOT / "navrisk"
 CURRENT = [path for path in PACKAGE.rglob("*.py") if "legacy" not in path.parts]
-
-
-def imported(source):
-    """The dotted name of each module or object that some code imports."""
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def moved_names():

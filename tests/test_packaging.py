@@ -5,14 +5,17 @@ import site
 import sys
 import tomllib
 import venv
+from importlib import metadata
 from pathlib import Path
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
-from support import ROOT, call, results, rows
+from packaging.utils import canonicalize_name
+from support import ROOT, call, contents, imported, results
 
 from navrisk import __version__
+from navrisk.workbook import _provenance
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
@@ -26,7 +29,7 @@ def succeed(*words, **options):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_installed_outside_the_checkout(source, tmp_path):
+def test_installed_outside_the_checkout(source, tmp_path, reproduced):
     """The new environment borrows the dependencies from this one, but not its navrisk."""
     copy, work = tmp_path / "source", tmp_path / "mój folder"
     for name in ("navrisk", "notebooks", "data"):
@@ -48,17 +51,59 @@ def test_installed_outside_the_checkout(source, tmp_path):
     succeed(python, *PIP[1:], "install", *OFFLINE, "--ignore-installed", wanted)
     work.mkdir()
     command = python.with_name("navrisk")
-    succeed(command, "reproduce", *["retrofit_safety"] * (source == "git"), cwd=work)
-    assert len({row["paper"] for row in rows(work / "results" / "ledger.csv")}) == (
-        5 if source == "wheel" else 1
-    )
+    succeed(command, "reproduce", "retrofit_safety", cwd=work)
+    there, here = (contents(folder / "retrofit_safety") for folder in (work / "results", reproduced))
+    assert there.keys() == here.keys()
+    assert [
+        name for name in here if name.endswith((".csv", "results.json")) and there[name] != here[name]
+    ] == []
     recorded = json.loads((work / "results" / "retrofit_safety" / "provenance.json").read_bytes())
     assert recorded["navrisk"]["commit"] == succeed(*git, "rev-parse", "HEAD")
     succeed(command, "init", "copy", cwd=work)
+    for name in ("notebooks", "data"):
+        tracked = succeed(*git, "ls-files", name).splitlines()
+        assert [file for file in tracked if not (work / "copy" / file).is_file()] == []
+    if source == "git":
+        return
     sheet = "component,failure_mode,severity,probability,detection\na,b,2,3,4\n"
     (work / "copy" / "data" / "examples" / "worksheet.csv").write_text(sheet)
     succeed(command, "run", "copy/notebooks/studies/rank_failure_modes.ipynb", "--out", "mine", cwd=work)
     assert results(work / "mine")["top_rpn"] == 24
+
+
+def test_every_import_is_declared():
+    sources = [path.read_text(encoding="utf-8") for path in (ROOT / "navrisk").rglob("*.py")]
+    for path in ROOT.glob("notebooks/**/*.ipynb"):
+        cells = json.loads(path.read_bytes())["cells"]
+        sources += ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    modules = {name.partition(".")[0] for source in sources for name in imported(source)}
+    modules -= {*sys.stdlib_module_names, "navrisk", "compression"}  # the last is Python 3.14's
+    declared = {
+        Requirement(each).name for each in PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dask"]
+    }
+    owners = metadata.packages_distributions()
+    assert [
+        name for name in modules if not declared & set(map(canonicalize_name, owners.get(name, [name])))
+    ] == []
+
+
+@pytest.mark.parametrize(
+    "system, machine, wanted",
+    [
+        ("darwin", "x86_64", False),
+        ("win32", "ARM64", False),
+        ("darwin", "arm64", True),
+        ("win32", "AMD64", True),
+    ],
+)
+def test_the_fault_tree_engine_is_asked_for_only_where_it_has_a_wheel(system, machine, wanted):
+    [engine] = [Requirement(each) for each in PROJECT["dependencies"] if each.startswith("relibmss")]
+    assert engine.marker.evaluate({"sys_platform": system, "platform_machine": machine}) == wanted
+
+
+def test_a_run_needs_no_record_of_an_absent_package(monkeypatch):
+    monkeypatch.setattr(_provenance, "_PACKAGES", ("numpy", "not-installed"))
+    assert list(_provenance.packages()) == ["numpy"]
 
 
 def test_environment_yml_lists_the_dependencies():

@@ -197,6 +197,8 @@ def _manager(environment: dict[str, str]) -> type:
     """A kernel manager pinned to this interpreter, whatever `python3` kernels the machine has."""
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+    # Looking for garbage less often saves about a tenth of a run, whose imports make many objects.
+    argv += ["--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"]
 
     class Pinned(AsyncKernelManager):
         def __init__(self, **kwargs: Any) -> None:

@@ -42,10 +42,17 @@ def lab(browser, tmp_path_factory):
     with (home / "log.txt").open("wb") as log:
         server = subprocess.Popen(command, cwd=home / "copy", env=environment, stdout=log, stderr=log)
 
-    def run(page, notebook, query=""):
-        page.goto(
-            f"{address}lab/workspaces/{Path(notebook).name}/tree/notebooks/{notebook}.ipynb?token={token}{query}"
-        )
+    def run(page, notebook):
+        path = f"notebooks/{notebook}.ipynb"
+        if page.url.startswith(address):  # loading JupyterLab again would take longer than the notebook
+            page.evaluate("window.jupyterapp.shell.currentWidget.dispose()")
+            page.evaluate(
+                "async path => void await window.jupyterapp.commands.execute('docmanager:open', {path})", path
+            )
+        else:
+            page.goto(
+                f"{address}lab/workspaces/{Path(notebook).name}/tree/{path}?token={token}&file-browser-path=/"
+            )
         page.wait_for_function(IDLE)
         page.evaluate(RUN_ALL)
 
@@ -57,6 +64,15 @@ def lab(browser, tmp_path_factory):
     finally:
         server.terminate()
         server.wait()
+
+
+@pytest.fixture(scope="module")
+def page(browser):
+    """One for all these tests."""
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    page.set_default_timeout(120_000)
+    yield page
+    page.close()
 
 
 @pytest.mark.parametrize(
@@ -106,7 +122,7 @@ def restart(page):
 
 
 def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
-    lab(page, "studies/analyse_outages", "&file-browser-path=/")
+    lab(page, "studies/analyse_outages")
     for name in ("notebooks", "data"):
         expect(page.locator(".jp-DirListing-itemText", has_text=name)).to_be_visible()
     expect(page.get_by_role("button", name="Make the report")).to_be_attached()

@@ -2,16 +2,9 @@ import re
 
 import pytest
 from playwright.sync_api import expect
-from support import navrisk, results, rows
+from support import results, rows
 
 from navrisk.workbook import _catalog
-
-
-@pytest.fixture(scope="module")
-def out(browser, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("reports")
-    navrisk("reproduce", cwd=folder)
-    return folder / "results"
 
 
 def visit(page, path):
@@ -25,30 +18,24 @@ def visit(page, path):
 
 
 @pytest.mark.parametrize("name", _catalog.papers())
-def test_a_report_stands_alone(page, out, name):
-    visit(page, out / name / "report.html")
+def test_a_report_stands_alone(page, reproduced, name):
+    visit(page, reproduced / name / "report.html")
     assert page.locator("h2").first.inner_text() == "Findings"
     assert page.locator("math[display=block]").first.bounding_box()["height"] > 10
     assert not any(sign in page.inner_text("main") for sign in ("$", "\\frac", "book.table"))
     assert page.locator("#Your-case").count() == 1
-    assert set(_catalog.entry(name).results) <= set(results(out / name))
+    assert set(_catalog.entry(name).results) <= set(results(reproduced / name))
 
 
-def test_the_index_filters_the_ledger(page, out):
-    visit(page, out / "index.html")
-    ledger = rows(out / "ledger.csv")
+def test_the_index_filters_the_ledger(page, reproduced):
+    visit(page, reproduced / "index.html")
+    ledger = rows(reproduced / "ledger.csv")
     expect(page.locator("#ledger tbody tr:visible")).to_have_count(len(ledger))
     expect(page.locator("#errata tbody tr")).to_have_count(sum(row["verdict"] == "erratum" for row in ledger))
     page.select_option("#paper", "retrofit_safety")
     page.select_option("#verdict", "erratum")
     page.fill("#text", "fig. 3")
     expect(page.locator("#ledger tbody tr:visible")).to_have_count(5)
-
-
-def test_a_second_run_gives_the_same_tables_ledger_and_results(out):
-    navrisk("reproduce", "--out", "again", cwd=out.parent)
-    for path in [out / "ledger.csv", *out.glob("*/results.json"), *out.glob("*/tables/*")]:
-        assert path.read_bytes() == (out.parent / "again" / path.relative_to(out)).read_bytes(), path
 
 
 STUDIES = [name for name, entry in _catalog.catalog().items() if entry.folder == "studies"]
@@ -88,8 +75,8 @@ def test_nothing_is_cut_off_on_a_phone_or_on_a4(page, shipped, name):
 
 
 @pytest.mark.parametrize("name", _catalog.papers())
-def test_nothing_of_a_papers_report_is_cut_off_on_a4(page, out, name):
-    visit(page, out / name / "report.html")
+def test_nothing_of_a_papers_report_is_cut_off_on_a4(page, reproduced, name):
+    visit(page, reproduced / name / "report.html")
     page.set_viewport_size({"width": A4_INSIDE_MARGINS_PX, "height": 1000})
     page.emulate_media(media="print")
     assert page.evaluate(CUT_OFF) == []

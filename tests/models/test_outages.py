@@ -127,5 +127,7 @@ def test_95_percent_intervals_cover_the_truth(up, down, cycles, least):
     truths = {"availability": up.mean() / (up.mean() + down.mean()), "mean_uptime_h": up.mean()}
     truths |= {"continuity": np.exp(-1 / up.mean()), "mean_downtime_h": down.mean()}
     for name, truth in truths.items():
+        # A missing limit misses nothing, so there must be few.
+        assert found[[f"{name}_low", f"{name}_high"]].notna().all(axis=1).mean() > 0.98, name
         missed = (found[f"{name}_low"] > truth) | (found[f"{name}_high"] < truth)
         assert least <= 1 - missed.mean(), name

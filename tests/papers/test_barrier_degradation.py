@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.integrate import quad
-from support import cells_of, edited_copy, navrisk, parameters
+from support import cells_of, failure_of, parameters
 
 NAME = "barrier_degradation"
 
@@ -81,9 +81,6 @@ def test_your_case_warns_outside_the_paper(cells):
     assert "reaction_min 30 is outside" in warnings
 
 
-def test_an_edited_equation_changes_a_verdict(tmp_path):
-    copy = edited_copy(
-        tmp_path, NAME, "return E0 * np.exp(-lam * hours)", "return E0 * np.exp(-60 * lam * hours)"
-    )
-    done = navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1)
-    assert "bulk nominal: highest SIRI" in done.stdout + done.stderr
+def test_an_edited_equation_changes_a_verdict():
+    failure = failure_of(NAME, "return E0 * np.exp(-lam * hours)", "return E0 * np.exp(-60 * lam * hours)")
+    assert "bulk nominal: highest SIRI" in failure

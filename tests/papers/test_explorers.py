@@ -17,8 +17,10 @@ def test_every_slider_works_at_both_ends_and_shows_its_command(name):
     assert sliders
     for key, (low, high, _) in sliders.items():
         explorer = Explorer(entry, parameters(name), cells_of(name).your_case, [key])
+        shown = []
         for end in (low, high):
             explorer.controls[key].value = end
+            shown.append((explorer.verdict.value, bytes(explorer.image.value)))
             if (name, key, end) == IMPOSSIBLE:
                 assert "Not possible" in explorer.verdict.value
                 assert explorer.image.layout.visibility == "hidden"
@@ -26,3 +28,4 @@ def test_every_slider_works_at_both_ends_and_shows_its_command(name):
                 command = explorer.command.value.split("<code>")[-1].split("</code>")[0]
                 assert shlex.split(command) == ["navrisk", "run", name, "-p", key, f"{end:g}"]
                 assert explorer.image.layout.visibility == "visible"
+        assert shown[0] != shown[1], f"{key} changes nothing"

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
-from support import cells_of, edited_copy, navrisk, parameters, results, rows
+from support import cells_of, edited_copy, failure_of, parameters, run_cells
 
 from navrisk import InputError
 
@@ -84,15 +84,15 @@ def test_a_fit_to_trials_agrees_with_linregress(cells):
 def test_a_file_of_trials_is_fitted(file, tmp_path):
     lines = [f"{n},5,10,{d},{0.01 * n - 0.05 * d + 6:.2f}" for n in (100, 200) for d in (0, 40, 80)]
     trials = file("length_m,rudder_deg,wind_ms,distance_m,speed_kn", *lines)
-    navrisk("run", "fairway_risk", "-p", "trials", trials, "--out", "out", cwd=tmp_path)
-    fit = rows(tmp_path / "out" / "tables" / "trial_fits.csv")[0]
-    assert [float(fit[term]) for term in ("per m of L", "per m of d", "constant")] == approx([0.01, -0.05, 6])
-    assert results(tmp_path / "out")["eq14_r_squared"] == approx(1)
+    copy = edited_copy(tmp_path, "fairway_risk", 'trials = ""', f"trials = {str(trials)!r}")
+    cells = run_cells(copy)
+    fit = cells.beside_the_paper(cells.fits).iloc[0]
+    assert [fit[term] for term in ("per m of L", "per m of d", "constant")] == approx([0.01, -0.05, 6])
+    assert cells.book._results["eq14_r_squared"] == approx(1)
 
 
-def test_an_edited_equation_fails_the_ledger(tmp_path):
-    copy = edited_copy(tmp_path, "fairway_risk", "lam_ap**2", "lam_ap")
-    assert "Section 3" in navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1).stderr
+def test_an_edited_equation_fails_the_ledger():
+    assert "Section 3" in failure_of("fairway_risk", "lam_ap**2", "lam_ap")
 
 
 def test_the_refits_are_those_of_a_separate_implementation(cells):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import cells_of, edited_copy, navrisk, parameters
+from support import cells_of, failure_of, parameters
 
 NAME = "information_availability"
 
@@ -77,7 +77,5 @@ def test_your_case_with_erlang_times(cells):
     assert at == approx((0.9318024874, 0.8075458472, 0.8075458472 / 0.9318024874), abs=1e-6)
 
 
-def test_an_edited_equation_fails_the_run(tmp_path):
-    copy = edited_copy(tmp_path, NAME, "np.exp(-lam * tau)", "np.exp(-2 * lam * tau)")
-    done = navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1)
-    assert "before: continuity" in done.stdout + done.stderr
+def test_an_edited_equation_fails_the_run():
+    assert "before: continuity" in failure_of(NAME, "np.exp(-lam * tau)", "np.exp(-2 * lam * tau)")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import cells_of, edited_copy, navrisk, parameters
+from support import cells_of, failure_of, parameters
 
 from navrisk.workbook._ledger import count_slips
 
@@ -82,10 +82,10 @@ def test_the_wrong_row_of_fig_3_is_a_third_of_the_right_one(cells):
     assert (row / 3).round(2).tolist() == [0.02, 0.04, 0.06, 0.08, 0.11]
 
 
-def test_an_edited_equation_fails_the_run(tmp_path):
-    copy = edited_copy(tmp_path, NAME, "(at_end - at_start) / (1 - at_start)", "at_end - at_start")
-    done = navrisk("run", copy, "--out", "out", cwd=tmp_path, expect=1)
-    assert "Fig. 2, level 2 to 8" in done.stdout + done.stderr
+def test_an_edited_equation_fails_the_run():
+    assert "Fig. 2, level 2 to 8" in failure_of(
+        NAME, "(at_end - at_start) / (1 - at_start)", "at_end - at_start"
+    )
 
 
 @pytest.mark.parametrize(

@@ -135,6 +135,7 @@ def test_the_stated_faults_are_those_that_the_index_holds(file, steps):
     """With no wear, a subsystem's own risk P (1 - E) tells its state."""
     events = [f"{minute},{name},{event}" for minute, (name, event) in enumerate(steps, 1)]
     found = study(file, ["a,0.1,0.8,0,0.3,1", "b,0.1,0.8,0,0.3,1"], events=events, duration_min=10)
+    assert sorted(found.drivers.subsystem) == ["a", "b"]
     for name, part in zip(found.drivers.subsystem, found.drivers.direct, strict=True):
         own = round(2 * part, 9)
         assert (name in found.results["still_failed"]) == (own in (0.2, 0.5, 1))

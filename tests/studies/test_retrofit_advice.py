@@ -52,6 +52,7 @@ def test_a_choice_that_wins_every_draw_is_not_called_certain(file):
 def test_the_choice_changes_just_past_each_break_even(file, options, changes):
     found = choose(file, options, **changes)
     best = found.results["best_option"]
+    assert len(found.break_even) == len(options)
     for place, row in enumerate(found.break_even.itertuples()):
         outwards = 1 if row.option == best else -1
         for column, value, step in (

@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from support import ROOT, cells_of, edited_copy, navrisk
+from support import ROOT, cells_of, edited_copy, failure_of, navrisk
 
 from navrisk.papers import Bounded
 from navrisk.workbook import _catalog, claims
@@ -19,6 +19,14 @@ def test_nothing_mismatches_and_every_other_verdict_has_its_reason():
     assert set(ledger.verdict) == set(claims.VERDICTS)
     assert ledger.note[ledger.verdict != "reproduced"].all()
     assert ledger.note[ledger.verdict == "erratum"].str.startswith("Slip: ").all()
+
+
+@pytest.mark.parametrize("name", _catalog.papers())
+def test_a_second_run_gives_the_same_ledger(reproduced, name):
+    stored = pd.read_csv(reproduced / name / "tables" / "ledger.csv")
+    again = cells_of(name).book._rows()
+    assert again.verdict.tolist() == stored.verdict.tolist()
+    assert again.computed.tolist() == pytest.approx(stored.computed.tolist(), rel=1e-9, nan_ok=True)
 
 
 def test_dropping_a_term_changes_the_verdict_on_the_spot():
@@ -45,14 +53,15 @@ def test_dropping_a_term_fails_a_batch_run_and_shows_in_the_released_ledger(tmp_
     assert ledger.verdict["Table 3 shares"].eq("reproduced").all()
 
 
-def test_a_row_that_no_cell_answers_fails_the_run(tmp_path):
-    copy = edited_copy(tmp_path, "information_availability", "book.outcome()", "book.check('Table 1', {})")
-    assert "No cell answers this row" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
-
-
-def test_an_equation_that_differs_from_the_studies_one_fails_the_run(tmp_path):
-    copy = edited_copy(tmp_path, "information_availability", "book.outcome()", "book.same('Eq. 0', 1, 2)")
-    assert "Eq. 0: this notebook and navrisk.models" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
+@pytest.mark.parametrize(
+    "cell, message",
+    [
+        ("book.check('Table 1', {})", "No cell answers this row"),
+        ("book.same('Eq. 0', 1, 2)", "Eq. 0: this notebook and navrisk.models"),
+    ],
+)
+def test_an_unanswered_row_or_an_equation_unlike_the_studies_one_fails_the_run(cell, message):
+    assert message in failure_of("information_availability", "book.outcome()", cell)
 
 
 def test_errata_of_one_slip_count_once():

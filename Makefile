@@ -7,13 +7,15 @@ READY := .venv/.ready
 reproduce: $(READY)
 	$(BIN)/navrisk reproduce
 
-# Three workers keep two cores busy, since some tests mostly wait.
+# Three workers keep two cores busy, since some tests mostly wait. More threads in each would only spin.
+test: export OMP_NUM_THREADS = 1
+test: export OPENBLAS_NUM_THREADS = 1
 test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/python -m compileall -q navrisk
-	$(BIN)/pytest -n 3 --dist loadscope
+	$(BIN)/pytest -n 3 --dist loadscope --no-loadscope-reorder
 
 lab: $(READY)
 	$(BIN)/jupyter lab --LabApp.default_url="/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import navrisk, results, rows
+from support import edited_copy, navrisk, results, rows, run_cells
 
 from navrisk import InputError
 from navrisk.studies import simulate_jam as steps
@@ -37,11 +37,11 @@ def test_a_jam_to_port_ends_to_starboard_and_goes_unedited_into_the_paper(tmp_pa
     assert results(tmp_path / "jam")["offset_at_anchor_m"] == approx(26, abs=0.6)
     assert "away from the jam" in (tmp_path / "jam/report.html").read_text(encoding="utf-8")
     trials = tmp_path / "jam/tables/trials.csv"
-    navrisk("run", "fairway_risk", "-p", "trials", trials, "--out", "fit", cwd=tmp_path)
+    cells = run_cells(edited_copy(tmp_path, "fairway_risk", 'trials = ""', f"trials = {str(trials)!r}"))
     line = stats.linregress(
         *([float(row[name]) for row in rows(trials)] for name in ("distance_m", "speed_kn"))
     )
-    assert float(rows(tmp_path / "fit/tables/trial_fits.csv")[0]["per m of d"]) == approx(line.slope)
+    assert cells.beside_the_paper(cells.fits)["per m of d"].iloc[0] == approx(line.slope)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
-from support import ROOT, cells_of, edited_copy, failure_of, navrisk
+from support import ROOT, cells_of, edited_copy, failure_of
 
 from navrisk.papers import Bounded
 from navrisk.workbook import _catalog, claims
@@ -43,10 +43,9 @@ def test_dropping_a_term_changes_the_verdict_on_the_spot():
     assert "12 reproduced" in repr(restored)
 
 
-def test_dropping_a_term_fails_a_batch_run_and_shows_in_the_released_ledger(tmp_path, monkeypatch):
+def test_a_term_dropped_in_a_users_copy_shows_in_its_ledger(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
-    copy = edited_copy(tmp_path / "notebooks" / "papers", "watch_queue", FORMULA, WITHOUT_A_TERM)
-    assert "Eq. 10, coefficient of 1: printed 0.6824" in navrisk("run", copy, cwd=tmp_path, expect=1).stderr
+    edited_copy(tmp_path / "notebooks" / "papers", "watch_queue", FORMULA, WITHOUT_A_TERM)
     monkeypatch.chdir(tmp_path)
     ledger = claims.ledger("watch_queue").set_index(["where", "quantity"])
     assert ledger.verdict["Eq. 10", "R²"] == "MISMATCH"

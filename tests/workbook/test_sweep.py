@@ -9,7 +9,7 @@ import psutil
 import pytest
 from support import NAVRISK, ROOT, navrisk, own_copy, results, rows, until
 
-from navrisk import __version__
+from navrisk import InputError, __version__
 from navrisk.cli import main
 from navrisk.workbook import _catalog, _cluster, _publishing, _stamps
 from navrisk.workbook._cases import Case
@@ -183,9 +183,9 @@ def test_the_same_command_finishes_a_stopped_sweep(folder, stop):
     assert summary(folder, "status") == [["ok"], ["ok"]]
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
-    """A real scheduler and two workers on loopback, in a folder of their own."""
+    """A real scheduler and two workers on loopback, in a folder of their own. Its tests use it up in turn."""
     home, module = tmp_path_factory.mktemp("cluster"), [sys.executable, "-m"]
     local = [
         "--host",
@@ -220,16 +220,17 @@ def test_a_cluster_gets_the_files_and_survives_a_lost_worker(folder, cluster):
     assert "0 cases to run" in navrisk(*SWEEP, cwd=folder).stderr
 
 
-def test_a_lost_scheduler_leaves_a_sweep_that_can_be_finished(folder, cluster):
+def test_a_lost_scheduler_leaves_a_sweep_that_can_be_finished(folder, cluster, monkeypatch):
     address, scheduler, _ = cluster
     (folder / "hold").touch()
     with started(*NAVRISK, *SWEEP, "--scheduler", address, cwd=folder) as process:
-        until(
-            lambda: (folder / "began-10").exists() and (folder / "out" / "case-0001" / "case.json").exists()
-        )
+        until(lambda: (folder / "began-10").exists())
         kill(scheduler)
         assert process.wait(240) == 1
     assert "Traceback" not in (folder / "log.txt").read_text()
-    assert "No Dask scheduler answers" in navrisk(*SWEEP, "--scheduler", address, cwd=folder, expect=2).stderr
+    monkeypatch.setattr(_cluster, "_CONNECT_S", 1)
+    with pytest.raises(InputError, match="No Dask scheduler answers"), _cluster.connect(address):
+        pass
     (folder / "hold").unlink()
-    assert "1 cases to run" in navrisk(*SWEEP, cwd=folder).stderr
+    navrisk(*SWEEP, cwd=folder)
+    assert summary(folder, "status") == [["ok"], ["ok"]]

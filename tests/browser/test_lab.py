@@ -86,6 +86,11 @@ def page(browser):
     ],
 )
 def test_an_explorer_follows_its_slider(lab, page, name, moved, verdict):
+    # Typesetting the text and the stored outputs would take longer than all the rest.
+    path = lab.folder / "notebooks" / "papers" / f"{name}.ipynb"
+    notebook = json.loads(path.read_bytes())
+    notebook["cells"] = [cell | {"outputs": []} for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    path.write_text(json.dumps(notebook))
     lab(page, f"papers/{name}")
     shown, picture = page.locator(".navrisk-verdict b").first, page.locator("img.widget-image")
     expect(shown).not_to_contain_text(verdict)

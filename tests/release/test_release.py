@@ -9,11 +9,13 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from release import surface
-from support import navrisk, results, rows
+from support import navrisk, results, rows, run_cells
 
 from navrisk import __version__
+from navrisk.workbook import claims
 
 RELEASE = Path(__file__).with_name("5ca13b5")
 RECORD = json.loads(RELEASE.with_suffix(".json").read_bytes())
@@ -93,12 +95,15 @@ class TestCopiedNotebooks:
         navrisk("run", copy, "--out", name, cwd=stored)
         assert_writes_what_the_release_did(name, stored / name)
 
-    def test_start_here_runs(self, stored):
-        from navrisk.workbook._execute import run
-
-        copy = stored / "copy" / "notebooks" / "start_here.ipynb"
-        _, exit_code, message = run(copy.read_text(encoding="utf-8"), {}, copy.parent, cell_timeout=600)
-        assert (exit_code, message) == (0, "")
+    def test_start_here_runs(self, stored, reproduced, monkeypatch):
+        """The papers have just run, so their ledgers stand in for running them again."""
+        monkeypatch.setattr(
+            claims,
+            "_rows_of",
+            lambda notebook: pd.read_csv(reproduced / notebook.entry.name / "tables/ledger.csv"),
+        )
+        monkeypatch.chdir(stored / "copy" / "notebooks")
+        assert len(run_cells(Path("start_here.ipynb")).ledger) == len(rows(reproduced / "ledger.csv"))
 
 
 class TestShippedNotebooks:

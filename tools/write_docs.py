@@ -65,7 +65,8 @@ def _parameters() -> Iterator[str]:
     yield "# Parameters"
     yield (
         "Set them in a notebook's first code cell, with `navrisk run NOTEBOOK -p NAME VALUE`, "
-        "or with papermill."
+        "or with papermill. MTEC is the Marine Traffic Engineering Centre's method for the width "
+        "that a ship sweeps."
     )
     entries = _catalog.catalog().values()
     common = ("title", "seed", "columns", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")

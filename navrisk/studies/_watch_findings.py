@@ -159,7 +159,7 @@ def _basis(rates: WatchRates) -> str:
         f"{_mean_time(rates.repair)} on average."
     )
     if rates == _PAPERS_RATES:
-        text += " These rates are the source paper's assumptions, not measurements."
+        text += " These rates are the same as the source paper's assumptions, which are not measurements."
     return text
 
 

@@ -66,7 +66,13 @@ def _is_number(value: Any) -> bool:
 
 
 def _shown(value: Any) -> str:
-    text = " ".join(str("" if value is None else value).split()) or "empty"
+    if value is None or value == "":
+        return "empty"
+    return f'"{_short(value)}"' if isinstance(value, str) and not _is_number(value) else _short(value)
+
+
+def _short(value: Any) -> str:
+    text = " ".join(str(value).split())
     return text if len(text) <= _MOST_SIGNS else f"{text[: _MOST_SIGNS - 3]}..."
 
 
@@ -89,7 +95,7 @@ def _in_table(name: str, before: list[dict[str, str]], after: list[dict[str, str
         if i is None:
             yield Change(f"{name} has a new row {j + 2}", in_presentation=True)
             continue
-        label = f" ({_shown(', '.join(filter(None, old[i][:3])))})" if labels else ""
+        label = f" ({_short(', '.join(filter(None, old[i][:3])))})" if labels else ""
         if j is None:
             yield Change(f"{name}, row {i + 2}{label} is no longer produced")
             continue

@@ -29,7 +29,9 @@ from navrisk.workbook._folder import MANIFEST, SUMMARY, checksum, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_QUIET = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # older kernels warn of their debugger at each start
 _ADDED, _LAST = "added-by-navrisk", "navrisk-finish"
+_OWN_FOLDER = "NAVRISK_OWN_FOLDER"  # set where a notebook runs among its user's files
 _kernels: "weakref.WeakSet[AsyncKernelManager]" = weakref.WeakSet()
 _kernels_lock = threading.Lock()
 
@@ -73,8 +75,9 @@ def execute(job: Job) -> Outcome:
             injected |= {name: shipped_name(name, path) for name, path in paths.items()}
         cwd = copy.parent if copy and job.shipped is None else scratch
         out = scratch / "out"
+        environment = {"NAVRISK_OUT": out, _OWN_FOLDER: cwd if cwd != scratch else ""}
         notebook, code, message = run(
-            _with_book(job.notebook), injected, cwd, job.cell_timeout, {"NAVRISK_OUT": out}, job.show_progress
+            _with_book(job.notebook), injected, cwd, job.cell_timeout, environment, job.show_progress
         )
         executed = (nbformat.writes(notebook) + "\n").encode()
         if code == 0 and not (out / "provenance.json").exists():
@@ -168,7 +171,7 @@ def run(
             progress_bar=show_progress,
             start_timeout=180,
             execution_timeout=cell_timeout,
-            kernel_manager_class=_manager(_ONE_CORE | escaped),
+            kernel_manager_class=_manager(_ONE_CORE | _QUIET | escaped),
             resources={"metadata": {"path": str(cwd)}},
             shutdown_kernel="immediate",
         )
@@ -199,6 +202,8 @@ def _manager(environment: dict[str, str]) -> type:
     argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
     # Looking for garbage less often saves about a tenth of a run, whose imports make many objects.
     argv += ["--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"]
+    if environment.get(_OWN_FOLDER):
+        argv += ["--IPKernelApp.exec_lines=__import__('navrisk._opened')._opened.watch()"]
 
     class Pinned(AsyncKernelManager):
         def __init__(self, **kwargs: Any) -> None:

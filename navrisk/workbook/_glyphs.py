@@ -1,5 +1,6 @@
 """Letters in users' names that the figures' font lacks."""
 
+import contextlib
 import warnings
 from functools import cache
 
@@ -48,6 +49,7 @@ def _letters(path: str) -> frozenset[int]:
 @cache
 def _family_with(letter: str) -> str:
     """Empty if there is none. The Last Resort font has a box for every letter."""
+    _list_new_fonts()
     for font in sorted(
         font_manager.fontManager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)
     ):
@@ -59,3 +61,12 @@ def _family_with(letter: str) -> str:
         if plain and ord(letter) in _letters(font.fname):
             return font.name
     return ""
+
+
+@cache
+def _list_new_fonts() -> None:
+    """matplotlib keeps its list of fonts from its first use, and so misses one installed since."""
+    listed = {font.fname for font in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - listed):
+        with contextlib.suppress(OSError, RuntimeError, ValueError, NotImplementedError):
+            font_manager.fontManager.addfont(path)

@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import navrisk
+from navrisk import _opened
+from navrisk._files import members
 from navrisk._paths import BUNDLE, data_used
 from navrisk.workbook._catalog import Entry
 from navrisk.workbook._folder import checksum
@@ -65,8 +67,20 @@ def packages() -> dict[str, str]:
     return found
 
 
+def files_beside(record: Mapping[str, Any]) -> dict[str, str]:
+    """The checksums of what a user's notebook read beside itself, by name from its folder."""
+    prefix = _opened.PREFIX
+    return {
+        name.removeprefix(prefix): value for name, value in record["data"].items() if name.startswith(prefix)
+    }
+
+
 def record(entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes]) -> dict[str, Any]:
     own = {name: Path(values[name]).resolve() for name in entry.files if values[name]}
+    known = {file.resolve() for path in (*own.values(), *data_used.values()) for file in members(path)}
+    beside = {
+        name: path for name, path in _opened.beside_the_notebook().items() if path.resolve() not in known
+    }
     return {
         "format_version": FORMAT,
         "notebook": entry.name,
@@ -78,6 +92,6 @@ def record(entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes]) 
         | {name: str(path) for name, path in own.items()},
         "seeds": {name: values[name] for name in ("seed",) if name in values},
         "inputs": {name: checksum(path) for name, path in own.items()},
-        "data": {name: checksum(path) for name, path in sorted(data_used.items())},
+        "data": {name: checksum(path) for name, path in sorted((data_used | beside).items())},
         "outputs": {name: checksum(files[name]) for name in sorted(files)},
     }

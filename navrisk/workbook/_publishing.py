@@ -182,5 +182,5 @@ def _write_errors(folder: Path) -> Iterator[None]:
         seen = [name for name in named if _STAGE not in name and _LOCK not in name]
         raise InputError(
             f"Cannot write {seen[0] if seen else folder}: {error.strerror}. "
-            "Close any file that is open there, or choose another output folder."
+            "Choose another output folder, or if a file there is open in another program, close it."
         ) from None

@@ -1,6 +1,7 @@
 """Running again what a provenance.json records, wherever the folder and its inputs now lie."""
 
 import dataclasses
+import itertools
 import json
 import os
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from navrisk.workbook import _catalog
 from navrisk.workbook._declarations import lines_of
 from navrisk.workbook._execute import Job, Outcome, execute
 from navrisk.workbook._folder import checksum, manifest
+from navrisk.workbook._provenance import files_beside
 
 
 def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) -> Outcome:
@@ -24,20 +26,29 @@ def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) ->
         job = Job(notebook, notebook.check(given), cell_timeout)
     except InputError as error:
         return Outcome(2, str(error))
-    # A user's notebook has its data and its modules beside the original, or was sent with them.
-    original = Path(record.get("own_copy") or "")
-    if record.get("own_copy") and original.is_absolute() and original.parent.is_dir():
-        outcome = execute(_placed(job, original))
+    if not notebook.copy:
+        return execute(job)
+    for home in _homes(run, record, top):
+        moved = dataclasses.replace(notebook, copy=home / notebook.copy.name)
+        outcome = execute(dataclasses.replace(job, notebook=moved))
         if not outcome.exit_code:
             return outcome
-    outcome = execute(job)
-    if outcome.exit_code and notebook.copy and any(run.resolve().parent.glob(notebook.copy.name)):
-        return execute(_placed(job, run.resolve().parent / notebook.copy.name))
+    if lacking := [name for name in files_beside(record) if not (home / name).is_file()]:
+        return Outcome(2, f"The notebook reads {', '.join(lacking)}. Put each in {run}.")
     return outcome
 
 
-def _placed(job: Job, path: Path) -> Job:
-    return dataclasses.replace(job, notebook=dataclasses.replace(job.notebook, copy=path))
+def _homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
+    """Where to try a user's notebook. Files that were sent with the folder come before the original's."""
+    near = [run.resolve(), run.resolve().parent, top.resolve(), top.resolve().parent]
+    original = Path(record.get("own_copy") or "").parent
+    at_home = [original] if original.is_absolute() and original.is_dir() else []
+    names = [name for name in files_beside(record) if name not in record["outputs"]]
+    for home in (*near, *at_home):
+        if any((home / name).is_file() for name in names):
+            return [home]
+    # 0.1.0 and plain papermill do not record what the cells read.
+    return list(dict.fromkeys([*at_home, *near[: 1 if names else 2]]))
 
 
 def _notebook(run: Path, record: Mapping[str, Any]) -> _catalog.Notebook:
@@ -86,35 +97,34 @@ def _as_recorded(default: Any, value: Any) -> bool:
 
 
 def _input(name: str, record: Mapping[str, Any], run: Path, top: Path) -> Path:
-    """The file that has the recorded checksum, or else the first of its name, which will show as changed."""
-    recorded, checked = record["parameters"][name], []
+    """The file that has the recorded checksum, or else one of its name, which will show as changed.
+
+    One that was put in the folder comes first, since a reader takes that for the input.
+    """
+    recorded = record["parameters"][name]
     parts = recorded.replace("\\", "/").split("/")
-    for place in _places(recorded, parts, run, top):
-        if members(place):
-            if checksum(place) == record["inputs"][name]:
-                return place
-            checked.append(place)
-    own = {run / each for each in manifest(run)}
-    for place in _files_under(top):
-        if (
-            place not in own
-            and place.suffix == Path(parts[-1]).suffix
-            and checksum(place) == record["inputs"][name]
-        ):
+    own = {run / each for each in (*manifest(run), *record.get("outputs", ()))}
+    inside = [place for place in _places(parts, [run]) if place not in own and members(place)]
+    around = [Path(recorded), *_places(parts, [run.resolve().parent, top, top.resolve().parent, Path()])]
+    named = inside or [place for place in around if members(place)]
+    renamed = (
+        file for file in _files_under(top) if file not in own and file.suffix == Path(parts[-1]).suffix
+    )
+    # Two inputs may share a name, and then only one of them can lie in the folder under it.
+    taken = inside and all(checksum(place) in record["inputs"].values() for place in inside)
+    for place in itertools.chain(named, renamed, filter(members, around) if taken else ()):
+        if checksum(place) == record["inputs"][name]:
             return place
-    if not checked:
+    if not named:
         raise InputError(f"The input {name} is missing. Put {parts[-1]} in {run}, or back at {recorded}.")
-    return checked[0]
+    return named[0]
 
 
-def _places(recorded: str, parts: list[str], run: Path, top: Path) -> Iterator[Path]:
-    yield Path(recorded)
-    near = dict.fromkeys([run, run.resolve().parent, top, top.resolve().parent, Path()])
-    for count in range(1, len(parts)):
-        for folder in near:
-            yield folder.joinpath(*parts[-count:])
-    for folder in near:  # as in inputs/log.csv
-        if os.access(folder, os.R_OK):
+def _places(parts: list[str], folders: list[Path]) -> Iterator[Path]:
+    """Under each folder, the last parts of the recorded path, and the name in a folder such as `inputs`."""
+    for folder in dict.fromkeys(folders):
+        yield from (folder.joinpath(*parts[-count:]) for count in range(1, len(parts)))
+        if os.access(folder, os.R_OK) and "*" not in parts[-1]:
             yield from (inner / parts[-1] for inner in sorted(folder.iterdir()) if os.access(inner, os.X_OK))
 
 

@@ -1,7 +1,6 @@
 """case.json: all that a case of a sweep depends on, and so whether its stored results still hold."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
@@ -13,28 +12,24 @@ from navrisk.workbook._cases import Case
 from navrisk.workbook._catalog import Notebook
 
 FILE = "case.json"
-_FORMAT = 2  # 1 has no `code`, `modules` or `packages`
+_FORMAT = 2  # 1 has no `code` or `packages`
 _ONLY_RUN_IT = ("papermill", "ipykernel")
 _PARTS = {
     "code": "navrisk's code",
     "notebook": "the notebook",
-    "modules": "a module beside the notebook",
     "data": "a file under data/",
 }
-_IMPORT = re.compile(r"(?m)^\s*(?:from|import|%run)\s+([\w, ]+)")
 
 
 def stamps(notebook: Notebook, cases: Sequence[Case], data: Mapping[str, bytes]) -> dict[str, dict[str, Any]]:
     """By each case's folder. A file counts by its content, wherever it lies."""
     cells = ["".join(cell["source"]) for cell in json.loads(notebook.text)["cells"]]
-    modules = _own_modules(notebook.copy.parent, cells) if notebook.copy else []
     shared = {
         "format_version": _FORMAT,
         "navrisk": __version__,
         "code": _provenance.code(),
         "packages": {k: v for k, v in _provenance.packages().items() if k not in _ONLY_RUN_IT},
         "notebook": _folder.checksum(_folder.to_json(cells)),
-        "modules": [_folder.checksum(path) for path in modules],
         "data": _folder.checksum(b"".join(data.values())),
     }
     content, found = cache(lambda path: _folder.checksum(Path(path))), {}
@@ -47,33 +42,29 @@ def stamps(notebook: Notebook, cases: Sequence[Case], data: Mapping[str, bytes])
     return found
 
 
-def _own_modules(folder: Path, cells: Sequence[str]) -> list[Path]:
-    """The Python files beside a notebook that it imports, and those that they import."""
-    found: set[Path] = set()
-    waiting = list(cells)
-    while waiting:
-        names = {name for line in _IMPORT.findall(waiting.pop()) for name in re.findall(r"\w+", line)}
-        for name in names - {"navrisk"}:
-            for path in {*folder.glob(f"{name}.py"), *(folder / name).rglob("*.py")} - found:
-                found.add(path)
-                waiting.append(path.read_text(encoding="utf-8", errors="replace"))
-    return sorted(found)
-
-
-def why_to_redo(folder: Path, stamp: Mapping[str, Any], files: Sequence[str]) -> str:
-    """Empty if the folder holds the whole results for this stamp. `files` are the file parameters."""
+def why_to_redo(folder: Path, stamp: Mapping[str, Any], notebook: Notebook) -> str:
+    """Empty if the folder holds the whole results for this stamp."""
+    if not (folder / FILE).is_file():
+        return "it failed last time" if any(folder.glob("*.failed.ipynb")) else "no finished run is stored"
     try:
-        stored = json.loads((folder / FILE).read_bytes())
-        reasons = list(_changes(stored, stamp, files))
-    except FileNotFoundError:
-        return "no finished run is stored"
+        reasons = list(_changes(json.loads((folder / FILE).read_bytes()), stamp, notebook.entry.files))
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return f"{FILE} is damaged"
     if reasons:
         return "; ".join(reasons)
-    if written := _folder.manifest(folder):
-        return next(_folder.changed(folder, written), "")
-    return f"{_folder.MANIFEST} is missing"
+    written = _folder.manifest(folder)
+    if "provenance.json" not in written:
+        return f"{_folder.MANIFEST} is missing or damaged"
+    return next(_folder.changed(folder, written), "") or "; ".join(_changes_beside(folder, notebook))
+
+
+def _changes_beside(folder: Path, notebook: Notebook) -> Iterator[str]:
+    """Only a run shows which other files the cells read, so they are in its provenance."""
+    record = json.loads((folder / "provenance.json").read_bytes())
+    for name, recorded in _provenance.files_beside(record).items():
+        path = (notebook.copy or folder).parent / name
+        if not path.is_file() or _folder.checksum(path) != recorded:
+            yield f"{name}, which the notebook reads, changed"
 
 
 def _changes(stored: Mapping[str, Any], stamp: Mapping[str, Any], files: Sequence[str]) -> Iterator[str]:

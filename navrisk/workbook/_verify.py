@@ -12,12 +12,12 @@ from navrisk._errors import InputError, first_lines
 from navrisk.workbook import _comparing, _publishing, _stamps
 from navrisk.workbook._execute import Outcome, side_by_side
 from navrisk.workbook._folder import MANIFEST, changed, manifest
-from navrisk.workbook._provenance import FORMAT
+from navrisk.workbook._provenance import FORMAT, files_beside
 from navrisk.workbook._rerun import rerun
 from navrisk.workbook._running import progress
 from navrisk.workbook._sweep import flat
 
-_MOST_LINES, _MOST_A_TABLE, _MOST_REWORDED = 60, 8, 3
+_MOST_LINES, _MOST_A_TABLE = 60, 8
 # These tables list the columns that an input file may have. They are help, not results.
 _HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
 _RECORD = "provenance.json"
@@ -29,9 +29,14 @@ class _Finding:
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    unchecked: bool = False  # whether it holds files that could not be checked
+    unfinished: int = 0  # a sweep's cases that have no results
 
 
 def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
+    if not top.is_dir():
+        what = "is a file" if top.exists() else "does not exist"
+        raise InputError(f"{top} {what}. Give the folder of results; unpack it first if it is in an archive.")
     folders = list(_output_folders(top))
     if not folders:
         raise InputError(f"{top} has no {_RECORD}. Give a folder that run, reproduce or sweep wrote.")
@@ -41,19 +46,28 @@ def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
     outcomes = side_by_side(lambda run: rerun(run, records[run], top, cell_timeout), runs, workers)
     for place, outcome in progress(outcomes, len(runs), "run"):
         _compare(runs[place], records[runs[place]], outcome, findings[runs[place]])
+        findings[runs[place]].notes += _read_elsewhere(outcome, top)
     for folder, finding in findings.items():
-        passed = (
-            "verified, no number moved" if folder in records else "its own files are as they were written"
-        )
-        print(f"{folder}: {'NOT verified' if finding.faults else passed}")
+        print(f"{folder}: {_headline(finding, folder in records)}")
         for line in (*first_lines(finding.faults, _MOST_LINES), *(f"note: {note}" for note in finding.notes)):
             print(f"  {line}")
-    failed = sum(bool(finding.faults) for finding in findings.values())
+    failed = [str(folder) for folder, finding in findings.items() if finding.faults]
     if len(folders) > 1:
-        print(
-            f"{failed} of {len(folders)} folders failed." if failed else f"All {len(folders)} folders passed."
-        )
-    return int(failed > 0)
+        said = [f"{sum(not findings[run].faults for run in runs)} of {len(runs)} stored runs passed."]
+        if unfinished := sum(finding.unfinished for finding in findings.values()):
+            said.append(f"Cases without results: {unfinished}.")
+        if failed:
+            said.append(f"NOT verified: {', '.join(first_lines(failed, 5))}.")
+        print(*said)
+    return int(bool(failed))
+
+
+def _headline(finding: _Finding, is_run: bool) -> str:
+    if finding.faults:
+        return "NOT verified"
+    if finding.unchecked:
+        return "no number moved, but some files could not be checked"
+    return "verified, no number moved" if is_run else "its summary is intact, and agrees with its folders"
 
 
 def _output_folders(top: Path) -> Iterator[Path]:
@@ -114,6 +128,7 @@ def _check_files(folder: Path, record: Mapping[str, Any] | None) -> _Finding:
     ]
     names = sorted({path.relative_to(folder).as_posix() for path in relied_on} - written.keys())
     if names := [name for name in names if ".edited-" not in name and "/." not in f"/{name}"]:
+        finding.unchecked = not (folder / MANIFEST).is_file()
         why = "navrisk did not write them" if (folder / MANIFEST).is_file() else f"{MANIFEST} is missing"
         finding.notes.append(f"these are not checked, since {why}: {', '.join(first_lines(names, 5))}")
     return finding
@@ -128,11 +143,16 @@ def _check_summary(folder: Path, finding: _Finding) -> None:
     for number, row in enumerate(rows, 2):
         if row.get("status") == "ok":
             finding.faults += _row_faults(row, number, folder / row.get("folder", ""))
-    if unfinished := [row.get("folder", "") for row in rows if row.get("status") != "ok"]:
+    if unfinished := [
+        f"{row.get('folder')} ({row.get('status')})" for row in rows if row.get("status") != "ok"
+    ]:
+        finding.unfinished = len(unfinished)
         finding.notes.append(f"the summary has no results for {', '.join(first_lines(unfinished, 5))}")
     listed = {row.get("folder") for row in rows}
     if others := sorted(path.name for path in folder.glob("case-*") if path.name not in listed):
-        finding.notes.append(f"the summary has no row for {', '.join(first_lines(others, 5))}")
+        finding.notes.append(
+            f"left from an earlier table, and not in the summary: {', '.join(first_lines(others, 5))}"
+        )
 
 
 def _row_faults(row: Mapping[str, str], number: int, case: Path) -> Iterator[str]:
@@ -170,31 +190,57 @@ def _compare(run: Path, record: Mapping[str, Any], outcome: Outcome, finding: _F
         return
     fresh = json.loads(outcome.files[_RECORD])
     then, now = _version(record), _version(fresh)
-    untouched = not finding.faults
-    inputs = [name for name, was in record["inputs"].items() if fresh["inputs"].get(name, was) != was]
-    finding.faults += [f"input changed: {name} {fresh['parameters'][name]}" for name in inputs]
-    data = [name for name, was in record["data"].items() if fresh["data"].get(name, was) != was]
-    if then == now:
-        finding.faults += [f"input changed: {name}" for name in data]
-    else:
-        finding.notes += [f"{name} has been revised" for name in data]
-    moved_inputs = {fresh["parameters"][name]: record["parameters"][name] for name in record["inputs"]}
-    moved, reworded = [], []
-    for name in sorted(record["outputs"], key=lambda name: name != "results.json"):
-        changes = _changes(run, name, outcome.files.get(name), moved_inputs)
-        # Another version may reword a remark or add a row. The same one may not.
-        counted = [change.text for change in changes if then == now or not change.in_presentation]
-        moved += first_lines(counted, _MOST_LINES if name == "results.json" else _MOST_A_TABLE)
-        reworded += [change.text for change in changes if then != now and change.in_presentation]
-    if moved and then != now and untouched and not inputs:
+    inputs = [f"{name} {fresh['parameters'][name]}" for name in _unequal(record["inputs"], fresh["inputs"])]
+    inputs += _unequal(files_beside(record), files_beside(fresh))
+    for name in _unequal(record["data"], fresh["data"]):
+        if name.startswith("data/") and then == now:
+            inputs.append(name)
+        elif name.startswith("data/"):
+            finding.notes.append(f"{name} has been revised")
+    moved, reworded = _moved(run, record, outcome, lenient=then != now)
+    if moved and then != now and not inputs and not finding.faults:
         finding.faults.append(
-            f"These moved between navrisk {then} and {now}; docs/upgrading.md lists what was corrected:"
+            f"Its files are as they were written, but these moved between navrisk {then} and {now}:"
         )
+        finding.notes.append("the page docs/upgrading.md in navrisk's source lists what was corrected")
     elif then != now:
         finding.notes.insert(0, f"written by navrisk {then}, and rerun by {now}")
-    finding.faults += moved
-    finding.notes += [f"reworded or added: {line}" for line in first_lines(reworded, _MOST_REWORDED)]
-    finding.notes += _other_software(record, fresh)
+    if inputs and not moved:
+        finding.notes.append("no number moved in a rerun with the changed input")
+    finding.faults += [*(f"input changed: {each}" for each in inputs), *moved]
+    finding.notes += reworded + _other_software(record, fresh)
+
+
+def _unequal(recorded: Mapping[str, str], fresh: Mapping[str, str]) -> list[str]:
+    return [name for name, was in recorded.items() if fresh.get(name, was) != was]
+
+
+def _moved(
+    run: Path, record: Mapping[str, Any], outcome: Outcome, lenient: bool
+) -> tuple[list[str], list[str]]:
+    """What moved, and what was only reworded or added. The same version of navrisk may do neither."""
+    given = json.loads(outcome.files[_RECORD])["parameters"]
+    paths = {given[name]: record["parameters"][name] for name in record["inputs"]}
+    moved, reworded = [], []
+    for name in sorted(record["outputs"], key=lambda name: name != "results.json"):
+        changes = _changes(run, name, outcome.files.get(name), paths)
+        passed = [change.text for change in changes if lenient and change.in_presentation]
+        counted = [change.text for change in changes if not (lenient and change.in_presentation)]
+        moved += first_lines(counted, _MOST_LINES if name == "results.json" else _MOST_A_TABLE)
+        if passed:
+            reworded.append(f"remarks reworded or rows added: {len(passed)}, such as {passed[0]}")
+    return moved, reworded
+
+
+def _read_elsewhere(outcome: Outcome, top: Path) -> list[str]:
+    """So that a sender sees what would not go with the folder."""
+    if outcome.exit_code:
+        return []
+    fresh = json.loads(outcome.files[_RECORD])
+    paths = [Path(fresh["parameters"][name]) for name in fresh["inputs"]]
+    paths += [Path(fresh["own_copy"]).parent / name for name in files_beside(fresh)]
+    outside = [str(path) for path in paths if not path.is_relative_to(top.resolve())]
+    return [f"read from outside this folder: {', '.join(first_lines(outside, 5))}"] if outside else []
 
 
 def _changes(run: Path, name: str, fresh: bytes | None, paths: Mapping[str, str]) -> list[_comparing.Change]:

@@ -121,10 +121,8 @@ class Book:
         image = _display.png(figure)
         _display.show_image(image, figure.get_figwidth(), alt)
         if letters := _glyphs.lacking(figure):
-            self.note(
-                [f"No font here has {letters[:20]}, so the figure shows boxes. The tables have the names."],
-                "Missing letters",
-            )
+            advice = "Install a font that has them, and run again. The tables have the names."
+            self.warn([f"No font here has the letters {letters[:20]}, so a figure shows boxes. {advice}"])
         if self._out:
             self._keep(f"figures/{name}.png", image)
             self._keep(f"figures/{name}.pdf", _display.pdf(figure))

@@ -1,6 +1,8 @@
 """A user's own notebook is one file: its parameters cell is all that navrisk needs."""
 
+import json
 import re
+import shutil
 
 import nbformat
 import pytest
@@ -50,18 +52,28 @@ def test_its_folder_verifies_at_another_desk(tmp_path):
     cell = "import random\n\nspan = (1, 2)\nranks = {1: 10}\nseed = random.randrange(10**9)\ncrew = 3\n"
     cell += 'log = "log.txt"  # Log [file]'
     results = (
-        "book.record(sum=hash(span) + ranks[1] + seed + crew, log=book.parameters.log)\n"
+        "import helper\n\nopen('scratch.txt', 'w').close()\nopen('scratch.txt').close()\n"
+        "book.record(sum=hash(span) + ranks[1] + seed + crew + helper.EXTRA, log=book.parameters.log)\n"
         "book.record(texts=[open(name).read() for name in (book.parameters.log, 'beside.txt')])"
     )
     home = tmp_path / "home"
     home.mkdir()
     for name in ("log.txt", "beside.txt"):
         (home / name).write_text(name)
+    (home / "helper.py").write_text("EXTRA = 1")
     navrisk("run", notebook(home, cell, START, results), "-p", "crew", 4, "--out", "out", cwd=home)
     mailed = (home / "out").rename(tmp_path / "mailed")
     (home / "log.txt").rename(mailed / "log (1).txt")
-    (home / "beside.txt").rename(mailed / "beside.txt")
+    assert set(json.loads((mailed / "provenance.json").read_bytes())["data"]) == {
+        "./beside.txt",
+        "./helper.py",
+    }
+    for name in ("beside.txt", "helper.py"):
+        shutil.copy(home / name, mailed)
+    (home / "helper.py").write_text("EXTRA = 200")  # work at home has gone on
     assert navrisk("verify", "mailed", cwd=tmp_path).stdout == "mailed: verified, no number moved\n"
+    (mailed / "beside.txt").write_text("edited")
+    assert "input changed: beside.txt" in navrisk("verify", "mailed", cwd=tmp_path, expect=1).stdout
 
 
 def test_a_folder_from_plain_papermill_verifies(tmp_path):

@@ -13,6 +13,7 @@ from navrisk import InputError, __version__
 from navrisk.cli import main
 from navrisk.workbook import _catalog, _cluster, _publishing, _stamps
 from navrisk.workbook._cases import Case
+from navrisk.workbook._folder import checksum, to_json
 
 # Each case says when it has begun, and one with a pause then waits for as long as the file `hold` is there.
 CELL = """
@@ -109,6 +110,7 @@ def test_only_failed_changed_and_damaged_cases_are_redone(folder, file):
     (folder / "out" / "case-0004" / "report.html").unlink()
     said = navrisk(*SWEEP, cwd=folder, expect=1).stderr
     assert began(folder) == [8, 9, 10]
+    assert "Redoing case-0001: it failed last time." in said
     assert "Redoing case-0003: the file for worksheet changed." in said
     assert "Redoing case-0004: report.html is missing." in said
     assert summary(folder, "sheet_text")[2] == ["changed\n"]
@@ -121,19 +123,18 @@ def test_only_failed_changed_and_damaged_cases_are_redone(folder, file):
         ("version", "navrisk was 0.0.1, and is now"),
         ("code", "navrisk's code changed"),
         ("library", "scipy was 0.1, and is now"),
-        ("module", "a module beside the notebook changed"),
+        ("module", "helper.py, which the notebook reads, changed"),
     ],
 )
 def test_a_case_from_other_code_is_redone_with_the_reason(tmp_path, file, monkeypatch, change, reason):
-    notebook = _catalog.load(str(own_copy(tmp_path, "import os, helper")))
-    file("from deeper import RATE", name="helper.py")
+    notebook = _catalog.load(str(own_copy(tmp_path)))
     package = shutil.copytree(ROOT / "navrisk" / "models", tmp_path / "package")
     monkeypatch.setattr("navrisk.__file__", str(package / "__init__.py"))
 
     def stamp():
         return _stamps.stamps(notebook, [Case("case-0001", {"pause": 1}, {})], {})["case-0001"]
 
-    file("RATE = 1", name="deeper.py")
+    record = {"data": {"./helper.py": checksum(file("RATE = 1", name="helper.py"))}}
     stored = stamp()
     file("unused = 1", name="other.py")
     if change == "version":
@@ -143,9 +144,9 @@ def test_a_case_from_other_code_is_redone_with_the_reason(tmp_path, file, monkey
     elif change == "library":
         stored["packages"]["scipy"] = "0.1"
     elif change == "module":
-        file("RATE = 2", name="deeper.py")
-    _publishing.publish(tmp_path / "out", {"case.json": json.dumps(stored).encode()})
-    said = _stamps.why_to_redo(tmp_path / "out", stamp(), [])
+        file("RATE = 2", name="helper.py")
+    _publishing.publish(tmp_path / "out", {"case.json": to_json(stored), "provenance.json": to_json(record)})
+    said = _stamps.why_to_redo(tmp_path / "out", stamp(), notebook)
     assert (said.startswith(reason), bool(said)) == (True, bool(reason))
 
 

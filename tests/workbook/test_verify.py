@@ -47,8 +47,12 @@ def supplement(tmp_path, request):
 
 def test_a_whole_supplement_passes_and_what_was_not_checked_is_said(supplement, verify):
     code, said = verify()
-    assert (code, "All 5 folders passed." in said, "no results for case-0003" in said) == (0, True, True)
-    assert ("not checked" in said) == (not (supplement / "sweep" / MANIFEST).exists())
+    assert (
+        code,
+        "3 of 3 stored runs passed. Cases without results: 1." in said,
+        "case-0003 (failed)" in said,
+    ) == (0, True, True)
+    assert ("some files could not be checked" in said) == (not (supplement / "sweep" / MANIFEST).exists())
 
 
 @pytest.mark.parametrize(
@@ -111,10 +115,15 @@ def test_a_moved_number_is_named_by_its_row_and_the_versions(tmp_path, verify):
     table = TABLE.replace(b"Harbour", b"Lock,0.1,met,\nHarbour").replace(b"0.9", b"0.8")
     said = verify(RUN | {"tables/legs.csv": table}, "0.3.0")[1].splitlines()
     assert "moved between navrisk 0.2.0 and 0.3.0" in said[1]
-    assert said[2:4] == [
-        "  tables/legs.csv, row 3 (Sea), q: was 0.9, now 0.8",
-        "  note: reworded or added: tables/legs.csv has a new row 2",
-    ]
+    assert said[2] == "  tables/legs.csv, row 3 (Sea), q: was 0.9, now 0.8"
+    assert said[-1].endswith("rows added: 1, such as tables/legs.csv has a new row 2")
+
+
+def test_an_edited_input_in_the_folder_is_not_passed_over_for_the_original(tmp_path, file):
+    (tmp_path / "run").mkdir()
+    original, sent = file("1", name="log.csv"), file("2", name="run/log.csv")
+    record = {"parameters": {"log": str(original)}, "inputs": {"log": checksum(original)}}
+    assert _rerun._input("log", record, tmp_path / "run", tmp_path / "run") == sent
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ _MOST_SIGNS = 70
 
 @dataclass(frozen=True)
 class Change:
-    """`in_presentation` marks a reworded remark or an added row, which move no stored number."""
+    """`in_presentation` marks a reworded label or remark, or an added row, which move no stored number."""
 
     text: str
     in_presentation: bool = False
@@ -91,6 +91,7 @@ def _in_table(name: str, before: list[dict[str, str]], after: list[dict[str, str
     old, new = (
         [tuple(row.get(c) for c in labels or columns[:1]) for row in rows] for rows in (before, after)
     )
+    present = {label[0] for label in new if label}
     for i, j in _paired(old, new):
         if i is None:
             yield Change(f"{name} has a new row {j + 2}", in_presentation=True)
@@ -103,11 +104,14 @@ def _in_table(name: str, before: list[dict[str, str]], after: list[dict[str, str
             was, now = before[i][column], after[j].get(column)
             if not same(was, now):
                 text = f"{name}, row {i + 2}{label}, {column}: was {_shown(was)}, now {_shown(now)}"
-                yield Change(text, _is_rewording(str(was), now))
+                renamed = column == columns[0] and was not in present and not _is_number(was)
+                yield Change(text, renamed or _is_rewording(column, was, now))
 
 
-def _is_rewording(was: str, now: str | None) -> bool:
-    return not _is_number(now) and (not was or len(was.split()) > _MOST_WORDS_OF_A_FINDING)
+def _is_rewording(column: str, was: str, now: str | None) -> bool:
+    if now is None or _is_number(was) or _is_number(now) or "verdict" in column:
+        return False
+    return not was or max(len(str(was).split()), len(now.split())) > _MOST_WORDS_OF_A_FINDING
 
 
 def _paired(old: Sequence[tuple], new: Sequence[tuple]) -> Iterator[tuple[Any, Any]]:

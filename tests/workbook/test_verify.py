@@ -100,6 +100,9 @@ def test_a_lost_file_or_case_fails(supplement, verify, name):
         ("tables/legs.csv", b"0.9,met", b"0.9,not met at all, or nearly", 1, 1),
         ("tables/legs.csv", b"0.9,met,", b"0.9,met,7", 1, 1),
         ("tables/legs.csv", b"Sea,0.9,met,\n", b"", 1, 1),
+        ("tables/legs.csv", b"Sea,", b"Open sea,", 1, 0),
+        ("tables/legs.csv", b"Sea,0.9", b"Open sea,0.8", 1, 1),
+        ("tables/legs.csv", b"Sea,0.9", b"Sea,", 1, 1),
     ],
 )
 def test_only_another_version_may_reword_or_add(

@@ -33,12 +33,9 @@ def beside_the_notebook() -> dict[str, Path]:
     home = _home[0]
     modules = [getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values())]
     names = {name for name in modules if isinstance(name, str)}
-    # A home folder also holds the settings, fonts and caches that libraries open by their full paths.
-    names |= {
-        name
-        for name in _read - _written
-        if not Path(name).is_absolute() or not Path.home().is_relative_to(home)
-    }
+    # A person's own folder also holds the settings, fonts and caches that libraries open by their full paths.
+    holds_settings = Path(os.path.expanduser("~")).is_relative_to(home)  # noqa: PTH111  (Path.home may raise)
+    names |= {name for name in _read - _written if not (holds_settings and Path(name).is_absolute())}
     installed = (sys.prefix, sys.base_prefix, Path(__file__).parent, Path(os.environ["NAVRISK_OUT"]).parent)
     found = {}
     for name in names:

@@ -13,7 +13,7 @@ from navrisk._files import members
 from navrisk.workbook import _catalog
 from navrisk.workbook._declarations import lines_of
 from navrisk.workbook._execute import Job, Outcome, execute
-from navrisk.workbook._folder import checksum, manifest
+from navrisk.workbook._folder import changed, checksum, manifest
 from navrisk.workbook._provenance import files_beside
 
 
@@ -33,7 +33,9 @@ def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) ->
         outcome = execute(dataclasses.replace(job, notebook=moved))
         if not outcome.exit_code:
             return outcome
-    if lacking := [name for name in files_beside(record) if not (home / name).is_file()]:
+    if lacking := [
+        name for name in files_beside(record) if not (run / name).is_file() and not (home / name).is_file()
+    ]:
         return Outcome(2, f"The notebook reads {', '.join(lacking)}. Put each in {run}.")
     return outcome
 
@@ -43,12 +45,17 @@ def _homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
     near = [run.resolve(), run.resolve().parent, top.resolve(), top.resolve().parent]
     original = Path(record.get("own_copy") or "").parent
     at_home = [original] if original.is_absolute() and original.is_dir() else []
-    names = [name for name in files_beside(record) if name not in record["outputs"]]
-    for home in (*near, *at_home):
-        if any((home / name).is_file() for name in names):
+    wanted = {name: value for name, value in files_beside(record).items() if name not in record["outputs"]}
+    holding = [home for home in (*near, *at_home) if any((home / name).is_file() for name in wanted)]
+    if holding[:1] == near[:1]:
+        return near[:1]
+    for home in holding:
+        if not any(changed(home, {name: [value] for name, value in wanted.items()})):
             return [home]
+    if holding:
+        return holding[-1:]
     # 0.1.0 and plain papermill do not record what the cells read.
-    return list(dict.fromkeys([*at_home, *near[: 1 if names else 2]]))
+    return list(dict.fromkeys([*at_home, *near[:2]]))
 
 
 def _notebook(run: Path, record: Mapping[str, Any]) -> _catalog.Notebook:

@@ -153,3 +153,15 @@ def test_a_record_that_cannot_be_read_is_refused(tmp_path, capsys, record, messa
     (tmp_path / "provenance.json").write_text(json.dumps(record))
     assert main(["verify", str(tmp_path)]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_notebook_is_rerun_among_its_own_files_and_not_others_of_their_name(tmp_path, file):
+    run, home = tmp_path / "runs" / "one", tmp_path / "home"
+    run.mkdir(parents=True)
+    home.mkdir()
+    file("another", name="runs/helper.py")
+    record = {"data": {"./helper.py": checksum(file("mine", name="home/helper.py"))}, "outputs": {}}
+    record["own_copy"] = str(home / "own.ipynb")
+    assert _rerun._homes(run, record, run) == [home]
+    file("edited", name="runs/one/helper.py")
+    assert _rerun._homes(run, record, run) == [run]

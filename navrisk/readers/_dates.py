@@ -107,7 +107,7 @@ def clock_text(cell: Any) -> str:
         if 0 <= cell < 1:
             return str(dt.timedelta(seconds=min(round(cell * 86400), 86399)))
         cell = f"{cell:g}" if cell >= 100 else ""
-    text = str(cell).replace("1 day, 0:00:00", "24:00")
+    text = re.sub(r"[\xa0\u202f]", " ", str(cell)).replace("1 day, 0:00:00", "24:00")
     if not _CLOCK.fullmatch(text):
         return ""
     return re.sub(r"^(\d{3})(?!\d)", r"0\1", text)

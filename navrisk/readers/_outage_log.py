@@ -1,5 +1,6 @@
 """The layouts of an outage log: dates and clock times apart, one date for both, or a duration."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,8 @@ from navrisk.readers._times import clock_of_day
 from navrisk.readers._unit_names import check_unit_names, could_name_units
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
+_HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")
+_BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
 
 
 class OutageLog(Layout):
@@ -39,6 +42,7 @@ class OutageLog(Layout):
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
+        _refuse_open_half_days(draft)
         if "end_clock" in draft.cells and "end" not in draft.cells:
             _date_the_ends(draft)
 
@@ -56,6 +60,15 @@ def _has_colon_clock(cell: Any) -> bool:
 
 def _still_down(cell: Any) -> bool:
     return isinstance(cell, str) and cell[:1].isalpha() and key(cell) in _STILL_DOWN
+
+
+def _refuse_open_half_days(draft: Draft) -> None:
+    """Beside 3:00 PM, a bare 1:00 may be of either half of the day. 01:00 and 13:00 are not in doubt."""
+    names = [name for name in ("start_clock", "end_clock") if name in draft.cells]
+    if any(_HALF_DAY.search(str(cell)) for name in names for cell in draft.cells[name].unique()):
+        for name in names:
+            bare = draft.each(name, lambda cell: isinstance(cell, str) and bool(_BARE_HOUR.fullmatch(cell)))
+            draft.refuse(name, bare.astype(bool), "has no AM or PM, though other times do. Add it")
 
 
 def _date_the_ends(draft: Draft) -> None:

@@ -189,3 +189,12 @@ def test_an_ends_date_under_an_unknown_header_is_asked_for(file):
 def test_a_row_that_names_no_single_unit_withholds_met(file, name):
     lines = [f"{unit},{day} 08:00,{day} 08:05" for unit, day in zip(("A", "B", name), DAYS, strict=False)]
     assert study(file, "unit,start,end", *lines).results["continuity_verdict"] == "not judged"
+
+
+def test_a_time_without_am_or_pm_among_others_with_it_is_refused(file):
+    with pytest.raises(InputError, match=r"row 2, column From.*no AM or PM"):
+        read_table(file("Date,From,To", "2024-03-01,1:00,3:00 PM"), formats.OUTAGE_LOG)
+    rows = read_table(
+        file("Date,From,To", "2024-03-01,01:00,3:00 PM", "2024-03-02,13:00,3:00\u202fPM"), formats.OUTAGE_LOG
+    ).rows
+    assert (rows.end - rows.start).tolist() == [dt.timedelta(hours=14), dt.timedelta(hours=2)]

@@ -4,9 +4,11 @@ import json
 import shutil
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from navrisk.cli import main
-from navrisk.workbook import _publishing, _rerun, _verify
+from navrisk.workbook import _comparing, _publishing, _rerun, _verify
 from navrisk.workbook._execute import Outcome
 from navrisk.workbook._folder import MANIFEST, checksum, to_json
 
@@ -165,3 +167,17 @@ def test_a_notebook_is_rerun_among_its_own_files_and_not_others_of_their_name(tm
     assert _rerun._homes(run, record, run) == [home]
     file("edited", name="runs/one/helper.py")
     assert _rerun._homes(run, record, run) == [run]
+
+
+@given(st.lists(st.floats(1e-5, 1e9), min_size=1, max_size=8), st.integers(0, 7), st.integers(0, 8))
+def test_one_moved_number_is_found_wherever_a_row_was_added(numbers, moved, added):
+    moved %= len(numbers)
+    stored = [f"leg {place},{number}" for place, number in enumerate(numbers)]
+    fresh = [
+        f"leg {place},{number * (1 + (1e-5 if place == moved else 1e-8))}"
+        for place, number in enumerate(numbers)
+    ]
+    fresh.insert(added, "new,1")
+    found = _comparing.changes("t.csv", *("\n".join(["leg,q", *rows]).encode() for rows in (stored, fresh)))
+    counted = [change.text.partition(":")[0] for change in found if not change.in_presentation]
+    assert counted == [f"t.csv, row {moved + 2} (leg {moved}), q"]

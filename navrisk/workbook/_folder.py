@@ -52,14 +52,18 @@ def changed(folder: Path, written: Mapping[str, list[str]]) -> Iterator[str]:
             yield f"{name} was edited after the run"
 
 
+def refuse_file_as_folder(folder: Path) -> None:
+    for path in (folder, *folder.parents):
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file, not a folder. Choose another output folder.")
+
+
 def check_free(folder: Path, names: Iterable[str]) -> None:
     """Refuse a folder where one of `names` is somebody else's file."""
     written = manifest(folder)
     for name in names:
         path = folder / name
-        blocked = [parent for parent in path.parents if parent.exists() and not parent.is_dir()]
-        if blocked:
-            raise InputError(f"{blocked[0]} is a file, not a folder. Choose another output folder.")
+        refuse_file_as_folder(path.parent)
         if path.is_dir() or (path.exists() and name not in written):
             raise InputError(f"{path} was not written by navrisk. Move it, or choose another output folder.")
 

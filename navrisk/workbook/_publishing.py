@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from navrisk._errors import InputError
-from navrisk.workbook._folder import MANIFEST, check_free, checksum, manifest, to_json
+from navrisk.workbook._folder import MANIFEST, check_free, checksum, manifest, refuse_file_as_folder, to_json
 
 _STAGE, _LOCK = ".navrisk-writing", ".navrisk-lock"
 _PATIENCE_S = 1  # enough for another run that is only writing its files
@@ -138,9 +138,8 @@ def _unused_name(path: Path) -> Path:
 
 def _make(folder: Path) -> list[Path]:
     """Make a folder, and list those that were made, the outermost first."""
+    refuse_file_as_folder(folder)
     missing = [path for path in (*reversed(folder.parents), folder) if not path.is_dir()]
-    if missing and missing[0].exists():
-        raise InputError(f"{missing[0]} is a file, not a folder. Choose another output folder.")
     folder.mkdir(parents=True, exist_ok=True)
     return missing
 

@@ -47,8 +47,8 @@ def _homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
     at_home = [original] if original.is_absolute() and original.is_dir() else []
     wanted = {name: value for name, value in files_beside(record).items() if name not in record["outputs"]}
     holding = [home for home in (*near, *at_home) if any((home / name).is_file() for name in wanted)]
-    if holding[:1] == near[:1]:
-        return near[:1]
+    if run.resolve() in holding:
+        return [run.resolve()]
     for home in holding:
         if not any(changed(home, {name: [value] for name, value in wanted.items()})):
             return [home]

@@ -10,7 +10,7 @@ from typing import Any
 
 from navrisk._errors import InputError, first_lines
 from navrisk.workbook import _comparing, _publishing, _stamps
-from navrisk.workbook._execute import Outcome, side_by_side
+from navrisk.workbook._execute import side_by_side
 from navrisk.workbook._folder import MANIFEST, changed, manifest
 from navrisk.workbook._provenance import FORMAT, files_beside
 from navrisk.workbook._rerun import rerun
@@ -45,8 +45,13 @@ def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
     runs = list(records)
     outcomes = side_by_side(lambda run: rerun(run, records[run], top, cell_timeout), runs, workers)
     for place, outcome in progress(outcomes, len(runs), "run"):
-        _compare(runs[place], records[runs[place]], outcome, findings[runs[place]])
-        findings[runs[place]].notes += _read_elsewhere(outcome, top)
+        run = runs[place]
+        if outcome.exit_code:
+            findings[run].faults.append(f"cannot be rerun: {outcome.message}")
+            continue
+        fresh = json.loads(outcome.files[_RECORD])
+        _compare(run, records[run], fresh, outcome.files, findings[run])
+        findings[run].notes += _read_elsewhere(fresh, top)
     for folder, finding in findings.items():
         print(f"{folder}: {_headline(finding, folder in records)}")
         for line in (*first_lines(finding.faults, _MOST_LINES), *(f"note: {note}" for note in finding.notes)):
@@ -71,9 +76,7 @@ def _headline(finding: _Finding, is_run: bool) -> str:
 
 
 def _output_folders(top: Path) -> Iterator[Path]:
-    """Every folder that navrisk wrote, in or under `top`. A hidden manifest may have been lost in the
-    post.
-    """
+    """Every folder that navrisk wrote, in or under `top`, even one that has lost its hidden manifest."""
     for name, inner, _ in os.walk(top):
         inner[:] = sorted(each for each in inner if not each.startswith("."))
         folder = Path(name)
@@ -159,10 +162,9 @@ def _row_faults(row: Mapping[str, str], number: int, case: Path) -> Iterator[str
     if not (case / _RECORD).is_file() or not (case / "results.json").is_file():
         yield f"{case.name} is missing, or has lost its results"
         return
-    record = _read(case)
-    values = {name: value for name, value in record["parameters"].items() if name not in record["inputs"]}
+    parameters = _read(case)["parameters"]
     values = {
-        name: value for name, value in values.items() if isinstance(value, int | float) and row.get(name)
+        name: value for name, value in parameters.items() if isinstance(value, int | float) and row.get(name)
     }
     for name, value in flat(_comparing.object_of((case / "results.json").read_bytes())):
         values[f"result_{name}" if f"result_{name}" in row else name] = value
@@ -184,11 +186,14 @@ def _ledger_faults(folder: Path) -> Iterator[str]:
             yield f"ledger.csv differs from {paper}/tables/ledger.csv"
 
 
-def _compare(run: Path, record: Mapping[str, Any], outcome: Outcome, finding: _Finding) -> None:
-    if outcome.exit_code:
-        finding.faults.append(f"cannot be rerun: {outcome.message}")
-        return
-    fresh = json.loads(outcome.files[_RECORD])
+def _compare(
+    run: Path,
+    record: Mapping[str, Any],
+    fresh: Mapping[str, Any],
+    files: Mapping[str, bytes],
+    finding: _Finding,
+) -> None:
+    """`fresh` is the rerun's record, and `files` are its outputs."""
     then, now = _version(record), _version(fresh)
     inputs = [f"{name} {fresh['parameters'][name]}" for name in _unequal(record["inputs"], fresh["inputs"])]
     inputs += _unequal(files_beside(record), files_beside(fresh))
@@ -197,7 +202,8 @@ def _compare(run: Path, record: Mapping[str, Any], outcome: Outcome, finding: _F
             inputs.append(name)
         elif name.startswith("data/"):
             finding.notes.append(f"{name} has been revised")
-    moved, reworded = _moved(run, record, outcome, lenient=then != now)
+    paths = {fresh["parameters"][name]: record["parameters"][name] for name in record["inputs"]}
+    moved, reworded = _moved(run, record, files, paths, lenient=then != now)
     if moved and then != now and not inputs and not finding.faults:
         finding.faults.append(
             f"Its files are as they were written, but these moved between navrisk {then} and {now}:"
@@ -216,14 +222,12 @@ def _unequal(recorded: Mapping[str, str], fresh: Mapping[str, str]) -> list[str]
 
 
 def _moved(
-    run: Path, record: Mapping[str, Any], outcome: Outcome, lenient: bool
+    run: Path, record: Mapping[str, Any], files: Mapping[str, bytes], paths: Mapping[str, str], lenient: bool
 ) -> tuple[list[str], list[str]]:
     """What moved, and what was only reworded or added. The same version of navrisk may do neither."""
-    given = json.loads(outcome.files[_RECORD])["parameters"]
-    paths = {given[name]: record["parameters"][name] for name in record["inputs"]}
     moved, reworded = [], []
     for name in sorted(record["outputs"], key=lambda name: name != "results.json"):
-        changes = _changes(run, name, outcome.files.get(name), paths)
+        changes = _changes(run, name, files.get(name), paths)
         passed = [change.text for change in changes if lenient and change.in_presentation]
         counted = [change.text for change in changes if not (lenient and change.in_presentation)]
         moved += first_lines(counted, _MOST_LINES if name == "results.json" else _MOST_A_TABLE)
@@ -232,11 +236,8 @@ def _moved(
     return moved, reworded
 
 
-def _read_elsewhere(outcome: Outcome, top: Path) -> list[str]:
+def _read_elsewhere(fresh: Mapping[str, Any], top: Path) -> list[str]:
     """So that a sender sees what would not go with the folder."""
-    if outcome.exit_code:
-        return []
-    fresh = json.loads(outcome.files[_RECORD])
     paths = [Path(fresh["parameters"][name]) for name in fresh["inputs"]]
     paths += [Path(fresh["own_copy"]).parent / name for name in files_beside(fresh)]
     outside = [str(path) for path in paths if not path.is_relative_to(top.resolve())]

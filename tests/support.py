@@ -1,8 +1,10 @@
 """What several test modules share."""
 
 import ast
+import contextlib
 import csv
 import functools
+import io
 import json
 import os
 import subprocess
@@ -17,6 +19,7 @@ import nbformat
 import pytest
 
 from navrisk._errors import ClaimError
+from navrisk.cli import main
 from navrisk.workbook import _catalog
 from navrisk.workbook._parameters import check
 
@@ -84,8 +87,15 @@ def call(*words, **options):
 
 
 def navrisk(*words, cwd, expect=0):
-    done = call(*NAVRISK, *words, cwd=cwd)
-    assert done.returncode == expect, done.stdout + done.stderr
+    """Run a command in this process, which has its imports already. Its kernels are real ones."""
+    with (
+        contextlib.chdir(cwd),
+        contextlib.redirect_stdout(io.StringIO()) as out,
+        contextlib.redirect_stderr(io.StringIO()) as err,
+    ):
+        exit_code = main(list(map(str, words)))
+    done = SimpleNamespace(stdout=out.getvalue(), stderr=err.getvalue())
+    assert exit_code == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stderr
     return done
 
@@ -111,8 +121,11 @@ def contents(folder):
     }
 
 
-def own_copy(folder, *sources):
-    """A user's copy of a notebook, cut down to its parameters and these cells, so that it runs fast."""
+def own_copy(folder, *sources, before_start=()):
+    """A user's copy of a notebook, cut down to its parameters and these cells, so that it runs fast.
+
+    The cells `before_start` need not wait for the imports.
+    """
     notebook = json.loads(_catalog.entry("rank_failure_modes").path.read_bytes())
     first = next(cell for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", ()))
     first["source"] = "".join(first["source"]) + "\npause = 0"
@@ -121,7 +134,7 @@ def own_copy(folder, *sources):
     )
     notebook["cells"] = [first] + [
         first | {"id": f"own-{place}", "metadata": {}, "source": source}
-        for place, source in enumerate((start, *sources, "book.finish()"))
+        for place, source in enumerate((*before_start, start, *sources, "book.finish()"))
     ]
     (folder / "own.ipynb").write_text(json.dumps(notebook), encoding="utf-8")
     return folder / "own.ipynb"

@@ -36,6 +36,7 @@ def test_console_examples_run(page, tmp_path):
     for program, *words in map(shlex.split, lines):
         done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
+        assert "Traceback" not in done.stderr
 
 
 def test_the_readme_has_the_ledgers_tally_and_this_version(ledger):

@@ -75,6 +75,18 @@ def page(browser):
     page.close()
 
 
+def show_only_the_explorer(path):
+    """All the code up to it still runs. Showing the text, tables and figures would take twice as long."""
+    notebook = json.loads(path.read_bytes())
+    code = [cell | {"outputs": []} for cell in notebook["cells"] if cell["cell_type"] == "code"]
+    place = next(i for i, cell in enumerate(code) if "skip-execution" in cell["metadata"].get("tags", ()))
+    parameters, *method = code[:place]
+    no_figures = "%%capture\n%env NAVRISK_LEDGER=ledger.json"
+    joined = "\n".join([no_figures, *("".join(cell["source"]) for cell in method)])
+    notebook["cells"] = [parameters, method[0] | {"source": joined}, code[place]]
+    path.write_text(json.dumps(notebook))
+
+
 @pytest.mark.parametrize(
     "name, moved, verdict",
     [
@@ -86,11 +98,7 @@ def page(browser):
     ],
 )
 def test_an_explorer_follows_its_slider(lab, page, name, moved, verdict):
-    # Typesetting the text and the stored outputs would take longer than all the rest.
-    path = lab.folder / "notebooks" / "papers" / f"{name}.ipynb"
-    notebook = json.loads(path.read_bytes())
-    notebook["cells"] = [cell | {"outputs": []} for cell in notebook["cells"] if cell["cell_type"] == "code"]
-    path.write_text(json.dumps(notebook))
+    show_only_the_explorer(lab.folder / "notebooks" / "papers" / f"{name}.ipynb")
     lab(page, f"papers/{name}")
     shown, picture = page.locator(".navrisk-verdict b").first, page.locator("img.widget-image")
     expect(shown).not_to_contain_text(verdict)

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import contents, navrisk, own_copy, papermill, results
+from support import NAVRISK, call, contents, navrisk, own_copy, papermill, results
 
 from navrisk.workbook import _catalog
 
@@ -40,7 +40,8 @@ def test_a_run_leaves_its_files_and_keeps_text_as_text(first_run):
 
 
 def test_two_runs_give_the_same_bytes(first_run):
-    navrisk(*RUN, "--out", "second", cwd=first_run)
+    """In another process, whose sets have another order."""
+    assert call(*NAVRISK, *RUN, "--out", "second", cwd=first_run).returncode == 0
     assert contents(first_run / "second") == contents(first_run / "first")
 
 

@@ -67,7 +67,7 @@ def stuck_processes(folder):
 
 @pytest.fixture
 def folder(tmp_path):
-    own_copy(tmp_path, STUCK)
+    own_copy(tmp_path, before_start=[STUCK])
     (tmp_path / "cases.csv").write_text("pause\n1\n2\n")
     (tmp_path / "hold").touch()
     return tmp_path
@@ -124,11 +124,11 @@ def test_ctrl_c_is_heard_when_another_thread_receives_it(folder):
 
 
 def test_the_cell_timeout_ends_a_stuck_kernel_and_its_children(folder):
-    with command("run", "own.ipynb", "--cell-timeout", 20, cwd=folder) as process:
+    with command("run", "own.ipynb", "--cell-timeout", 8, cwd=folder) as process:
         stuck = stuck_processes(folder)
         assert process.wait(120) == 1
         assert_all_end(stuck)
-        assert "longer than 20 s" in process.stderr.read()
+        assert "longer than 8 s" in process.stderr.read()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, 9])

@@ -51,8 +51,9 @@ def png(figure: Figure, dpi: int = _DPI) -> bytes:
     if _glyphs.lend_fonts(figure):  # the ticks have their labels only once they have been drawn
         canvas.draw()
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "png", dpi=(dpi, dpi))
-    # The layout is settled now; saving the PDF need not work it out again.
-    figure.set_layout_engine("none")
+    # The layout is settled now. With any engine, even "none", saving the PDF would draw the figure twice.
+    with plt.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
     return stream.getvalue()
 
 

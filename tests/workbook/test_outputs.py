@@ -1,6 +1,7 @@
 import io
 import warnings
 
+import matplotlib
 import openpyxl
 import pandas as pd
 from matplotlib.figure import Figure
@@ -33,3 +34,15 @@ def test_a_letter_that_the_font_lacks_comes_from_another_or_is_named():
             _display.pdf(figure)
         assert (raised, _glyphs.lacking(figure)) == ([], label.replace(script_a, ""))
         assert (len(figure.axes[0].get_xticklabels()[0].get_fontfamily()) > 1) == (label == script_a)
+
+
+def test_a_pdf_keeps_the_pictures_layout_whatever_the_users_matplotlib_settings():
+    figure = Figure(layout="constrained")
+    axes = figure.subplots()
+    figure.colorbar(axes.imshow([[1, 2]]))
+    with matplotlib.rc_context({"figure.autolayout": True}):
+        _display.png(figure)
+        place, drawings = axes.get_position().bounds, []
+        figure.canvas.mpl_connect("draw_event", drawings.append)
+        _display.pdf(figure)
+    assert (axes.get_position().bounds, len(drawings)) == (place, 1)

@@ -47,7 +47,7 @@ def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.
 
 
 def _ships_in(ships: pd.DataFrame, section: str) -> pd.DataFrame:
-    return ships[ships.section.fillna("").isin(["", section])] if "section" in ships else ships
+    return ships[ships.section.astype(object).fillna("").isin(["", section])] if "section" in ships else ships
 
 
 def _radius(section: Any) -> float | None:

@@ -42,7 +42,7 @@ class Chart:
 
 def _coordinates(sections: pd.DataFrame, column: str, kind: str) -> list[FloatArray]:
     found = []
-    for name, text in zip(sections.section, sections[column].fillna(""), strict=True):
+    for name, text in zip(sections.section, sections[column].astype(object).fillna(""), strict=True):
         shape = shapely.from_wkt(text or "MULTIPOINT EMPTY", on_invalid="ignore")
         points = shapely.get_coordinates(shape, include_z=True)
         if shape is None or shape.geom_type != kind or not (np.abs(points[:, :2]) <= [360, 90]).all():
@@ -56,7 +56,7 @@ def _coordinates(sections: pd.DataFrame, column: str, kind: str) -> list[FloatAr
 
 def chart_of(sections: pd.DataFrame) -> Chart | None:
     """None unless every section has a geometry."""
-    if "geometry" not in sections or sections.empty or not sections.geometry.fillna("").all():
+    if "geometry" not in sections or sections.empty or not sections.geometry.astype(object).fillna("").all():
         return None
     route = Route(_coordinates(sections, "geometry", "LineString"))
     edges: list[tuple[FloatArray, FloatArray] | None] = []

@@ -66,7 +66,7 @@ def _companion(memory: FloatArray) -> FloatArray:
 
 
 def learn(healthy: FloatArray, resolutions: FloatArray | None = None) -> Noise:
-    """Fit by least squares, at the order that Schwarz's criterion prefers.
+    """Fit by least squares, at the order that Schwarz's criterion prefers, with the unbiased covariance.
 
     `resolutions` are the steps to which the sensors round. They set a floor under the noise and the offsets.
     """

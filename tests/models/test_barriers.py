@@ -58,6 +58,12 @@ def test_runaway_coupling_names_its_loop():
         replace(ALIKE, coupling=np.array([[0, 0.2, 0], [0, 0, 1.2], [0, 0.9, 0]]))
 
 
+def test_a_strong_coupling_is_allowed_if_its_loop_dies_out():
+    ship = replace(PAIR, coupling=np.array([[0, 1.5], [0.6, 0]]))
+    first = (0.01 + 0.6 * 0.1) / (1 - 1.5 * 0.6)
+    assert barriers.local_risks(ship, 0)[0] == approx([first, 0.1 + 1.5 * first])
+
+
 @pytest.mark.parametrize("memory", [0, 0.125, 50])
 def test_threat_through_events_equals_quadrature(memory):
     def total(t):

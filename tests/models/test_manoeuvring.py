@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import solve_ivp
 
+from navrisk import InputError
 from navrisk.models import jam_trials
 from navrisk.models.manoeuvring import KNOT, accelerations, revolutions_for, tanker
 from navrisk.papers import inputs
@@ -112,6 +113,37 @@ def test_the_hulls_outermost_point():
     runs = jam_trials.run(tanker(*SHIPS.T, CONSTANTS), 8, 5, 0, ANCHOR, tracks=True)
     assert runs.starboard_m == approx([45, 101, 151], abs=0.5)
     assert runs.tracks.groupby("run").speed_kn.last().tolist() == approx([5, 3.5, 3], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "place, value, name",
+    [
+        (0, 0, "length_m"),
+        (3, 0, "block_coefficient"),
+        (3, 1.1, "block_coefficient"),
+        (4, 0, "service_speed_kn"),
+    ],
+)
+def test_an_impossible_ship_is_refused(place, value, name):
+    dimensions = SHIPS[0].copy()
+    dimensions[place] = value
+    with pytest.raises(InputError, match=name):
+        tanker(*dimensions, CONSTANTS)
+
+
+def test_a_trial_needs_headway():
+    with pytest.raises(InputError, match="speed_kn"):
+        jam_trials.run(tanker(*SHIPS[0], CONSTANTS), 0, 5, 0, [3])
+
+
+def test_a_rudder_shorter_than_the_screw_lies_wholly_in_its_race():
+    assert tanker(*SHIPS[0], CONSTANTS | {"parent_rudder_span_m": 8}).in_race == 1
+
+
+def test_the_air_is_still_unless_a_wind_is_given_and_that_blows_from_ahead():
+    state = tanker(*SHIPS[0], CONSTANTS), 3, -0.3, 0.004, 0.1, 1
+    assert accelerations(*state) == accelerations(*state, wind=0)
+    assert accelerations(*state, wind=9) == accelerations(*state, wind=9, wind_from=0)
 
 
 def test_the_outline_turns_with_the_heading():

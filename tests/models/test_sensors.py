@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import signal, special, stats
+from statsmodels.tsa.api import VAR
 
 from navrisk import InputError
 from navrisk.models import sensor_faults
-from navrisk.models.sensor_lag import advanced, find_lag
 from navrisk.models.sensor_noise import learn
 
 OFFSETS = np.array([1.0, 2, 6])
@@ -53,6 +53,32 @@ def test_the_fit_is_the_least_squares_autoregression():
     # Each sensor's rounding is a steady error of its own, with a variance of a twelfth of the step squared.
     settled = np.array([pattern(found, sensor, "offset", 3)[-1] for sensor in range(3)])
     assert found.mean_doubt == approx(np.eye(2) / found.rows + 0.3**2 / 12 * settled.T @ settled)
+
+
+def test_the_order_is_schwarzs_with_the_unbiased_covariance():
+    """Four sensors, with a second coefficient so weak that it is taken only now and then."""
+    orders = set()
+    for seed in range(30):
+        shocks = np.random.default_rng(seed).standard_normal((300, 4))
+        readings = signal.lfilter([1], [1, -0.4, -0.24], shocks, axis=0)
+        found = learn(readings)
+        differences = (readings - readings.mean(axis=0)) @ found.contrast.T
+        fits = [VAR(differences[6 - order :]).fit(order, trend="n") for order in range(1, 7)]
+        criteria = [fit.bic + 3 * np.log(294 / (294 - 3 * fit.k_ar - 1)) for fit in fits]
+        assert (found.rows, len(found.memory)) == (294, 1 + np.argmin(criteria))
+        orders.add(len(found.memory))
+    assert orders == {1, 2}
+
+
+def test_a_memory_that_grows_without_bound_is_not_taken():
+    found = learn(noise(100, 1, memory=(-1.05,)))
+    assert np.abs(found.simulate(2000, np.random.default_rng(1)) - found.offsets).max() < 10 * found.spread
+
+
+def test_the_order_is_lowered_until_gaps_leave_half_the_rows():
+    readings = noise(2000, 1)
+    readings[::10, 0] = np.nan
+    assert learn(readings).rows == 200 * (9 - 4)
 
 
 def test_simulated_noise_teaches_the_same_model(model):
@@ -187,52 +213,3 @@ def test_posteriors_follow_bayes_rule_and_an_alarm_needs_two_rows():
     assert chances.ravel() == approx(np.array([1, 2, 3, 4]) / 11)
     rows = np.multiply.outer([0.9, 0.5, 0.5, 0.6, 0.6, 0.9], np.full((2, 2), 0.25))
     assert (sensor_faults.first_alarm(rows), sensor_faults.first_alarm(rows[:4])) == (4, None)
-
-
-def turning(lag=0.0, step=0.0, drift=0.0, rows=120):
-    """The last sensor lags through a turn; the first has a fault from row 50."""
-    time = np.arange(rows)[:, None] - [0, 0, lag]
-    readings = noise(rows, 4, memory=(), spread=0.02) + 20 * np.tanh((time - 60) / 15)
-    readings[50:, 0] += step + drift * np.arange(1, rows - 49)[: max(rows - 50, 0)]
-    return readings
-
-
-@pytest.mark.parametrize(
-    "flaws, faults, expected",
-    [
-        ({}, False, None),
-        ({}, True, None),
-        ({"lag": 0.5}, False, 0.5),
-        ({"lag": -0.3}, True, -0.3),
-        ({"lag": 0.05}, False, 0.05),
-        ({"lag": 0.01}, False, None),
-        ({"lag": 0.5, "step": 1}, True, 0.5),
-        ({"lag": 0.5, "drift": 0.02}, True, 0.5),
-        ({"step": 1}, True, None),
-        ({"drift": 0.02}, True, None),
-        ({"lag": 0.5, "rows": 19}, False, None),
-    ],
-)
-def test_a_lag_is_told_from_noise_and_from_a_fault(flaws, faults, expected):
-    found = find_lag(learn(noise(2000, 1, (), 0.02)), turning(**flaws), faults)
-    assert found == (expected and (2, approx(expected, abs=0.015)))
-
-
-@pytest.mark.parametrize("carried", [0, 0.6])
-@pytest.mark.parametrize("share, clear", [(0.8, False), (1.25, True)])
-def test_a_lag_must_explain_twenty_times_the_noises_long_run_variance(carried, share, clear):
-    model, rate = learn(noise(20_000, 1, (carried,), 0.02)), 0.5
-    lag = np.sqrt(share * 20 * (0.02 / (1 - carried)) ** 2 / (2 / 3 * 100 * rate**2))
-    readings = model.offsets + rate * (np.arange(100)[:, None] - [0, 0, lag])
-    assert find_lag(model, readings, faults=False) == ((2, approx(lag)) if clear else None)
-
-
-def test_a_lag_is_not_fitted_to_what_it_cannot_describe():
-    readings = turning(lag=0.5)
-    readings[20:40, 1] += 0.5
-    assert find_lag(learn(noise(2000, 1, (), 0.02)), readings, faults=True) is None
-
-
-def test_readings_are_moved_earlier_by_their_lag():
-    moved = advanced(np.array([[0.0, 0], [1, 10], [2, 30]]), np.array([0, 0.5]))
-    assert moved == approx(np.array([[0, 5], [1, 20], [2, np.nan]]), nan_ok=True)

@@ -139,6 +139,13 @@ def test_an_area_holds_its_margin_across_the_date_line():
     assert WGS84.inv(0, -60, 0, -60 - (area.half_lat - 0.1))[2] == approx(10_100, abs=100)
 
 
+def test_a_wide_margin_holds_in_high_latitudes():
+    area = Area.around(0.0, 85.0, 300_000)
+    bearings = np.radians(np.arange(0, 360, 5))
+    lon, lat = degrees(300_000 * np.sin(bearings), 300_000 * np.cos(bearings), origin=(0.0, 85.0)).T
+    assert (np.abs(lon).max() < area.half_lon, np.abs(lat - 85).max() < area.half_lat) == (True, True)
+
+
 def route(*sections, **plan):
     return Route([degrees(*np.array(section, float).T, **plan) for section in sections])
 
@@ -161,6 +168,12 @@ def test_the_frame_of_a_route_runs_on_past_its_ends(turned):
     assert across == approx([30, -20, -50, 20, -50], abs=0.05)
     assert line.place(along[:4], across[:4]) == approx(points[:4], abs=0.05)
     assert [*line.starts, *line.middles, *line.ends] == approx([0, 1000, 500, 1500, 1000, 2000], abs=0.05)
+
+
+def test_the_frame_follows_the_first_piece_of_a_line_that_turns_at_once():
+    line = route([(0, 0), (0, 500), (900, 500)])
+    along, across = line.frame(line.project(*degrees([30, -20], [200, -100]).T))
+    assert [*along, *across] == approx([200, -100, 30, -20], abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -208,6 +221,11 @@ def test_a_position_just_past_the_gate_or_on_it_makes_one_crossing():
         assert crossed(*rows).crossings.forward.tolist() == [True, True]
 
 
+def test_three_positions_are_a_voyage_that_makes_a_pair_within_it_stray():
+    far = [(7, 20 * i, 0, 90_000 + 50 * i) for i in range(3)]
+    assert crossed(*far, (7, 10, -80, -50), (7, 30, -80, 50)).crossings.empty
+
+
 def test_a_track_is_joined_across_the_date_line():
     rows = (1, 0, -30, -40), (1, 10, 0, 90_000), (1, 20, 30, 40)
     assert len(crossed(*rows, origin=(180.0, 60.0)).crossings) == 1
@@ -248,6 +266,24 @@ def test_limits_find_a_thin_pier_on_its_own_side_and_pass_over_the_cut_off_ends(
         approx((80, 200), abs=0.1),
         approx((100, 60), abs=0.1),
     )
+
+
+def test_a_sections_limits_are_taken_right_up_to_its_ends_and_no_further():
+    """The shore closes in by 10 m for each metre, just across the joint."""
+    line = route(*TWO_REACHES)
+    port = [(-200, -500), (-200, 990), (-20, 1008), (-20, 3500)]
+    starboard = [(300, 3500), (300, 1010), (30, 983), (30, -500)]
+    water = shapely.Polygon(line.project(*degrees(*np.array(port + starboard, float).T).T))
+    assert line.limits(0, water) == approx((100, 30), abs=0.3)
+    assert line.limits(1, water) == approx((20, 200), abs=0.3)
+
+
+def test_a_pier_with_a_square_end_is_found_between_two_rays():
+    line = route(*TWO_REACHES)
+    pier = [(200, 1701), (60, 1701), (60, 1701.3), (200, 1701.3)]
+    shore = [(-100, -500), (200, -500), *pier, (200, 3500), (-100, 3500)]
+    water = shapely.Polygon(line.project(*degrees(*np.array(shore, float).T).T))
+    assert line.limits(1, water) == approx((100, 60), abs=0.1)
 
 
 def passed(*rows, reach=((100, 200), (50, 50))):
@@ -320,6 +356,14 @@ def test_a_chart_has_each_limit_on_its_own_side():
     for bad in ("north", "POINT (12 60)", "LINESTRING (12 60, 12 91)"):
         with pytest.raises(InputError, match="geometry of 'b'"):
             chart_of(sections.assign(geometry=[lines[0], bad]))
+
+
+def test_a_limit_beyond_the_centre_of_a_bend_is_drawn_on_the_line():
+    bend = degrees(*arc(200, 180).T)
+    columns = {"section": ["a"], "port_m": [50], "starboard_m": [900]}
+    chart = chart_of(pd.DataFrame(columns | {"geometry": [shapely.LineString(bend).wkt]}))
+    [(_, inner)] = chart.edges
+    assert chart.route.degrees(inner) == approx(bend)
 
 
 def silences(*hours, ships=1):

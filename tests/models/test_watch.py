@@ -155,7 +155,7 @@ def test_with_channels_to_spare_a_request_is_lost_only_to_a_failure_in_this_leg_
     expected = [(1 - carried) * 10 / 15 + carried * 3 / 12, 3 / 12]
     assert watch_sizing.voyage([first, second], [0.1, 0.2], channels=3).during == approx(expected, rel=1e-6)
     through_the_second = 3 / 12 + (10 / 15 - 3 / 12) * np.exp(-12 * 0.2)
-    during = watch_sizing.voyage([first, second, first], [0.1, 0.2, 0.3], channels=3).during
+    during = watch_sizing.voyage([first, second, first, first], [0.1, 0.2, 0.3, 0.4], channels=3).during
     assert during[0] == approx((1 - carried) * 10 / 15 + carried * through_the_second, rel=1e-6)
 
 
@@ -187,7 +187,22 @@ def test_the_simulations_standard_error_and_count_of_events():
 
 
 def test_the_team_is_counted_only_after_its_warm_up():
+    """A team with channels to spare starts idle. Counted from then, 1 request in 30 would seem lost."""
+    run = watch_simulation.simulate_team(watch.WatchRates(20, 1, 1, 0, 0), 50, False, seed=1)
+    assert abs(run.share - 1) < 4 * run.standard_error < 0.005
+    # A thousand watches of 30 h, with 20 requests an hour, of which the last hour's are still in hand.
+    assert run.events == approx(1000 * 20 * (30 + 29), rel=0.005)
+
+
+def test_the_warm_up_waits_for_slow_repairs():
     slow_to_settle = watch.WatchRates(20, 100, 0.5, 0, 0.5)
     run = watch_simulation.simulate_team(slow_to_settle, 1, False, seed=1)
     assert abs(run.share - watch.served_share(slow_to_settle)) < 4 * run.standard_error
     assert run.events > 1000 * 60 * 20  # a thousand watches of 60 h, with 20 requests an hour
+
+
+@pytest.mark.parametrize("channels, needed", [(30, 30), (31, None)])
+def test_up_to_thirty_channels_are_tried(channels, needed):
+    terms = [30**n / factorial(n) for n in range(channels + 1)]
+    just_reached = 1 - terms[-1] / sum(terms) - 1e-6
+    assert watch_sizing.channels_needed(watch.WatchRates(30, 1, 1, 0, 0), just_reached) == needed

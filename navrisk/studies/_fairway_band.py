@@ -60,8 +60,8 @@ def what_changes(pairs: pd.DataFrame, alternatives: pd.DataFrame, band: Band, fl
     overrun = band.pairs[band.pairs.anchors & (band.pairs.rudder_exceedance >= _NOTABLE_OVERRUN)]
     if len(overrun):
         changes.append(
-            f"in {some(overrun.section.unique(), 4)}, ships that the paper stops in time reach the danger "
-            f"after up to {percent(overrun.rudder_exceedance.max())} of jams towards it"
+            f"up to {percent(overrun.rudder_exceedance.max())} of the jams towards a danger reach it in "
+            f"{some(overrun.section.unique(), 4)}, where by the paper those ships stop in time"
         )
     if changes and not changes[0].startswith("accidents"):
         changes.insert(0, f"the total changes little, to {figures(after, 2)} a year")

@@ -16,6 +16,7 @@ from navrisk.studies._fairway_pairs import (
     summed,
     years_between,
 )  # fmt: skip
+from navrisk.studies._fairway_wind import AnyWind, in_any_wind
 
 FLOOR_PER_YEAR = 1e-9
 _UNDER_FLOOR = f"under {figures(FLOOR_PER_YEAR)} a year, which this model cannot tell from zero"
@@ -61,12 +62,12 @@ def findings(
         ]
         answer += [*_costs(pairs, whole), _largest_ship(pairs, limits)]
     else:
-        answer = [
-            _headline(sections, alternatives),
-            _drivers(pairs, whole, sections),
-            *_costs(pairs, whole),
-        ]
-        answer += [_largest_ship(pairs, limits), *_trust_and_next_steps(sections, setting)]
+        any_wind = in_any_wind(pairs, alternatives, setting)
+        headline = _headline(sections, alternatives)
+        if any_wind and (any_wind.section or any_wind.alternative):
+            headline += " That changes if failures of machinery are as dangerous in lighter winds."
+        answer = [headline, _drivers(pairs, whole, sections), *_in_any_wind(any_wind, setting)]
+        answer += [*_costs(pairs, whole), _largest_ship(pairs, limits), *_trust_and_next_steps(sections)]
     results = {f"{name}_per_year": whole[name] for name in (*CAUSES, "total")} | {
         "return_years": years_between(pd.Series([whole.total])).iloc[0],
         "blocking_per_year": pairs.blocking.sum(),
@@ -134,13 +135,12 @@ def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
     if helpful.empty:
         return f"{where}, and none of the changes tried lowers the risk by as much as 1 %."
     best = helpful.iloc[helpful.total.argmin()]
-    change = (
-        f"making the fairway {best.alternative}"
-        if "wider" in best.alternative
-        else f"a cut to {best.alternative}"
-    )
     cut = "over 99 %" if best.share_of_today < 0.01 else percent(1 - best.share_of_today)
-    return f"{where}; of the changes tried, {change} lowers accidents most, by {cut}."
+    return f"{where}; of the changes tried, {_change(best.alternative)} lowers accidents most, by {cut}."
+
+
+def _change(alternative: str) -> str:
+    return f"making the fairway {alternative}" if "wider" in alternative else f"a cut to {alternative}"
 
 
 def _drivers(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> str:
@@ -158,6 +158,21 @@ def _drivers(pairs: pd.DataFrame, whole: pd.Series, sections: pd.DataFrame) -> s
             f" Among the ships, {ships.idxmax()} has the largest share, {percent(ships.max() / whole.total)}."
         )
     return text
+
+
+def _in_any_wind(found: AnyWind | None, setting: Setting) -> list[str]:
+    if min(setting.crosswind, setting.sternwind) == 1:
+        return []
+    text = "Failures of machinery count only in the strongest allowed wind, so the total may be too low."
+    if found:
+        text += f" If they were as dangerous in any wind, accidents would come {_how_often(found.total)}."
+        if found.section:
+            text += f" {found.section} would then carry the most risk."
+        if found.cause:
+            text += f" The largest cause would be {_CAUSES[found.cause][0]}."
+        if found.alternative:
+            text += f" The best change would be {_change(found.alternative)}."
+    return [text]
 
 
 def _costs(pairs: pd.DataFrame, whole: pd.Series) -> list[str]:
@@ -196,32 +211,23 @@ def _largest_ship(pairs: pd.DataFrame, limits: pd.DataFrame) -> str:
             f"{figures(longest_tested)} m, stops at anchor in every section. Longer ones are extrapolated."
         )
     text = (
-        f"With a jammed rudder, ships up to {int(largest)} m long stop at anchor in every section; "
-        f"{tightest.section} sets that limit"
+        f"With a jammed rudder, the limit for stopping at anchor is a length of {int(largest)} m, with no "
+        f"margin: at that length, half of the jams towards the nearer danger in {tightest.section} reach it."
     )
     if not tightest.tested_length:
-        text += ", which lies below the tested lengths"
-    text += ". It has no margin: at the limit, half of the jams towards that side reach the danger."
+        text += " That limit lies below the tested lengths."
     if len(longer := pairs.ship[pairs.ship_length_m > largest].unique()):
         text += f" Over the limit: {some(longer, 4)}."
     return text
 
 
-def _trust_and_next_steps(sections: pd.DataFrame, setting: Setting) -> list[str]:
+def _trust_and_next_steps(sections: pd.DataFrame) -> list[str]:
     worst = _costliest(sections)
     rests_on = _CAUSES[sections.loc[worst, list(CAUSES)].idxmax()][1]
     trust = (
         "These are orders of magnitude, for comparing sections. The paper behind them tests none against "
         "real accidents, and leaves out collisions and human error."
     )
-    chances = {"rudder": setting.crosswind, "engine": setting.sternwind, "blackout": setting.crosswind}
-    if min(chances.values()) < 1:
-        trust += (
-            " Failures of machinery count only in the strongest allowed wind, so the total may be too low."
-        )
-    if 0 < min(chances.values()) < 1:
-        most = sections.weather.sum() + sum(sections[cause].sum() / each for cause, each in chances.items())
-        trust += f" If they were as dangerous in any wind, accidents would come {_how_often(most)}."
     return [
         trust,
         f"Next, check what the figure for {worst} rests on: {rests_on}. Then price the changes: their own "
@@ -288,12 +294,18 @@ def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
             "Tracks measured in all weathers understate how far ships stray in the strongest wind, so "
             "accidents from bad weather may be too few."
         )
+    measured = pairs.section[pairs.width_from != "MTEC"].unique()
+    if 0 < len(measured) < pairs.section.nunique() and pairs.weather.notna().any():
+        warnings.append(
+            f"How far ships stray is measured in {some(measured, 4)}, but elsewhere taken from a "
+            "design rule, "
+            "which can give far fewer accidents. So do not compare the sections by bad weather."
+        )
     if len(rough := pairs.section[strikes_at_untested_speed(pairs)].unique()):
         warnings.append(
             f"After a jam in {some(rough, 4)}, the speed at the danger lies outside the 3 to 6 "
             "knots that the "
-            "paper covers. That speed and its energy are rough, and 0 does not mean that the ship "
-            "stops short."
+            "paper covers. That speed and its energy are rough; she reaches the danger even where they are 0."
         )
     warnings.append(
         "Speed enters mainly as time spent in a section, so a slower passage can show more accidents. "

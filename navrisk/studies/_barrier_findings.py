@@ -110,8 +110,15 @@ def _state_now(run: Run, has_events: bool) -> str:
         verdict = f"The ship has no safety margin {when}: {index}, but recent risk uses up the rest."
     elif history.triggered[-1]:
         verdict = f"The ship needs action {when}: {index}, and is rising too fast to leave time to react."
+    elif 60 * run.now.hours_left() < run.policy.reaction_min:
+        verdict = (
+            f"The ship needs action {when}, though the paper's trigger is not firing: {index}, but its "
+            "safety margin will go in less than the time needed to react."
+        )
     else:
         verdict = f"The ship is within its risk limit {when}: {index}."
+    if history.margin[-1] > 0 and (history.margin <= 0).any():
+        verdict += " Earlier in the run it had no safety margin."
     faults = " ".join(_faults(run.conditions))
     if faults:
         return f"{verdict} {faults}" if history.triggered[-1] else f"{faults} {verdict}"
@@ -227,6 +234,8 @@ def _past(run: Run, triggers: pd.DataFrame, gone_at: float) -> str:
     )
     if gone_at > first["from minute"]:
         line += f" The margin ran out at minute {_minute(gone_at)}."
+    if 0 < gone_at < first["from minute"] + run.policy.reaction_min:
+        line += f" The warning was shorter than the {run.policy.reaction_min:g} min needed to react."
     return line
 
 
@@ -247,7 +256,7 @@ def _clocks(results: dict[str, Any]) -> list[str]:
     if results["time_to_critical_h"] < math.inf:
         line += (
             f' The source paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is the '
-            "margin over the index's present rate of rise; it ignores that past risk keeps gathering."
+            "margin divided by the index's present rate of rise; it ignores that past risk keeps gathering."
         )
     return [line]
 
@@ -311,7 +320,7 @@ def _ranges(bands: pd.DataFrame) -> str:
         f"{score} These figures take the middle of each input's range. In "
         f"{last.trigger_probability * last.draws:,.0f} of {last.draws:,.0f} draws from the ranges "
         "the trigger for "
-        f"action has fired by minute {_minute(last.minute)}, and 90 % of the draws then have a margin from "
+        f"action has fired by minute {_minute(last.minute)}. Of all the draws, 90 % then have a margin from "
         f"{_level(last.margin_low)} to {_level(last.margin_high)}."
     )
 

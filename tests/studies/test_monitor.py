@@ -41,11 +41,26 @@ def test_three_alike_subsystems(file):
     assert study(file, ALIKE, LINKS, duration_min=300).results["margin_gone_min"] == 264
 
 
+def test_a_trigger_that_comes_too_late_is_said_to(file):
+    """The margin goes at minute 264. At minute 250, the paper's time to critical is still about an hour."""
+    before = study(file, ALIKE, LINKS, duration_min=250, reaction_min=20)
+    assert np.isnan(before.results["trigger_min"])
+    assert before.answer[0].startswith("The ship needs action now, at minute 250, though the paper's trigger")
+    assert (
+        study(file, ALIKE, LINKS, duration_min=240, reaction_min=20)
+        .answer[0]
+        .startswith("The ship is within")
+    )
+    after = study(file, ALIKE, LINKS, duration_min=300, reaction_min=20)
+    assert "The warning was shorter than the 20 min needed to react." in " ".join(after.answer)
+
+
 def test_a_failure_triggers_until_it_is_repaired(file):
     found = study(file, ALIKE, LINKS, ["45,b,repair,", "30,B,failure,", "500,a,failure,"], duration_min=60)
     assert found.triggers.to_numpy().tolist() == [[30, 45, "the index is over the threshold"]]
     assert found.repairs.repair.tolist() == ["a", "c"]
     assert "The same work on c would do as well" in " ".join(found.answer)
+    assert "Earlier in the run it had no safety margin." in found.answer[0]
     assert "1 row, up to minute 500" in found.warnings[0]
 
 

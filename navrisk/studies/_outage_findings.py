@@ -11,7 +11,10 @@ from navrisk.studies._outage_periods import Window, as_arrays, measured
 
 _MOST_LOST = 0.1  # the share of records that may be left out before `met` is withheld
 _YEAR_H = 8760
-_IMO = "the International Maritime Organization's requirement for harbour and coastal waters (A.1046)"
+_IMO = (
+    "the International Maritime Organization's requirement for radionavigation in harbour and coastal "
+    "waters (A.1046)"
+)
 
 
 def findings(
@@ -116,6 +119,8 @@ def _basis(pooled: pd.Series, window: Window, by_unit: pd.DataFrame) -> str:
             f" An outage came every {figures(pooled.mean_uptime_h, 2)} h of a unit's service, and lasted "
             f"{figures(pooled.mean_downtime_h, 2)} h on average."
         )
+        if early := int(pooled.outages - pooled.failures):
+            text += f" The time between them leaves out {counted(early, 'outage')} under way at the start."
     return text
 
 
@@ -180,7 +185,9 @@ def _next_steps(verdicts: pd.DataFrame, pooled: pd.Series, by_unit: pd.DataFrame
             )
     if verdicts.requirement.iloc[0] != "Your requirement":
         steps.append(
-            "A.1046 also asks for a warning within 10 s. An outage log cannot show that: check it apart."
+            "For a light, a buoy or any service but radionavigation, set required_availability to "
+            "the figure that applies to it. A.1046 also asks for a warning within 10 s, which an "
+            "outage log cannot show."
         )
     return steps
 

@@ -110,6 +110,15 @@ def test_the_first_sentence_answers_and_the_advice_adds_up(file):
     assert re.search("from 3[67]0 h a year to under 18 h", " ".join(answer))
 
 
+def test_the_answer_says_what_its_requirement_is_for_and_which_outages_its_mean_counts(file):
+    """The 237 h in service end in two failures."""
+    lines = [f"2025-01-0{day} 00:00,2025-01-0{day} 01:00,light" for day in (1, 4, 8)]
+    answer = study(file, *lines, **JANUARY).answer
+    assert "for radionavigation" in answer[0]
+    assert all(part in answer[1] for part in ("3 outages", "every 120 h", "leaves out 1 outage under way"))
+    assert "radionavigation" not in " ".join(study(file, *lines, **JANUARY, required_availability=0.9).answer)
+
+
 def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):
     log = file(
         "start,end,cause",

@@ -17,8 +17,9 @@ test: $(READY)
 	$(BIN)/python -m compileall -q navrisk
 	$(BIN)/pytest -n 3 --dist loadscope --no-loadscope-reorder
 
+# A query in this address would break the link with the token that JupyterLab prints.
 lab: $(READY)
-	$(BIN)/jupyter lab --LabApp.default_url="/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"
+	$(BIN)/jupyter lab --LabApp.default_url="/lab/tree/notebooks/start_here.ipynb"
 
 # The stored outputs of the notebooks, and the generated pages and figures in docs/.
 refresh: $(READY)

@@ -6,9 +6,6 @@ from navrisk._errors import InputError
 from navrisk._paths import BUNDLE
 from navrisk.workbook._catalog import catalog
 
-# start_here, with the file list at the top of the copy, where both notebooks and data are.
-_FIRST_VIEW = "/lab/tree/notebooks/start_here.ipynb?file-browser-path=/"
-
 
 def data_files(root: Path) -> list[Path]:
     return sorted(
@@ -34,5 +31,6 @@ def init(folder: Path) -> int:
         except OSError as error:
             raise InputError(f"Cannot write {target}: {error.strerror}. Choose another folder.") from None
     print(f"Copied {len(sources) - kept} files into {folder}; {kept} were there already and are untouched.")
-    print(f'Open them with: jupyter lab "{folder}" --LabApp.default_url="{_FIRST_VIEW}"')
+    print(f'Open them with: jupyter lab "{folder}"')
+    print("There, begin with start_here.ipynb in the folder notebooks.")
     return 0

@@ -44,15 +44,13 @@ def lab(browser, tmp_path_factory):
 
     def run(page, notebook):
         path = f"notebooks/{notebook}.ipynb"
-        if page.url.startswith(address):  # loading JupyterLab again would take longer than the notebook
-            page.evaluate("window.jupyterapp.shell.currentWidget.dispose()")
-            page.evaluate(
-                "async path => void await window.jupyterapp.commands.execute('docmanager:open', {path})", path
-            )
-        else:
-            page.goto(
-                f"{address}lab/workspaces/{Path(notebook).name}/tree/{path}?token={token}&file-browser-path=/"
-            )
+        if not page.url.startswith(address):  # loading JupyterLab again would take longer than a notebook
+            page.goto(f"{address}lab?token={token}")
+            page.locator(".jp-Launcher").wait_for()
+        page.evaluate("window.jupyterapp.shell.currentWidget?.dispose()")
+        page.evaluate(
+            "async path => void await window.jupyterapp.commands.execute('docmanager:open', {path})", path
+        )
         page.wait_for_function(IDLE)
         page.evaluate(RUN_ALL)
 

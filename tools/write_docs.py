@@ -132,7 +132,8 @@ def _errata(ledger: pd.DataFrame) -> Iterator[str]:
             if rows
             else "We found no erratum."
         )
-        yield _table(("where", "our reading"), inputs(paper, "readings").reset_index().to_numpy())
+        if (ROOT / "data" / "papers" / paper / "readings.csv").is_file():
+            yield _table(("where", "our reading"), inputs(paper, "readings").reset_index().to_numpy())
 
 
 def _described(name: str, thing: Any, depth: int = 0) -> Iterator[str]:

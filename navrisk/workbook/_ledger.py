@@ -23,6 +23,7 @@ VERDICTS = {
 MISMATCH = "MISMATCH"
 SLIP = r"Slip: (.*?)\.(?: |$)"  # how an erratum's note names the slip that it stems from
 _COLUMNS = ["where", "quantity", "printed", "verdict", "note"]
+_UNANSWERED = "No cell answers this row."
 _DECLARED = ("restated", "calibrated", "erratum", "unverifiable")
 
 
@@ -92,7 +93,7 @@ def judge(printed: str, declared: str, computed: Computed | None) -> tuple[str, 
         return declared, ""
     value = _number(computed)
     if math.isnan(value):
-        return MISMATCH, "No cell answers this row."
+        return MISMATCH, _UNANSWERED
     try:
         equal = _agrees(printed, value, value)
     except (ValueError, IndexError):
@@ -135,10 +136,20 @@ def count_slips(rows: pd.DataFrame) -> int:
 
 def failures(rows: pd.DataFrame) -> list[str]:
     """The rows that fail, in words."""
-    lines = [
-        f"{row.where}, {row.quantity}: printed {row.printed}, computed {row.computed:.6g}. {row.note}"
-        for row in rows[rows.verdict == MISMATCH].itertuples()
-    ]
-    if not lines:
+    failing = rows[rows.verdict == MISMATCH]
+    if failing.empty:
         return []
-    return [f"{len(lines)} claims of the ledger fail:", *first_lines(lines, 10)]
+    lines = []
+    for row in failing.itertuples():
+        computed = "" if math.isnan(row.computed) else f", computed {row.computed:.6g}"
+        lines.append(f"{row.where}, {row.quantity}: printed {row.printed}{computed}. {row.note}")
+    heading = (
+        "1 claim of the ledger fails:" if len(lines) == 1 else f"{len(lines)} claims of the ledger fail:"
+    )
+    lines = [heading, *first_lines(lines, 10)]
+    if failing.note.str.startswith(_UNANSWERED).any():
+        lines.append(
+            "Name each quantity as printed.csv does, and give all of one place in one book.check: "
+            "a later call replaces an earlier one."
+        )
+    return lines

@@ -56,6 +56,7 @@ def test_a_term_dropped_in_a_users_copy_shows_in_its_ledger(tmp_path, monkeypatc
     "cell, message",
     [
         ("book.check('Table 1', {})", "No cell answers this row"),
+        ("book.check('Table 1', {})", "a later call replaces an earlier one"),
         ("book.same('Eq. 0', 1, 2)", "Eq. 0: this notebook and navrisk.models"),
     ],
 )

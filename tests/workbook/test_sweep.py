@@ -26,6 +26,8 @@ book.record(top_rpn=10 / (p.high_severity - 9))
 book.record(sheet_text=pathlib.Path(p.worksheet).read_text(), path=p.worksheet)
 """
 SWEEP = ["sweep", "own.ipynb", "cases.csv", "--out", "out"]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+LOOPBACK += ["--scheduler-file", "at.json"]
 
 
 @pytest.fixture
@@ -184,28 +186,25 @@ def test_the_same_command_finishes_a_stopped_sweep(folder, stop):
     assert summary(folder, "status") == [["ok"], ["ok"]]
 
 
+def address_in(home):
+    """That of a scheduler started there, once it listens."""
+    until(lambda: (home / "at.json").exists() and (home / "at.json").read_text().endswith("}"))
+    return json.loads((home / "at.json").read_text())["address"]
+
+
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     """A real scheduler and two workers on loopback, in a folder of their own. Its tests use it up in turn."""
     home, module = tmp_path_factory.mktemp("cluster"), [sys.executable, "-m"]
-    local = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        "at.json",
-    ]
     with contextlib.ExitStack() as stack:
         scheduler = stack.enter_context(
-            started(*module, "distributed.cli.dask_scheduler", "--port", 0, *local, cwd=home)
+            started(*module, "distributed.cli.dask_scheduler", "--port", 0, *LOOPBACK, cwd=home)
         )
-        until(lambda: (home / "at.json").exists() and (home / "at.json").read_text().endswith("}"))
-        worker = [*module, "distributed.cli.dask_worker", "--nthreads", 1, "--no-nanny", *local]
+        address = address_in(home)
+        worker = [*module, "distributed.cli.dask_worker", "--nthreads", 1, "--no-nanny", *LOOPBACK]
         workers = [stack.enter_context(started(*worker, cwd=home)) for _ in range(2)]
         until(lambda: (home / "log.txt").read_text().count("Registered to") == 2)
-        yield json.loads((home / "at.json").read_text())["address"], scheduler, workers
+        yield address, scheduler, workers
 
 
 def test_a_cluster_gets_the_files_and_survives_a_lost_worker(folder, cluster):
@@ -235,3 +234,13 @@ def test_a_lost_scheduler_leaves_a_sweep_that_can_be_finished(folder, cluster, m
     (folder / "hold").unlink()
     navrisk(*SWEEP, cwd=folder)
     assert summary(folder, "status") == [["ok"], ["ok"]]
+
+
+def test_a_scheduler_without_navrisk_is_named_as_the_fault(folder):
+    bare = (
+        "import sys; sys.modules['navrisk'] = None; from distributed.cli.dask_scheduler import main; main()"
+    )
+    with started(sys.executable, "-c", bare, "--port", 0, *LOOPBACK, cwd=folder):
+        said = navrisk(*SWEEP, "--scheduler", address_in(folder), cwd=folder, expect=1).stderr
+    assert "Install this navrisk on the scheduler" in said
+    assert summary(folder, "status") == [["failed"], ["failed"]]

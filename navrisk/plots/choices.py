@@ -39,6 +39,7 @@ def options(reductions: pd.DataFrame, costs: pd.DataFrame) -> Figure | None:
     worth.set(title="Worth: gains less cost\n(k thousand, M million)")
     worth.xaxis.set_major_formatter(EngFormatter(sep=""))
     worth.locator_params(axis="x", nbins=5)
+    figure.set_layout_engine("constrained", wspace=0.08)
     best.barh(places, 100 * costs.share_best, height=0.6)
     best.set(title="Best in % of draws,\nat fixed costs and savings", xlim=(0, 100))
     if (staying := 1 - costs.share_best.sum()) > 0.005:

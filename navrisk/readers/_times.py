@@ -53,7 +53,7 @@ def read_times(draft: Draft, columns: Sequence[Column]) -> dict[str, pd.Series]:
     draft.warnings += doubts
     if order in ("dmy", "mdy", "ymd"):
         first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
-        draft.note(f"Dates in figures were read with the {first} first.")
+        draft.note(f"Dates written as numbers were read with the {first} first.")
     zones = _zones(draft, [column.name for column in found], cells)
     return {column.name: _column(draft, column, order, zones[column.name]) for column in found}
 

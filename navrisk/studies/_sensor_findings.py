@@ -151,7 +151,7 @@ def _alarm(tested: Tested, fault: Diagnosis, r: dict[str, Any]) -> list[str]:
         sure = fault.chances.max()
     lines = [
         f"{first} The alarm came at {r['alarm_s']:,.0f} s.",
-        f"With 95 % confidence for the noise learnt, the size is {figures(r['size_low'])} to "
+        f"With 95 % confidence, if the noise is as at the start, the size is {figures(r['size_low'])} to "
         f"{figures(r['size_high'])}{unit}, and the "
         f"onset {r['onset_low_s']:,.0f} to {r['onset_high_s']:,.0f} s. That uses up to 60 readings "
         "after the alarm.",

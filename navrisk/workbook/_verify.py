@@ -17,7 +17,7 @@ from navrisk.workbook._rerun import rerun
 from navrisk.workbook._running import progress
 from navrisk.workbook._sweep import flat
 
-_MOST_LINES, _MOST_A_TABLE = 60, 8
+_MOST_LINES, _MOST_A_TABLE, _MOST_FOR_A_CHANGED_INPUT = 60, 8, 12
 # These tables list the columns that an input file may have. They are help, not results.
 _HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
 _RECORD = "provenance.json"
@@ -213,6 +213,8 @@ def _compare(
         finding.notes.insert(0, f"written by navrisk {then}, and rerun by {now}")
     if inputs and not moved:
         finding.notes.append("no number moved in a rerun with the changed input")
+    if inputs:
+        moved = first_lines(moved, _MOST_FOR_A_CHANGED_INPUT)
     finding.faults += [*(f"input changed: {each}" for each in inputs), *moved]
     finding.notes += reworded + _other_software(record, fresh)
 

@@ -37,6 +37,9 @@ def test_console_examples_run(page, tmp_path):
         done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
         assert "Traceback" not in done.stderr
+    if page != "commands.md":  # the others end with a study that reads the tables of an example's run
+        assert "are made up" in done.stdout.splitlines()[0]
+        assert "comes from a run on a made-up example" in done.stdout
 
 
 def test_the_readme_has_the_ledgers_tally_and_this_version(ledger):

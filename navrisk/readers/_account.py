@@ -26,6 +26,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     made_up: bool = False
+    from_made_up: bool = False  # a table that a run on made-up data wrote
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
     unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record
     handed_on: pd.Index = field(default_factory=lambda: pd.Index([]))  # the rows that the reader passed

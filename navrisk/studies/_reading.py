@@ -2,6 +2,7 @@
 
 import contextlib
 import filecmp
+import json
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -68,10 +69,24 @@ def load(
     if isinstance(source, pd.DataFrame):
         return _checked(parameter, source, form, options)
     if source:
-        return read_table(source, form, options)
+        table = read_table(source, form, options)
+        table.account.from_made_up = _was_written_by_an_example(Path(source).expanduser())
+        return table
     table = read_table(data_file(f"examples/{example}.csv"), form)
     table.account.made_up = True
     return table
+
+
+def _was_written_by_an_example(path: Path) -> bool:
+    """Whether a table still lies in the output folder of a run on made-up data."""
+    tables = path.resolve().parent
+    if tables.name != "tables":
+        return False
+    try:
+        warned = json.loads(tables.with_name("results.json").read_bytes())["warnings"]
+        return MADE_UP.partition(".")[0] in warned
+    except (OSError, ValueError, KeyError, TypeError):
+        return False
 
 
 def _checked(parameter: str, frame: pd.DataFrame, form: Format, options: Options) -> Table:
@@ -94,6 +109,10 @@ def handed_on(
     doubts = list(table.warnings)
     if account.made_up and main:
         doubts.insert(0, MADE_UP.format(parameter))
+    if account.from_made_up:
+        doubts.insert(
+            0, f"{table.name} comes from a run on a made-up example. Do not quote what rests on it."
+        )
     tell(parameter, account, doubts)
     return rows
 

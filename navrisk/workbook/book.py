@@ -329,7 +329,7 @@ class Book:
     def _summary(self) -> dict[str, Any]:
         """What heads the report."""
         accounts = list(self._accounts.values())
-        made_up = [account.file for account in accounts if account.made_up]
+        made_up = [account.file for account in accounts if account.made_up or account.from_made_up]
         first_line = self._example
         if any(_reading.MADE_UP.format(name) in self._warnings for name in self._accounts):
             first_line = (

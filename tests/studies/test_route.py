@@ -159,5 +159,6 @@ def test_two_commands_from_a_folder_to_a_risk_and_a_map(drawing, traffic, tmp_pa
     features = json.loads((tmp_path / "risk/maps/risk.geojson").read_bytes())["features"]
     assert {each["properties"]["layer"] for each in features} == {"fairway", "centre line", "density"}
     assert features[0]["properties"]["total_per_year"] == approx(8 * 1e-5 * 0.67)
-    assert "<b>$West" not in (tmp_path / "risk/report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "risk/report.html").read_text(encoding="utf-8")
+    assert ("<b>$West" in report, "made up" in report) == (False, False)
     navrisk("verify", "traffic", cwd=tmp_path)

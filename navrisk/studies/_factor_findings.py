@@ -41,7 +41,7 @@ def findings(
     if len(unused := events.event[~events.event.isin(tree.events)]):
         found.warnings.append(f"{_reading.file_of(events)}: no gate uses {some(sorted(unused))}.")
     if named:
-        flaw = _why_no_parts(runs)
+        flaw = why_no_shares(runs)
         found.answer += _what_the_retrofit_does(runs, parts, flaw, outcomes is not None)
         if flaw:
             found.warnings.append(flaw)
@@ -83,8 +83,8 @@ def _notes(
     return notes
 
 
-def _why_no_parts(runs: pd.DataFrame) -> str:
-    """Why the factors' parts are missing or mean nothing, if so."""
+def why_no_shares(runs: pd.DataFrame) -> str:
+    """Why the factors' shares are missing or mean nothing; empty if they are sound."""
     parts, without = parts_of(runs), risks_without(runs)
     if run_named(runs, BEFORE).risk == 0:
         return "The trees give a risk of 0 before the retrofit. Check the probabilities and consequences."
@@ -95,10 +95,12 @@ def _why_no_parts(runs: pd.DataFrame) -> str:
         )
     after = run_named(runs, AFTER).risk
     if any(part * (without[name] - after) < 0 or abs(part) > 1 for name, part in parts.items()):
+        harmful = some(in_words(name) for name, risk in without.items() if risk < after)
         return (
             "Factors that help and factors that harm nearly cancel, or one harms greatly, so their parts "
-            "have the wrong sign or size. Do not quote the parts: compare the risk without each "
-            "factor instead."
+            "have the wrong sign or size. Do not quote the parts, or use tables/factors.csv: "
+            "compare the risk "
+            f"without each factor instead. It is lower without: {harmful or 'none'}."
         )
     return ""
 

@@ -13,7 +13,7 @@ from navrisk.models.fault_tree import FaultTree
 from navrisk.readers import formats
 from navrisk.readers.columns import Options
 from navrisk.studies import Study, _reading
-from navrisk.studies._factor_findings import findings
+from navrisk.studies._factor_findings import findings, why_no_shares
 from navrisk.studies._factor_runs import AFTER, BEFORE, WITHOUT, factors_in, parts_of
 from navrisk.studies._gates import gates_of
 from navrisk.studies._paper_inputs import retrofit_tables
@@ -30,7 +30,7 @@ __all__ = [
     "read_gates",
     "read_outcomes",
     "run_trees",
-    "solve",
+    "solve", "why_no_shares",
 ]  # fmt: skip
 
 

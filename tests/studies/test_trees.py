@@ -3,7 +3,7 @@ import re
 import pytest
 from pytest import approx
 from scipy import stats
-from support import parameters
+from support import navrisk, parameters
 
 from navrisk import InputError
 from navrisk.models import fault_tree
@@ -143,3 +143,16 @@ def test_a_tree_beyond_the_limits_is_refused_with_its_file(file, monkeypatch):
     monkeypatch.setattr(fault_tree, "_ROUNDS_S", (0,))
     with pytest.raises(InputError, match=r"gates\.csv: The tree under top is too tangled"):
         calibrate(file)
+
+
+def test_shares_that_mean_nothing_are_not_shown_and_the_harmful_factor_is_named(file, tmp_path):
+    """Both together take the risk from 0.208 to 0.202, so the factors nearly cancel."""
+    gates = file("gate,type,inputs", "top,or,a b", name="gates.csv")
+    events = file(
+        "event,probability,factor,retrofitted_probability", "a,0.2,awareness,0.05", "b,0.01,fewer crew,0.16"
+    )
+    given = ["-p", "gates", gates, "-p", "events", events]
+    said = navrisk("run", "calibrate_factors", *given, "--out", "out", cwd=tmp_path).stdout
+    assert "It is lower without: fewer crew." in said
+    assert not (tmp_path / "out" / "figures" / "factors.png").exists()
+    assert "share of the risk removed" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

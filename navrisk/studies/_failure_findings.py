@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from navrisk._wording import counted, figures, percent
 from navrisk.models.trend import Watched
@@ -11,6 +12,7 @@ from navrisk.studies._failure_inputs import ENDS
 from navrisk.studies._failure_spells import Weibull, kind_of, machines_of, totals_by_unit
 
 _LEAST_CHANCE = 0.001  # the trend test's normal approximation says nothing of smaller ones
+_FEW_FAILURES = 10
 _MACHINES = {"engine": "a main engine", "generator": "a generator", "steering": "a steering gear"}
 
 
@@ -30,7 +32,7 @@ def findings(
     answer = [
         _headline(found, test),
         _basis(found),
-        *_driver(spells),
+        *_driver(spells, found["confidence"]),
         _evidence(kind, weibull, test, found["confidence"]),
         _beside_paper(found, machine),
         _next_step(kind, found, test, machine),
@@ -38,7 +40,7 @@ def findings(
     result = Findings(answer, results=_results(kind, found, weibull, test))
     if kind == "cumulative":
         result.warnings += _doubts_of_histories(records, machines_of(spells))
-    if weibull.fit and weibull.sample.events < 10:
+    if weibull.fit and weibull.sample.events < _FEW_FAILURES:
         result.warnings.append(
             "With under 10 failures the Weibull shape, a measure of wear, tends to come out too high, "
             "and its interval too narrow."
@@ -73,7 +75,8 @@ def _headline(rate: dict, test: dict) -> str:
     if test["constant_rate_tenable"]:
         return f"The failure rate is about {value}, and these records do not contradict a constant rate."
     change = "rises with running time, as in wear-out" if test["rising"] else "falls with running time"
-    return f"The failure rate is not constant: it {change}, and has averaged {value}."
+    verdict = "is not" if rate["failures"] >= _FEW_FAILURES else "seems, from these few failures, not to be"
+    return f"The failure rate {verdict} constant: it {change}, and has averaged {value}."
 
 
 def _basis(rate: dict) -> str:
@@ -90,7 +93,7 @@ def _basis(rate: dict) -> str:
     )
 
 
-def _driver(spells: pd.DataFrame) -> list[str]:
+def _driver(spells: pd.DataFrame, confidence: float) -> list[str]:
     """The named machine whose failures most exceed its share of the running time."""
     units = totals_by_unit(spells)
     if len(units) < 2 or units.failures.max() < 2 or "" in units.index:
@@ -100,10 +103,18 @@ def _driver(spells: pd.DataFrame) -> list[str]:
     worst = excess.idxmax()
     if excess[worst] < 0.05 or units.failures[worst] < 2:
         return []
-    return [
+    text = (
         f"{worst} had {percent(shares.failures[worst])} of the failures in "
-        f"{percent(shares.running_h[worst])} of "
-        "the running time. The rate takes all the machines as alike; whether they are was not tested."
+        f"{percent(shares.running_h[worst])} of the running time."
+    )
+    # Any of the machines might have been the worst, so the chance is counted once for each.
+    as_many = stats.binom.sf(units.failures[worst] - 1, int(units.failures.sum()), shares.running_h[worst])
+    if len(units) * as_many >= 1 - confidence or not units.running_h[worst]:
+        return [f"{text} That could be chance; the rate takes all the machines as alike."]
+    own = figures(units.failures[worst] / units.running_h[worst], 2)
+    return [
+        f"{text} That is more than chance explains, so the common rate and its interval do not hold for "
+        f"it. Its own rate is {own} per hour."
     ]
 
 

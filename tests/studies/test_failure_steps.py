@@ -61,7 +61,9 @@ def test_a_filter_on_records_or_on_spells_changes_the_answer():
     ):
         assert found.results["failure_rate_per_h"] == approx(5 / 1000)
         assert found.results["trend_statistic"] == approx((878 - 500) / (1000 / np.sqrt(60)))
-        assert found.answer[0].startswith("The failure rate is not constant: it rises")
+        assert found.answer[0].startswith(
+            "The failure rate seems, from these few failures, not to be constant: it rises"
+        )
 
 
 def test_a_filter_that_loses_the_ends_is_warned_of():

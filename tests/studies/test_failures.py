@@ -27,6 +27,19 @@ def test_wear_out_is_warned_of(file):
     assert any("untenable" in line for line in found.warnings)
 
 
+@pytest.mark.parametrize("failures, verdict", [(5, "could be chance"), (6, "own rate is 0.006 per hour")])
+def test_a_machine_that_fails_more_than_chance_explains_gets_its_own_rate(file, failures, verdict):
+    """That either of two machines has all n failures has a chance of 2 / 2^n: 6 % for 5, and 3 % for 6."""
+    answer = rate(file, "Generator,Running hours,Number of failures", f"a,1000,{failures}", "b,1000,0").answer
+    assert verdict in answer[2]
+
+
+@pytest.mark.parametrize("failures, opening", [(9, "seems, from these few"), (10, "is not constant")])
+def test_a_trend_in_few_failures_is_not_stated_as_a_fact(file, failures, opening):
+    late = [f"{990 - n},repair" for n in reversed(range(failures))]
+    assert opening in rate(file, "hours,event", *late, "1000,end").answer[0]
+
+
 def test_no_failure_gives_a_bound(file):
     assert rate(file, "hours,event", "1000,running").results["failure_rate_high"] == approx(
         -np.log(0.025) / 1000

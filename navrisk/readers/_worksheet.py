@@ -76,6 +76,6 @@ def _fill_down(draft: Draft) -> None:
                 filled.append(number)
     if filled:
         draft.warn(
-            "an empty item, failure mode or severity was taken from the row above "
-            f"({rows_named(dict.fromkeys(filled))}). Fill it in if that is wrong."
+            f"in {rows_named(dict.fromkeys(filled))}, an empty item, failure mode or severity was taken from "
+            "the row above. Fill it in if that is wrong."
         )

@@ -109,10 +109,13 @@ def _state_now(run: Run, has_events: bool) -> str:
     elif history.margin[-1] <= 0:
         verdict = f"The ship has no safety margin {when}: {index}, but recent risk uses up the rest."
     elif history.triggered[-1]:
-        verdict = f"The ship needs action {when}: {index}, and is rising too fast to leave time to react."
+        verdict = (
+            f"The ship needs action {when}: {index}, and its safety margin is shrinking too fast to "
+            "leave time to react."
+        )
     elif 60 * run.now.hours_left() < run.policy.reaction_min:
         verdict = (
-            f"The ship needs action {when}, though the paper's trigger is not firing: {index}, but its "
+            f"The ship needs action {when}, though the trigger is not firing: {index}, but its "
             "safety margin will go in less than the time needed to react."
         )
     else:
@@ -255,8 +258,8 @@ def _clocks(results: dict[str, Any]) -> list[str]:
         line += f" The risk index itself would have reached the limit in {_span(index)}."
     if results["time_to_critical_h"] < math.inf:
         line += (
-            f' The source paper\'s "time to critical", {_span(results["time_to_critical_h"])}, is the '
-            "margin divided by the index's present rate of rise; it ignores that past risk keeps gathering."
+            f' The source paper\'s "time to critical" was then {_span(results["time_to_critical_h"])}: the '
+            "margin divided by the index's rate of rise, which ignores that past risk keeps gathering."
         )
     return [line]
 

@@ -60,8 +60,9 @@ def what_changes(pairs: pd.DataFrame, alternatives: pd.DataFrame, band: Band, fl
     overrun = band.pairs[band.pairs.anchors & (band.pairs.rudder_exceedance >= _NOTABLE_OVERRUN)]
     if len(overrun):
         changes.append(
-            f"up to {percent(overrun.rudder_exceedance.max())} of the jams towards a danger reach it in "
-            f"{some(overrun.section.unique(), 4)}, where by the paper those ships stop in time"
+            f"some ships that the paper has stopping safely in {some(overrun.section.unique(), 4)} would "
+            f"have an accident, in up to {percent(overrun.rudder_exceedance.max())} of the jams "
+            "towards a danger"
         )
     if changes and not changes[0].startswith("accidents"):
         changes.insert(0, f"the total changes little, to {figures(after, 2)} a year")
@@ -71,9 +72,8 @@ def what_changes(pairs: pd.DataFrame, alternatives: pd.DataFrame, band: Band, fl
 def sentence(changes: list[str]) -> str:
     if not changes:
         return (
-            "These findings hold if the distance needed to stop after a jam is as uncertain as our "
-            "simulation "
-            "suggests, by 50 m or more."
+            "These findings still hold when the distance needed to stop after a jam is made as uncertain as "
+            "our simulation suggests."
         )
     return (
         "This depends on knowing within a few metres how far aside a jam carries a ship, as the "

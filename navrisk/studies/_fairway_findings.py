@@ -19,6 +19,7 @@ from navrisk.studies._fairway_pairs import (
 from navrisk.studies._fairway_wind import AnyWind, in_any_wind
 
 FLOOR_PER_YEAR = 1e-9
+_NEAR = 0.8  # of the worst section's accidents
 _UNDER_FLOOR = f"under {figures(FLOOR_PER_YEAR)} a year, which this model cannot tell from zero"
 # Each cause in words, and the inputs that its figure rests on.
 _CAUSES = {
@@ -65,7 +66,11 @@ def findings(
         any_wind = in_any_wind(pairs, alternatives, setting)
         headline = _headline(sections, alternatives)
         if any_wind and (any_wind.section or any_wind.alternative):
-            headline += " That changes if failures of machinery are as dangerous in lighter winds."
+            others = {"section": any_wind.section, "change": any_wind.alternative}
+            which = " and another ".join(word for word, other in others.items() if other)
+            headline += (
+                f" Another {which} would come first if failures of machinery were as dangerous in any wind."
+            )
         answer = [headline, _drivers(pairs, whole, sections), *_in_any_wind(any_wind, setting)]
         answer += [*_costs(pairs, whole), _largest_ship(pairs, limits), *_trust_and_next_steps(sections)]
     results = {f"{name}_per_year": whole[name] for name in (*CAUSES, "total")} | {
@@ -125,6 +130,8 @@ def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:
         where = f"{some(worst, 4)} carry the most risk, each with {percent(shares.max())} of the accidents"
     else:
         where = f"{worst[0]} carries the most risk, with {percent(min(shares.max(), 1))} of the accidents"
+        if (second := shares.drop(worst)).max() > _NEAR * shares.max():
+            where += f", closely followed by {second.idxmax()} with {percent(second.max())}"
     if (costliest := _costliest(sections)) not in worst:
         costs = sections.accident_cost_per_year
         where = (
@@ -167,7 +174,7 @@ def _in_any_wind(found: AnyWind | None, setting: Setting) -> list[str]:
     if found:
         text += f" If they were as dangerous in any wind, accidents would come {_how_often(found.total)}."
         if found.section:
-            text += f" {found.section} would then carry the most risk."
+            text += f" {found.section} would then have the most accidents."
         if found.cause:
             text += f" The largest cause would be {_CAUSES[found.cause][0]}."
         if found.alternative:
@@ -305,7 +312,7 @@ def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
         warnings.append(
             f"After a jam in {some(rough, 4)}, the speed at the danger lies outside the 3 to 6 "
             "knots that the "
-            "paper covers. That speed and its energy are rough; she reaches the danger even where they are 0."
+            "paper covers. That speed and its energy are rough; even a speed of 0 counts as an accident."
         )
     warnings.append(
         "Speed enters mainly as time spent in a section, so a slower passage can show more accidents. "

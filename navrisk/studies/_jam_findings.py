@@ -65,7 +65,7 @@ def _results(track: pd.DataFrame, reach: pd.DataFrame) -> dict[str, Any]:
 
 
 def _metres(value: float) -> str:
-    return f"{figures(round(abs(value)), 2)} m"
+    return f"{abs(value):.0f} m" if abs(value) < 10 else f"{figures(abs(value), 2)} m"
 
 
 def _aside(offset: float) -> str:
@@ -77,8 +77,9 @@ def _first_sentence(jam: "Jam", track: pd.DataFrame, reach: pd.DataFrame) -> str
     if jam.rudder_deg:
         rudder = f"{abs(jam.rudder_deg):g}° to {'port' if jam.rudder_deg < 0 else 'starboard'}"
     end = track.iloc[-1]
+    wind = f"a cross wind of {abs(jam.wind_ms):g} m/s" if jam.wind_ms else "calm air"
     return (
-        f"With the rudder jammed {rudder} at {jam.speed_kn:g} knots, her bow is about "
+        f"With the rudder jammed {rudder} at {jam.speed_kn:g} knots in {wind}, her bow is about "
         f"{_aside(reach.value_m['bow'])} of her course line when she has slowed to {jam.anchor_kn:g} knots "
         f"and can anchor. That takes {figures(end.time_s / 60, 2)} minutes, in which she runs "
         f"{_metres(end.x_m)} ahead."
@@ -107,9 +108,10 @@ def _doubt(reach: pd.DataFrame, drivers: pd.DataFrame) -> list[str]:
     bow = reach.loc["bow"]
     if np.isnan(bow.high_m):
         return []
+    near, far = sorted((bow.low_m, bow.high_m), key=abs)
     lines = [
         f"These distances are rough. With what is unknown of her engine and hull, the bow may be from "
-        f"{_aside(bow.low_m)} to {_aside(bow.high_m)}, and the hull may reach "
+        f"{_aside(near)} to {_aside(far)}, and the hull may reach "
         f"{_metres(reach.high_m['starboard'])} to starboard or {_metres(reach.high_m['port'])} to port. "
         "This band is a judgement, and she may end outside it."
     ]

@@ -101,7 +101,10 @@ def _headline(verdicts: pd.DataFrame, by_unit: pd.DataFrame, distrust: list[str]
     if distrust:
         return f"This log cannot show whether {who} meets {what}, since {distrust[0]}."
     open_ = " and ".join(names[verdicts.verdict != "met"])
-    return f"This log has too little data to show whether {who} meets {what} on {open_}."
+    text = f"This log has too little data to show whether {who} meets {what} on {open_}."
+    if len(short := names[verdicts.estimate < verdicts.required]):
+        text += f" In this period it fell short on {' and '.join(short)}."
+    return text
 
 
 def _basis(pooled: pd.Series, window: Window, by_unit: pd.DataFrame) -> str:

@@ -71,10 +71,11 @@ def _widest_lanes(crossings: pd.DataFrame) -> list[str]:
     """For each direction, the section where its ships keep furthest from the line."""
     lines = []
     for direction, part in crossings.groupby("direction"):
-        name, where = part.groupby("section").offset_m.mean().abs().idxmax(), "in"
-        if part.section.nunique() > 1:
-            where = "furthest from the line in"
-        lines.append(_lane(f"{direction.capitalize()}, {where} {name}", part.offset_m[part.section == name]))
+        name = part.groupby("section").offset_m.mean().abs().idxmax()
+        where = "keep furthest from the line in" if part.section.nunique() > 1 else "in"
+        lines.append(
+            _lane(f"{direction.capitalize()} ships {where} {name}", part.offset_m[part.section == name])
+        )
     return lines
 
 
@@ -93,14 +94,19 @@ def _basis(crossings: pd.DataFrame, days: float) -> str:
 
 def _lane(title: str, offsets: pd.Series) -> str:
     count, spread = len(offsets), offsets.std()
-    text = f"{title}, {counted(count, 'crossing')}: the mean offset is {figures(round(offsets.mean(), 1))} m"
+    text = f"{title}, {counted(count, 'crossing')}: the mean offset is {_metres(offsets.mean(), 3)}"
     if count == 1:
         return f"{text}."
     margin = stats.t.ppf(0.975, count - 1) * spread / np.sqrt(count)
     return (
-        f"{text}, give or take {figures(round(margin, 1), 2)} m with 95 % confidence. Single ships scatter "
-        f"about it with a standard deviation of {figures(round(spread, 1), 2)} m."
+        f"{text}, give or take {_metres(margin, 2)} with 95 % confidence. Single ships scatter "
+        f"about it with a standard deviation of {_metres(spread, 2)}."
     )
+
+
+def _metres(value: float, digits: int) -> str:
+    """No finer than a tenth."""
+    return f"{figures(value if abs(value) >= 10 else round(value, 1), digits)} m"
 
 
 def _hull(crossings: pd.DataFrame) -> str:

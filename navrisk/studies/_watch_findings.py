@@ -20,7 +20,8 @@ _SCOPE = (
 )
 _WORSE = 1.2
 _APART = (
-    "The chart and tables before the voyage's are for the rates among the parameters, and not for any leg."
+    "Below, only the section Along a voyage is about your legs. The others use the rates among the "
+    "parameters, so their numbers differ from these."
 )
 _NEARLY_ALL = 0.9999
 

@@ -152,7 +152,7 @@ def test_merged_cells_in_a_workbook_and_in_its_csv(workbook, file):
     assert (merged.ranked.rpn.tolist(), merged.warnings) == ([108, 90, 48], [])
     saved = rank(file(*(",".join(str(cell or "") for cell in row) for row in rows)))
     assert saved.ranked.equals(merged.ranked)
-    assert warned(saved, "taken from the row above (rows 3, 4)")
+    assert warned(saved, "in rows 3, 4, an empty item")
 
 
 def test_a_new_mode_does_not_inherit_a_severity(file):

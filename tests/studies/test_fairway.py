@@ -118,7 +118,7 @@ def test_the_steps_price_accidents_and_blocking_apart():
     assert found.answer[0] == (
         "narrow carries the most risk, with 74 % of the accidents; of the changes tried, making the fairway "
         "30 m wider on each side lowers accidents most, by 40 %. "
-        "That changes if failures of machinery are as dangerous in lighter winds."
+        "Another change would come first if failures of machinery were as dangerous in any wind."
     )
 
 
@@ -126,9 +126,11 @@ def test_the_answer_says_what_would_change_in_any_wind(file):
     """Weather brings 0.0015 a year to the narrow, and engines 0.001 to the wide; in any wind, 0.02."""
     sections = NARROW.replace("0.2,0.5", "0,0"), WIDE
     rates = {"steering_rate_per_h": 1e-5, "engine_rate_per_h": 2e-4, "severe_weather_per_year": 20}
-    [said] = [line for line in study(file, *sections, **WEATHER | rates).answer if "in any wind" in line]
+    first, *rest = study(file, *sections, **WEATHER | rates).answer
+    assert "Another section and another change would come first" in first
+    [said] = [line for line in rest if "in any wind" in line]
     assert said.endswith(
-        "(0.025 a year). wide would then carry the most risk. The largest cause would be engine failure. "
+        "(0.025 a year). wide would then have the most accidents. The largest cause would be engine failure. "
         "The best change would be a cut to 80 % of the passages."
     )
     always = study(file, *sections, **rates)
@@ -142,6 +144,13 @@ def test_the_first_sentence_stands_alone_if_it_holds_in_any_wind(file):
     answer = study(file, WIDE, **WEATHER).answer
     assert answer[0].endswith("lowers accidents most, by 20 %.")
     assert next(line for line in answer if "in any wind" in line).endswith("a year).")
+
+
+def test_a_near_tie_is_named(file):
+    shorter = WIDE.replace("wide,14816", "shorter,12122")
+    assert (
+        "55 % of the accidents, closely followed by shorter with 45 %" in study(file, WIDE, shorter).answer[0]
+    )
 
 
 def test_a_measured_section_is_not_to_be_compared_with_a_designed_one(file):
@@ -192,7 +201,7 @@ def test_the_band_keeps_the_papers_distance_as_its_middle(file):
     # A separate implementation's band reaches 67 m past its base run, at the 95th percentile.
     assert 0.05 < band.by_section.rudder_with_band[1] / towards < 0.25
     assert found.results["depends_on_band"]
-    assert "near, where by the paper those ships stop in time" in found.answer[2]
+    assert "near would have an accident" in found.answer[2]
     halved = steps.under_band(found.pairs.assign(rudder=found.pairs.rudder / 2), setting)
     assert halved.by_section.rudder_with_band[0] == approx(band.by_section.rudder_with_band[0] / 2)
 

@@ -45,7 +45,7 @@ def test_a_trigger_that_comes_too_late_is_said_to(file):
     """The margin goes at minute 264. At minute 250, the paper's time to critical is still about an hour."""
     before = study(file, ALIKE, LINKS, duration_min=250, reaction_min=20)
     assert np.isnan(before.results["trigger_min"])
-    assert before.answer[0].startswith("The ship needs action now, at minute 250, though the paper's trigger")
+    assert before.answer[0].startswith("The ship needs action now, at minute 250, though the trigger")
     assert (
         study(file, ALIKE, LINKS, duration_min=240, reaction_min=20)
         .answer[0]

@@ -119,6 +119,13 @@ def test_the_answer_says_what_its_requirement_is_for_and_which_outages_its_mean_
     assert "radionavigation" not in " ".join(study(file, *lines, **JANUARY, required_availability=0.9).answer)
 
 
+def test_a_shortfall_that_could_be_chance_is_in_the_first_finding(file):
+    """Half an hour down in 240 h is 99.79 %."""
+    answer = study(file, "2025-01-02 00:00,2025-01-02 00:30,a", **JANUARY, required_availability=0.998).answer
+    assert answer[0].startswith("This log has too little data")
+    assert answer[0].endswith("In this period it fell short on availability.")
+
+
 def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):
     log = file(
         "start,end,cause",

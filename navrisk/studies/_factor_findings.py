@@ -98,7 +98,7 @@ def why_no_shares(runs: pd.DataFrame) -> str:
         harmful = some(in_words(name) for name, risk in without.items() if risk < after)
         return (
             "Factors that help and factors that harm nearly cancel, or one harms greatly, so their parts "
-            "have the wrong sign or size. Do not quote the parts, or use tables/factors.csv: "
+            "have the wrong sign or size. Do not quote the parts, and do not use tables/factors.csv: "
             "compare the risk "
             f"without each factor instead. It is lower without: {harmful or 'none'}."
         )

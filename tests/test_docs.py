@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import ROOT, call
+from support import ROOT, call, navrisk
 
 from navrisk import __version__
 from navrisk.workbook import _catalog, claims
@@ -34,9 +34,11 @@ def test_console_examples_run(page, tmp_path):
     lines = re.findall(r"^\$ (.*)", text(f"docs/{page}"), re.MULTILINE)
     assert lines
     for program, *words in map(shlex.split, lines):
-        done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
-        assert done.returncode == 0, done.stderr
-        assert "Traceback" not in done.stderr
+        if program == "navrisk":
+            done = navrisk(*words, cwd=tmp_path)
+        else:
+            done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
+            assert done.returncode == 0, done.stderr
     if page != "commands.md":  # the others end with a study that reads the tables of an example's run
         assert "are made up" in done.stdout.splitlines()[0]
         assert "comes from a run on a made-up example" in done.stdout

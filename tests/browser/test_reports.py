@@ -25,6 +25,7 @@ def test_a_report_stands_alone(page, reproduced, name):
     assert not any(sign in page.inner_text("main") for sign in ("$", "\\frac", "book.table"))
     assert page.locator("#Your-case").count() == 1
     assert set(_catalog.entry(name).results) <= set(results(reproduced / name))
+    assert_nothing_is_cut_off_on_a4(page)
 
 
 def test_the_index_filters_the_ledger(page, reproduced):
@@ -60,23 +61,18 @@ def test_a_studys_report_has_what_its_recipient_needs(page, shipped, name):
     assert ("What was read from" in page.inner_text("#findings")) == bool(_catalog.entry(name).files)
     assert "The navrisk maintainers" in text
     assert re.findall(r"\de-(?:1\d|[2-9]\d)|Run All|\bbook\.|\bnan\b", text) == []
-
-
-@pytest.mark.parametrize("name", STUDIES)
-def test_nothing_is_cut_off_on_a_phone_or_on_a4(page, shipped, name):
-    visit(page, shipped(name) / "report.html")
-    page.set_viewport_size({"width": 360, "height": 740})
-    assert page.evaluate(CUT_OFF) == []
-    page.set_viewport_size({"width": A4_INSIDE_MARGINS_PX, "height": 1000})
-    page.emulate_media(media="print")
-    assert page.evaluate(CUT_OFF) == []
+    assert_nothing_is_cut_off_on_a_phone(page)
+    assert_nothing_is_cut_off_on_a4(page)
     width, height = re.search(rb"/MediaBox \[0 0 (\S+) (\S+)\]", page.pdf(prefer_css_page_size=True)).groups()
     assert (float(width), float(height)) == pytest.approx((595, 842), abs=1.5)
 
 
-@pytest.mark.parametrize("name", _catalog.papers())
-def test_nothing_of_a_papers_report_is_cut_off_on_a4(page, reproduced, name):
-    visit(page, reproduced / name / "report.html")
+def assert_nothing_is_cut_off_on_a_phone(page):
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate(CUT_OFF) == []
+
+
+def assert_nothing_is_cut_off_on_a4(page):
     page.set_viewport_size({"width": A4_INSIDE_MARGINS_PX, "height": 1000})
     page.emulate_media(media="print")
     assert page.evaluate(CUT_OFF) == []

@@ -65,7 +65,7 @@ def test_every_parameter_has_a_label_and_passes_its_own_check(name):
 
 def test_a_changed_input_breaks_both_nbval_and_the_ledger(tmp_path):
     for name in ("navrisk", "notebooks", "data"):
-        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(ROOT / name, tmp_path / name)
     data = tmp_path / "data" / "papers" / "information_availability" / "systems.csv"
     data.write_text(data.read_text(encoding="utf-8").replace("360", "300"), encoding="utf-8")
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}

@@ -40,7 +40,7 @@ def test_a_run_leaves_its_files_and_keeps_text_as_text(first_run):
 
 
 def test_two_runs_give_the_same_bytes(first_run):
-    """In another process, whose sets have another order."""
+    """The second has its own process and a cold kernel, whose sets have another order."""
     assert call(*NAVRISK, *RUN, "--out", "second", cwd=first_run).returncode == 0
     assert contents(first_run / "second") == contents(first_run / "first")
 
@@ -103,9 +103,8 @@ def test_a_foreign_python3_kernel_is_not_used(tmp_path, monkeypatch):
     spec = {"argv": ["no-such-python"], "display_name": "other", "language": "python"}
     (tmp_path / "kernels" / "python3" / "kernel.json").write_text(json.dumps(spec))
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
-    navrisk(
-        "run", own_copy(tmp_path, "import sys; book.record(prefix=sys.prefix)"), "--out", "out", cwd=tmp_path
-    )
+    own = own_copy(tmp_path, "import sys; book.record(prefix=sys.prefix)")
+    assert call(*NAVRISK, "run", own, "--out", "out", cwd=tmp_path).returncode == 0
     assert results(tmp_path / "out")["prefix"] == sys.prefix
 
 

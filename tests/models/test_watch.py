@@ -130,6 +130,7 @@ def test_what_more_channels_or_faster_service_can_reach():
     assert [watch_sizing.share_ceiling(CONFINED, takeover) for takeover in (False, True)] == [100 / 105, 1]
     assert [watch_sizing.channels_needed(CONFINED, target) for target in (0.5, 0.78)] == [1, 3]
     assert watch_sizing.channels_needed(CONFINED, 0.78, takeover=True) == 2
+    assert watch_sizing.team_share(CONFINED, 2) == approx(0.777259, abs=5e-7)  # no takeover unless asked
     assert watch_sizing.rate_needed(CONFINED.but(failure=0, idle_failure=0), "repair", 0.6) == 0
     assert watch_sizing.rate_needed(CONFINED, "service", 0.777259, channels=2) == approx(100, rel=1e-4)
     with pytest.raises(InputError, match="which must be"):

@@ -304,9 +304,8 @@ def _model_doubts(pairs: pd.DataFrame, setting: Setting) -> list[str]:
     measured = pairs.section[pairs.width_from != "MTEC"].unique()
     if 0 < len(measured) < pairs.section.nunique() and pairs.weather.notna().any():
         warnings.append(
-            f"How far ships stray is measured in {some(measured, 4)}, but elsewhere taken from a "
-            "design rule, "
-            "which can give far fewer accidents. So do not compare the sections by bad weather."
+            f"How far ships stray is measured in {some(measured, 4)}, but elsewhere taken from a design "
+            "rule, which can give far fewer accidents. So do not compare the sections by bad weather."
         )
     if len(rough := pairs.section[strikes_at_untested_speed(pairs)].unique()):
         warnings.append(

@@ -12,6 +12,7 @@ from navrisk.models.assessment import CAUSES
 from navrisk.models.manoeuvring import tanker
 from navrisk.models.rudder import JAM_SPEED_KN
 from navrisk.papers import inputs
+from navrisk.studies._fairway_pairs import new_greatest, new_least
 
 _DRAWS, _SEED, _STEP_S, _WIND_MS = 300, 1, 4, 10
 _ANGLES = (5, 10)
@@ -49,14 +50,14 @@ def what_changes(pairs: pd.DataFrame, alternatives: pd.DataFrame, band: Band, fl
     changes = []
     if not before / _NOTABLE_FACTOR < after < before * _NOTABLE_FACTOR:
         changes.append(f"accidents come to {figures(after, 2)} a year")
-    if sections.total_with_band.max() > 1.01 * sections.total_with_band[sections.total.idxmax()]:
-        changes.append(f"{sections.total_with_band.idxmax()} carries the most risk")
+    if section := new_greatest(sections.total, sections.total_with_band):
+        changes.append(f"{section} carries the most risk")
     was, now = (table[list(CAUSES)].sum().idxmax() for table in (pairs, band.pairs))
     if was != now:
         changes.append(f"a jammed rudder is {'the' if now == 'rudder' else 'no longer the'} largest cause")
-    totals = band.alternatives.total
-    if totals[alternatives.total.idxmin()] > 1.01 * totals.min():
-        changes.append(f"the best change is '{band.alternatives.alternative[totals.idxmin()]}'")
+    names = band.alternatives.alternative
+    if best := new_least(alternatives.total.rename(names), band.alternatives.total.rename(names)):
+        changes.append(f"the best change is '{best}'")
     overrun = band.pairs[band.pairs.anchors & (band.pairs.rudder_exceedance >= _NOTABLE_OVERRUN)]
     if len(overrun):
         changes.append(

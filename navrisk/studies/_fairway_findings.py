@@ -10,6 +10,7 @@ from navrisk.models.assessment import CAUSES, Setting
 from navrisk.studies import Findings, _fairway_band
 from navrisk.studies._fairway_pairs import (
     AS_IT_IS,
+    new_greatest,
     outside_range,
     paper_rates,
     strikes_at_untested_speed,
@@ -118,7 +119,9 @@ def _how_often(per_year: float) -> str:
 def _costliest(sections: pd.DataFrame) -> str:
     """The section whose accidents cost most; without costs, or in a tie, the one that has most of them."""
     costs, worst = sections.accident_cost_per_year, sections.total.idxmax()
-    return costs.idxmax() if costs.notna().all() and costs.max() > 1.01 * costs[worst] else worst
+    if costs.isna().any():
+        return worst
+    return new_greatest(sections.total, costs) or worst
 
 
 def _headline(sections: pd.DataFrame, alternatives: pd.DataFrame) -> str:

@@ -8,6 +8,7 @@ from navrisk.models import fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius
 from navrisk.papers import inputs
 
+_A_TIE = 1.01
 AS_IT_IS = "as it is"
 EXTRAPOLATED = "the speed at the danger is extrapolated: the regressions hold from about 6 kn down to 3 kn"
 
@@ -34,6 +35,16 @@ def summed(parts: Iterable[tuple[str, pd.DataFrame]], label: str) -> pd.DataFram
     return pd.DataFrame(
         rows, columns=[label, *CAUSES, "total", "accident_cost_per_year", "blocking_cost_per_year"]
     )
+
+
+def new_greatest(before: pd.Series, after: pd.Series) -> str:
+    """The name of what is greatest `after`, if it clearly passes what was greatest `before`; else empty."""
+    return str(after.idxmax()) if after.max() > _A_TIE * after[before.idxmax()] else ""
+
+
+def new_least(before: pd.Series, after: pd.Series) -> str:
+    """The same for what is least."""
+    return str(after.idxmin()) if _A_TIE * after.min() < after[before.idxmin()] else ""
 
 
 def outside_range(pairs: pd.DataFrame, setting: Setting) -> pd.Series:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from navrisk.models.assessment import CAUSES, Setting
-
-_A_TIE = 1.01
+from navrisk.studies._fairway_pairs import new_greatest, new_least
 
 
 @dataclass(frozen=True)
@@ -33,17 +32,10 @@ def in_any_wind(pairs: pd.DataFrame, alternatives: pd.DataFrame, setting: Settin
         return None
     by_section = pairs.groupby("section", sort=False)[list(CAUSES)].sum()
     by_change = alternatives.set_index("alternative")[list(CAUSES)]
+    sections_then, changes_then = by_section / chances, by_change / chances
     return AnyWind(
-        float((by_section / chances).sum().sum()),
-        _new_greatest(by_section.sum(axis=1), (by_section / chances).sum(axis=1)),
-        _new_greatest(by_section.sum(), (by_section / chances).sum()),
-        _new_least(by_change.sum(axis=1), (by_change / chances).sum(axis=1)),
+        float(sections_then.sum().sum()),
+        new_greatest(by_section.sum(axis=1), sections_then.sum(axis=1)),
+        new_greatest(by_section.sum(), sections_then.sum()),
+        new_least(by_change.sum(axis=1), changes_then.sum(axis=1)),
     )
-
-
-def _new_greatest(before: pd.Series, after: pd.Series) -> str:
-    return str(after.idxmax()) if after.max() > _A_TIE * after[before.idxmax()] else ""
-
-
-def _new_least(before: pd.Series, after: pd.Series) -> str:
-    return str(after.idxmin()) if _A_TIE * after.min() < after[before.idxmin()] else ""

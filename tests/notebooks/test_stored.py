@@ -81,5 +81,5 @@ def test_a_changed_input_breaks_both_nbval_and_the_ledger(tmp_path):
     )
     assert (nbval.returncode, "Cell outputs differ" in nbval.stdout) == (1, True)
     ledger = call(sys.executable, "-m", "navrisk", "reproduce", "information_availability", **options)
-    assert (ledger.returncode, "of the ledger fail" in ledger.stderr) == (1, True)
+    assert (ledger.returncode, "claims of the ledger fail" in ledger.stderr) == (1, True)
     assert not (tmp_path / "results" / "ledger.csv").exists()

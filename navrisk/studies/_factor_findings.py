@@ -99,8 +99,7 @@ def why_no_shares(runs: pd.DataFrame) -> str:
         return (
             "Factors that help and factors that harm nearly cancel, or one harms greatly, so their parts "
             "have the wrong sign or size. Do not quote the parts, and do not use tables/factors.csv: "
-            "compare the risk "
-            f"without each factor instead. It is lower without: {harmful or 'none'}."
+            f"compare the risk without each factor instead. It is lower without: {harmful or 'none'}."
         )
     return ""
 

@@ -222,7 +222,7 @@ def _largest_ship(pairs: pd.DataFrame, limits: pd.DataFrame) -> str:
         )
     text = (
         f"With a jammed rudder, the limit for stopping at anchor is a length of {int(largest)} m, with no "
-        f"margin: at that length, half of the jams towards the nearer danger in {tightest.section} reach it."
+        f"margin: at that length, half of the jams towards one side of {tightest.section} reach the danger."
     )
     if not tightest.tested_length:
         text += " That limit lies below the tested lengths."

@@ -21,7 +21,7 @@ _SCOPE = (
 _WORSE = 1.2
 _APART = (
     "Below, only the section Along a voyage is about your legs. The others use the rates among the "
-    "parameters, so their numbers differ from these."
+    "parameters, so their numbers may differ from these."
 )
 _NEARLY_ALL = 0.9999
 

@@ -30,7 +30,8 @@ __all__ = [
     "read_gates",
     "read_outcomes",
     "run_trees",
-    "solve", "why_no_shares",
+    "solve",
+    "why_no_shares",
 ]  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """What was released keeps working: its names, its notebooks as users copied them, and what they stored.
 
-tools/hold_release.py made the record and the archive, at the commit that they are named after.
+tools/hold_release.py made each record and archive, at the commit that they are named after.
 """
 
 import csv
@@ -17,18 +17,23 @@ from support import navrisk, results, rows, run_cells
 from navrisk import __version__
 from navrisk.workbook import claims
 
-RELEASE = Path(__file__).with_name("5ca13b5")
-RECORD = json.loads(RELEASE.with_suffix(".json").read_bytes())
-# Results of the examples that the release had wrong, by notebook. docs/upgrading.md gives the reasons.
-CORRECTED = {"monitor_barriers": ["top_driver", "best_repair"], "choose_retrofit": ["best_option"]}
+VERSIONS = {"5ca13b5": "0.1.0", "12ef67a": "0.2.0"}
+RECORDS = {commit: json.loads(Path(__file__).with_name(f"{commit}.json").read_bytes()) for commit in VERSIONS}
+NOTEBOOKS = [(commit, name) for commit, record in RECORDS.items() for name in record["notebooks"]]
+# Results of the examples that a release had wrong, by notebook. docs/upgrading.md gives the reasons.
+CORRECTED = {
+    "5ca13b5": {"monitor_barriers": ["top_driver", "best_repair"], "choose_retrofit": ["best_option"]},
+    "12ef67a": {},
+}
+each_release = pytest.mark.parametrize("commit", VERSIONS)
 
 
-@pytest.fixture(scope="module")
-def stored(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    with zipfile.ZipFile(RELEASE.with_suffix(".zip")) as archive:
-        archive.extractall(folder)
-    return folder
+@pytest.fixture
+def stored(commit, tmp_path):
+    """What a user of that release has on disk."""
+    with zipfile.ZipFile(Path(__file__).with_name(f"{commit}.zip")) as archive:
+        archive.extractall(tmp_path / "stored")
+    return tmp_path / "stored"
 
 
 def assert_takes_the_same_calls(name, released, now):
@@ -42,8 +47,9 @@ def assert_takes_the_same_calls(name, released, now):
     assert [row[0] for row in now if row[0] not in known and row[2] == "required"] == [], name
 
 
-def test_names_and_signatures():
-    for name, released in RECORD["names"].items():
+@each_release
+def test_names_and_signatures(commit):
+    for name, released in RECORDS[commit]["names"].items():
         now = surface.describe(name)
         assert_takes_the_same_calls(name, released.get("signature", []), now.get("signature", []))
         for member, call in released.get("members", {}).items():
@@ -67,15 +73,16 @@ def test_a_changed_signature_would_be_noticed(now):
         assert_takes_the_same_calls("f", [["a", "POSITIONAL_OR_KEYWORD", "1"]], now)
 
 
-def test_commands_flags_and_parameters():
-    for command, words in RECORD["commands"].items():
+@each_release
+def test_commands_flags_and_parameters(commit):
+    for command, words in RECORDS[commit]["commands"].items():
         assert set(words) <= set(surface.commands()[command])
-    for name, released in RECORD["notebooks"].items():
+    for name, released in RECORDS[commit]["notebooks"].items():
         assert released["parameters"].items() <= surface.parameters(name).items()
 
 
-def assert_writes_what_the_release_did(name, folder):
-    released, now = RECORD["notebooks"][name], surface.outputs(folder)
+def assert_writes_what_the_release_did(commit, name, folder):
+    released, now = RECORDS[commit]["notebooks"][name], surface.outputs(folder)
     assert set(released["files"]) <= set(now["files"])
     for file, header in released["files"].items():
         if header:
@@ -83,18 +90,19 @@ def assert_writes_what_the_release_did(name, folder):
             assert is_now[: len(was)] == was, file
     assert set(released["results"]) <= set(now["results"])
     for key, value in released["results"].items():
-        if key != "warnings" and key not in CORRECTED.get(name, ()):
+        if key != "warnings" and key not in CORRECTED[commit].get(name, ()):
             expected = pytest.approx(value, rel=1e-5) if isinstance(value, float | dict) else value
             assert now["results"][key] == expected, key
 
 
 class TestCopiedNotebooks:
-    @pytest.mark.parametrize("name", RECORD["notebooks"])
-    def test_it_runs_and_writes_the_same(self, stored, name):
+    @pytest.mark.parametrize("commit, name", NOTEBOOKS)
+    def test_it_runs_and_writes_the_same(self, stored, commit, name):
         [copy] = stored.glob(f"copy/notebooks/*/{name}.ipynb")
         navrisk("run", copy, "--out", name, cwd=stored)
-        assert_writes_what_the_release_did(name, stored / name)
+        assert_writes_what_the_release_did(commit, name, stored / name)
 
+    @each_release
     def test_start_here_runs(self, stored, reproduced, monkeypatch):
         """The papers have just run, so their ledgers stand in for running them again."""
         monkeypatch.setattr(
@@ -107,17 +115,19 @@ class TestCopiedNotebooks:
 
 
 class TestShippedNotebooks:
-    @pytest.mark.parametrize("name", RECORD["notebooks"])
-    def test_it_writes_the_same(self, shipped, name):
-        assert_writes_what_the_release_did(name, shipped(name))
+    @pytest.mark.parametrize("commit, name", NOTEBOOKS)
+    def test_it_writes_the_same(self, shipped, commit, name):
+        assert_writes_what_the_release_did(commit, name, shipped(name))
 
 
-def test_a_stored_run_verifies(stored):
+@each_release
+def test_a_stored_run_verifies(stored, commit):
     said = navrisk("verify", "run", cwd=stored).stdout
     assert "no number moved" in said
-    assert f"written by navrisk 0.1.0 (commit 5ca13b5), and rerun by {__version__}" in said
+    assert f"written by navrisk {VERSIONS[commit]} (commit {commit}), and rerun by {__version__}" in said
 
 
+@pytest.mark.parametrize("commit", ["5ca13b5"])
 def test_a_corrected_number_is_named_with_both_versions(stored, tmp_path):
     shutil.copytree(stored / "sweep" / "case-0001", tmp_path / "cited")
     said = navrisk("verify", "cited", cwd=tmp_path, expect=1).stdout
@@ -127,14 +137,14 @@ def test_a_corrected_number_is_named_with_both_versions(stored, tmp_path):
     assert all("tables/voyage.csv" in line and "q_during" in line for line in moved)
 
 
-def test_a_stored_sweep_resumes_and_keeps_its_numbers(stored, tmp_path):
-    stored = shutil.copytree(stored, tmp_path / "stored")
+@each_release
+def test_a_stored_sweep_resumes_and_keeps_its_numbers(stored, commit):
     before = rows(stored / "sweep" / "summary.csv")
     assert [row["q"] for row in before] == [
         str(results(stored / "sweep" / row["folder"])["q"]) for row in before
     ]
     said = navrisk("sweep", "size_watch", "cases.csv", "--out", "sweep", cwd=stored).stderr
-    assert f"Redoing case-0001, case-0002: navrisk was 0.1.0, and is now {__version__}." in said
+    assert f"Redoing case-0001, case-0002: navrisk was {VERSIONS[commit]}, and is now {__version__}." in said
     after = rows(stored / "sweep" / "summary.csv")
     assert [float(row["q"]) for row in after] == pytest.approx([float(row["q"]) for row in before])
     assert set(before[0]) <= set(after[0])

@@ -111,11 +111,15 @@ def _columns() -> Iterator[str]:
             yield _table(("column", "needed", "meaning", "other headers"), rows)
 
 
+def _computed(printed: str, computed: float) -> str:
+    return {"yes": "no", "misprint": ""}.get(printed, f"{computed:.4g}")
+
+
 def _errata(ledger: pd.DataFrame) -> Iterator[str]:
     yield "# Errata and readings"
     yield (
         "An erratum contradicts the paper's own equations or data; "
-        "every run compares it with our corrected form. "
+        "every run compares it with our corrected form, unless it is a misprinted label or symbol. "
         "A reading is our choice where a paper is silent or unclear. "
         "The authors have confirmed neither. "
         "We had only text extracted from the papers, "
@@ -124,7 +128,7 @@ def _errata(ledger: pd.DataFrame) -> Iterator[str]:
     for paper in _catalog.papers():
         yield f"## {paper}"
         rows = [
-            (r.where, r.quantity, r.printed, "no" if r.printed == "yes" else f"{r.computed:.4g}", r.note)
+            (r.where, r.quantity, r.printed, _computed(r.printed, r.computed), r.note)
             for r in ledger[(ledger.paper == paper) & (ledger.verdict == "erratum")].itertuples()
         ]
         yield (

@@ -21,7 +21,13 @@ from navrisk.readers._account import FIRST_ROWS, ROWS_IN_THE_BOX, Account
 from navrisk.workbook import _glyphs, _tables
 
 _DPI = 110
-_BORDERS = {"answer": "#0173b2", "warning": "#de8f05", "note": "#949494", "read": "#029e73"}
+_BORDERS = {
+    "answer": "#0173b2",
+    "warning": "#de8f05",
+    "note": "#949494",
+    "read": "#029e73",
+    "check": "#029e73",
+}
 
 
 def keep_paths_out_of_warnings() -> None:

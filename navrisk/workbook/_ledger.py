@@ -43,6 +43,8 @@ class Ledger:
         rows = []
         for row in self._printed.to_dict("records"):
             value = self._answers.get(row["where"], {}).get(row["quantity"])
+            if value is None and row["added"]:
+                continue  # a copy of the notebook from before this row was added
             verdict, remark = judge(row["printed"], row["verdict"], value)
             slip = f"Slip: {row['slip']}." if row["slip"] else ""
             note = " ".join(filter(None, (remark, slip, row["note"])))
@@ -66,7 +68,7 @@ def printed_results(paper: str) -> pd.DataFrame:
         theirs, rows = rows.set_index(["where", "quantity"]).printed, _read(shipped)
         keys = zip(rows["where"], rows.quantity, rows.printed, strict=True)
         rows["printed"] = [theirs.get((where, quantity), text) for where, quantity, text in keys]
-    return rows.reindex(columns=[*_COLUMNS, "slip"], fill_value="")
+    return rows.reindex(columns=[*_COLUMNS, "slip", "added"], fill_value="")
 
 
 def _read(path: Path) -> pd.DataFrame:
@@ -91,6 +93,8 @@ def judge(printed: str, declared: str, computed: Computed | None) -> tuple[str, 
         return MISMATCH, f"The verdict {declared!r} cannot be declared in data."
     if declared == "unverifiable":
         return declared, ""
+    if declared == "erratum" and printed == "misprint":
+        return declared, "Found by reading, not by a calculation."
     value = _number(computed)
     if math.isnan(value):
         return MISMATCH, _UNANSWERED

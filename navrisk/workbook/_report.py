@@ -3,9 +3,11 @@
 import base64
 import csv
 import io
+import json
 from collections import Counter
 from collections.abc import Mapping
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -65,15 +67,21 @@ def findings(notebook: Any, summary: Mapping[str, Any]) -> str:
 def report(
     notebook: Any, described: Entry, provenance: Mapping[str, Any], summary: Mapping[str, Any]
 ) -> bytes:
-    """A study's report is for someone who was sent it, so it has no code and gives its answer once."""
+    """A study's report is for someone who was sent it, so it has no code and gives its answer once.
+
+    A paper's report leads with the notebook's opening text, which says what holds.
+    """
     is_study = described.folder == "studies"
     unshown = ["parameters", "read", "caption", "warning"]
     if is_study:
         unshown.append("answer")
+    cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
+    opening = list(takewhile(lambda cell: cell.cell_type == "markdown", cells))
     page = _templates().get_template("report.html")
     return page.render(
         entry=described,
-        cells=[cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))],
+        cells=cells,
+        leading=len(opening) if described.folder == "papers" else 0,
         answer=_outputs(notebook, "answer"),
         parameters=_outputs(notebook, "parameters"),
         unshown_roles=unshown,
@@ -85,6 +93,11 @@ def report(
 
 def _thumbnail(path: Path) -> str:
     return base64.b64encode(path.read_bytes()).decode() if path.is_file() else ""
+
+
+def _lead(path: Path) -> str:
+    """The first cell of a paper's notebook, less its heading: the paper, and one sentence on it."""
+    return "".join(json.loads(path.read_bytes())["cells"][0]["source"]).partition("\n")[2]
 
 
 def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
@@ -104,6 +117,7 @@ def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
     cards = [
         {
             "entry": entry(paper),
+            "lead": _lead(folder / paper / f"{paper}.ipynb"),
             "counts": Counter(row["verdict"] for row in rows if row["paper"] == paper),
             "slips": count_slips(pd.DataFrame([row for row in rows if row["paper"] == paper])),
             "thumbnail": _thumbnail(folder / paper / "figures" / "your_case.png"),

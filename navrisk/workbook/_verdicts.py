@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from decimal import Decimal
 
 import pandas as pd
 
@@ -54,3 +55,20 @@ def counts_of(rows: pd.DataFrame) -> str:
         elif count:
             parts.append(f"{count} {verdict}")
     return ", ".join(parts)
+
+
+def explained_counts(rows: pd.DataFrame) -> list[str]:
+    """A line for each verdict that occurs, with its count and its meaning."""
+    meanings = {MISMATCH: "not what the ledger expects, so the run fails"} | VERDICTS
+    parts = {verdict: rows[rows.verdict == verdict] for verdict in meanings}
+    return [f"{counts_of(part)}: {meanings[verdict]}." for verdict, part in parts.items() if len(part)]
+
+
+def compared_numbers(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are evidence and print a number, with the worth of its last digit."""
+    evidence = rows[rows.verdict.isin(["reproduced", "rounding", "erratum", MISMATCH])]
+    numbers = evidence.assign(number=pd.to_numeric(evidence.printed, errors="coerce"))
+    numbers = numbers.dropna(subset=["number", "computed"])
+    return numbers.assign(
+        last_digit=[10.0 ** int(Decimal(text).as_tuple().exponent) for text in numbers.printed]
+    )

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 from navrisk._errors import ClaimError, InputError
 from navrisk._paths import data_used
 from navrisk.papers import Case
+from navrisk.plots._agreement import agreement
 from navrisk.readers._account import BY_OWN_CELL, Account
 from navrisk.studies import Findings, _reading
 from navrisk.workbook import (
@@ -35,7 +36,7 @@ from navrisk.workbook import (
     claims,
 )
 from navrisk.workbook._ledger import Ledger, failures
-from navrisk.workbook._verdicts import Verdicts, counts_of
+from navrisk.workbook._verdicts import Verdicts, compared_numbers, explained_counts
 
 __all__ = ["Book"]
 
@@ -200,6 +201,25 @@ class Book:
             )
             _display.show_box("warning", "Take care", [self._differences[what]])
 
+    def holds(self, statements: Mapping[str, Any]) -> None:
+        """Show whether each statement is true: an identity, a worked value, or a sentence of the text.
+
+        Each maps to its condition, which may be an array. If one is false, the run will fail.
+        """
+        true, false = [], []
+        for statement, condition in statements.items():
+            self._differences.pop(statement, None)
+            outcome = np.asarray(condition)
+            if outcome.dtype != bool or not outcome.size:
+                raise InputError(f"book.holds: the condition of {statement!r} must be true or false.")
+            if outcome.all():
+                true.append(statement)
+            else:
+                false.append(statement)
+                self._differences[statement] = f"No longer true: {statement}"
+        _display.show_box("check", "Checked", true)
+        _display.show_box("warning", "No longer true", false)
+
     def _rows(self) -> pd.DataFrame:
         return self._ledger.rows() if self._ledger else self._shipped_rows
 
@@ -214,12 +234,16 @@ class Book:
         if len(rows := rows[rows["where"].isin(where)]):
             display(Verdicts(rows, brief))
 
-    def outcome(self) -> None:
-        """Show the tally of the paper's ledger."""
+    def outcome(self, figure: bool = False) -> None:
+        """Show the tally of the paper's ledger and, if asked, a figure of printed against recomputed."""
         rows = self._rows()
-        self.answer(
-            [f"{len(rows)} printed numbers and claims are listed: {counts_of(rows)}."], "The paper's ledger"
-        )
+        if figure:
+            caption = (
+                "Each number that the paper prints and that could be recomputed from its inputs. "
+                "Within the grey band, ours would be printed with the same digits."
+            )
+            self.figure("printed_against_recomputed", agreement(compared_numbers(rows)), caption)
+        self.note(explained_counts(rows), f"The paper's {len(rows)} printed numbers and claims")
 
     def answer(self, lines: Sequence[str], title: str = "Answer") -> None:
         """Show findings in plain words. The report repeats them at its top."""

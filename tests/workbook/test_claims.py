@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from support import ROOT, cells_of, edited_copy, failure_of
 
-from navrisk.papers import Bounded
+from navrisk.papers import Bounded, printed
 from navrisk.workbook import _catalog, claims
 from navrisk.workbook._ledger import Ledger, judge
 
@@ -18,7 +18,8 @@ def test_nothing_mismatches_and_every_other_verdict_has_its_reason():
     ledger = pd.concat(cells_of(name).book._rows() for name in _catalog.papers())
     assert set(ledger.verdict) == set(claims.VERDICTS)
     assert ledger.note[ledger.verdict != "reproduced"].all()
-    assert ledger.note[ledger.verdict == "erratum"].str.startswith("Slip: ").all()
+    assert ledger.note[ledger.verdict == "erratum"].str.contains("Slip: ").all()
+    assert len(ledger) == sum(len(printed(name)) for name in _catalog.papers())
 
 
 @pytest.mark.parametrize("name", _catalog.papers())
@@ -57,11 +58,13 @@ def test_a_term_dropped_in_a_users_copy_shows_in_its_ledger(tmp_path, monkeypatc
     [
         ("book.check('Table 1', {})", "No cell answers this row"),
         ("book.check('Table 1', {})", "a later call replaces an earlier one"),
+        ("book.holds({'Two is odd': 2 % 2 == 1})", "No longer true: Two is odd"),
+        ("book.holds({'All are positive': np.array([1, -1]) > 0})", "No longer true: All are positive"),
         ("book.same('Eq. 0', 1, 2)", "Eq. 0: this notebook and navrisk.models"),
     ],
 )
 def test_an_unanswered_row_or_an_equation_unlike_the_studies_one_fails_the_run(cell, message):
-    assert message in failure_of("information_availability", "book.outcome()", cell)
+    assert message in failure_of("information_availability", "book.finish()", cell)
 
 
 def test_errata_of_one_slip_count_once():
@@ -75,12 +78,12 @@ def test_an_older_copys_printed_numbers_still_count(tmp_path, monkeypatch):
     folder.mkdir(parents=True)
     (folder / "printed.csv").write_text("where,quantity,printed,verdict,note\nEq. 10,R²,0.5,,\n", "utf-8")
     monkeypatch.chdir(tmp_path)
-    printed = Ledger("watch_queue").rows().set_index(["where", "quantity"]).printed
-    assert (printed["Eq. 10", "R²"], printed["Eq. 11", "R²"]) == ("0.5", "0.9855")
+    theirs = Ledger("watch_queue").rows().set_index(["where", "quantity"]).printed
+    assert (theirs["Eq. 10", "R²"], theirs["Eq. 11", "R²"]) == ("0.5", "0.9855")
 
 
 @pytest.mark.parametrize(
-    "printed, declared, computed, verdict",
+    "text, declared, computed, verdict",
     [
         ("0.50", "", 0.504, "reproduced"),
         ("0.50", "", 0.506, "MISMATCH"),
@@ -95,8 +98,10 @@ def test_an_older_copys_printed_numbers_still_count(tmp_path, monkeypatch):
         ("0.50", "reproduced", 0.5, "MISMATCH"),
         ("0.50", "", None, "MISMATCH"),
         ("0.50", "erratum", None, "MISMATCH"),
+        ("misprint", "erratum", None, "erratum"),
+        ("misprint", "", None, "MISMATCH"),
         ("about half", "", 0.5, "MISMATCH"),
     ],
 )
-def test_verdicts_are_computed(printed, declared, computed, verdict):
-    assert judge(printed, declared, computed)[0] == verdict
+def test_verdicts_are_computed(text, declared, computed, verdict):
+    assert judge(text, declared, computed)[0] == verdict

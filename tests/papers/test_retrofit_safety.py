@@ -1,7 +1,10 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy.optimize import linprog
 from support import cells_of, failure_of, parameters
 
 from navrisk.workbook._ledger import count_slips
@@ -37,11 +40,36 @@ def test_eq_17_meets_eq_9_when_factors_already_act_at_level_1(cells):
 
 def test_eqs_18_to_28_on_the_made_up_example(cells):
     gain = 4.12 / 4 + 3 * 3 / 4
-    assert list(cells.ship_example.values()) == approx([20 - gain, gain, gain, gain / 20])
+    assert cells.ship_example.tolist() == approx([20 - gain, gain, gain, gain / 20])
 
 
 def test_one_unrounded_table_4_gives_all_of_table_5(cells):
-    assert all(map(cells.one_row_explains, cells.factors.index))
+    assert cells.unrounded.to_numpy() == approx(cells.factors.to_numpy(), abs=0.005001)
+    assert cells.its_table_5.to_numpy() == approx(cells.table_5.to_numpy(), abs=0.005001)
+
+
+@pytest.mark.parametrize("place", range(4))
+def test_the_implied_share_is_a_little_wider_than_with_table_5_taken_as_exact(cells, place):
+    """A smaller programme, whose only unknowns are the five and four baselines."""
+    weights, table_5, table_8 = (table.to_numpy() for table in (cells.weights, cells.table_5, cells.table_8))
+    rows = []
+    for ship, level in product(range(4), range(1, 8)):
+        gain, own = weights[ship] * table_5[:, level], np.eye(4)[ship]
+        rows.append(np.append(gain, -(table_8[ship, level] + 0.005) * own))
+        rows.append(np.append(-gain, (table_8[ship, level] - 0.005) * own))
+    share = np.append(weights[place], np.zeros(4))
+    least, greatest = (
+        share @ linprog(aim, rows, np.zeros(len(rows)), np.eye(9)[[5 + place]], [1]).x
+        for aim in (share, -share)
+    )
+    found = cells.implied.iloc[place]
+    assert 0 < least - found.least < 0.011
+    assert 0 < found.greatest - greatest < 0.011
+
+
+def test_fig_3_shows_the_printed_row_above_the_corrected_one(cells):
+    assert cells.steps.index[2:4].tolist() == ["3, as printed", "3, corrected"]
+    assert cells.steps.loc["3, as printed"].dropna().tolist() == [0.02, 0.04, 0.06, 0.08, 0.11]
 
 
 def test_only_fitted_baselines_give_table_8(cells):
@@ -56,7 +84,7 @@ def test_barring_a_smaller_crew(cells):
 
 
 def test_the_sobol_indices_of_a_sum_are_its_squared_effects(cells):
-    assert cells.sobol.total == approx(cells.effects**2 / np.sum(cells.effects**2), abs=0.01)
+    assert cells.sobol.total == approx((cells.effects**2 / np.sum(cells.effects**2)).tolist(), abs=0.01)
 
 
 def test_calibrated_rows_are_never_called_reproduced(ledger):

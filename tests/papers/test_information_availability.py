@@ -39,12 +39,17 @@ def test_the_equations_give_table_1(cells, means, expected):
     assert cells.availability(lam, mu, 0) == approx(1)
 
 
-def test_eq_39_gives_one_where_eq_40_gives_the_papers_continuity(cells, ledger):
+def test_eq_39_is_a_misprint_that_no_cell_computes(ledger):
     [row] = ledger[ledger["where"] == "Eq. 39"].itertuples()
-    assert (row.computed, row.verdict) == (1, "erratum")
+    assert (row.printed, row.verdict) == ("misprint", "erratum")
+    assert np.isnan(row.computed)
     assert "extraction" in row.note
-    assert cells.E[cells.D].mean() == approx(0.9917, abs=0.001)
-    assert cells.D.mean() == approx(6 / 7 + np.exp(-7 / 6) / 7, abs=0.003)
+
+
+def test_simulated_histories_give_the_three_probabilities(cells):
+    up, _, stays_up = cells.simulated(cells.before, 60, seed=7).simulated
+    assert up == approx(6 / 7 + np.exp(-7 / 6) / 7, abs=0.003)
+    assert stays_up == approx(0.9917, abs=0.001)
 
 
 def test_the_made_up_log_has_the_papers_means(cells):
@@ -77,5 +82,12 @@ def test_your_case_with_erlang_times(cells):
     assert at == approx((0.9318024874, 0.8075458472, 0.8075458472 / 0.9318024874), abs=1e-6)
 
 
-def test_an_edited_equation_fails_the_run():
-    assert "before: continuity" in failure_of(NAME, "np.exp(-lam * tau)", "np.exp(-2 * lam * tau)")
+@pytest.mark.parametrize(
+    "old, new, message",
+    [
+        ("np.exp(-lam * tau)", "np.exp(-2 * lam * tau)", "before: continuity"),
+        ("x1 * x2", "x1 + x2", "No longer true: In series"),
+    ],
+)
+def test_an_edited_equation_fails_the_run(old, new, message):
+    assert message in failure_of(NAME, old, new)

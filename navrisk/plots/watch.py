@@ -10,6 +10,7 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+from numpy.typing import ArrayLike
 
 from navrisk._moved import old_names
 from navrisk.models import watch
@@ -20,6 +21,7 @@ __all__ = ["banded_surface", "state_graph"]
 __getattr__ = old_names(__name__)
 
 _BAND = 0.05
+_FIT = "#d7191c"
 _SERVICE, _REPAIR = "Service rate μ (per hour)", "Repair rate γ (per hour)"
 
 
@@ -52,8 +54,12 @@ def banded_surface(
     service_range: Sequence[float],
     repair_range: Sequence[float],
     title: str,
+    fitted: Callable[[FloatArray, FloatArray], ArrayLike] | None = None,
 ) -> Figure:
-    """Q = `share_at(μ, γ)` in bands of 0.05, as a surface and as a map with the critical line."""
+    """Q = `share_at(μ, γ)` in bands of 0.05, as a surface and as a map with the critical line.
+
+    `fitted(μ, γ)`, which gets flat arrays, is drawn over both in red.
+    """
     service, repair = np.meshgrid(
         *(np.linspace(low, high, 61) for low, high in (service_range, repair_range))
     )
@@ -81,6 +87,14 @@ def banded_surface(
         flat.set_title("Black line: Q = 0.7")
     else:
         flat.set_title(f"All {'above' if share.min() > watch.CRITICAL_SHARE else 'under'} Q = 0.7")
+    if fitted is not None:
+        fit = np.reshape(fitted(service.ravel(), repair.ravel()), share.shape)
+        look: dict[str, Any] = {"color": _FIT, "linewidth": 1.2, "zorder": 6, "label": "quadratic fit"}
+        solid.plot_wireframe(service, repair, fit, rstride=12, cstride=10, **look)
+        solid.legend(loc="upper left", frameon=False)
+        if fit.min() < watch.CRITICAL_SHARE < fit.max():
+            flat.contour(service, repair, fit, [watch.CRITICAL_SHARE], colors=_FIT, linestyles="--")
+            flat.set_title(f"{flat.get_title('left')}. Red dashes: fit = 0.7")
     flat.set(xlabel=_SERVICE, ylabel=_REPAIR)
     flat.grid(False)
     figure.suptitle(title, x=0.02, ha="left")

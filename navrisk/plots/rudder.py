@@ -45,7 +45,7 @@ def plan(
         (x, y), (x0, y0) = place(track, drift), place(track[::-1], 0)
         axes.fill(np.append(x, x0), np.append(y, y0), color=colour, alpha=0.2, linewidth=0)
         label = f"{case.rudder_deg}° to {case.side}: rests {case.stop_m:.0f} m out"
-        axes.plot(x, y, color=colour, marker=marker, markevery=[-1], label=label)
+        axes.plot(x, y, color=colour, marker=marker, markersize=4, markevery=[-1], label=label)
     axes.plot(0, 0, "kX", markersize=9, label="the rudder jams")
     axes.set(xlabel="Metres ahead", ylabel="Metres to port", title=title)
     axes.set_aspect("equal", "datalim")

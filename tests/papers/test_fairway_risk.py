@@ -25,7 +25,9 @@ def test_only_the_arithmetic_of_the_failure_rates_is_called_reproduced(cells):
 
 
 def test_nine_errata_stem_from_six_slips_and_name_their_evidence(cells):
-    notes = cells.book._rows().query("verdict == 'erratum'").note
+    errata = cells.book._rows().query("verdict == 'erratum'")
+    assert (errata.printed == "misprint").all()
+    notes = errata.note
     assert (len(notes), notes.str.extract(r"Slip: (.*?)\. ")[0].nunique()) == (9, 6)
     assert all("evidence" in note and "extraction" in note for note in notes)
 
@@ -95,6 +97,11 @@ def test_an_edited_equation_fails_the_ledger():
     assert "Section 3" in failure_of("fairway_risk", "lam_ap**2", "lam_ap")
 
 
+def test_a_run_on_of_two_lengths_fails_the_run():
+    failure = failure_of("fairway_risk", "L / 2 * np.sin", "L * 2 * np.sin")
+    assert "No longer true: The regressions meet this rule within 6 %" in failure
+
+
 def test_the_refits_are_those_of_a_separate_implementation(cells):
     numbers = pd.DataFrame(map(cells.numbers_of, cells.refits.values()))
     assert numbers["R²"].tolist() == approx([0.913, 0.873, 0.828, 0.775], abs=1e-3)
@@ -106,12 +113,15 @@ def test_the_refits_are_those_of_a_separate_implementation(cells):
     assert cells.bands.simulated[cells.bands.number == "R²"].tolist() == approx(numbers["R²"].tolist())
 
 
-def test_what_the_text_says_of_the_simulated_trials(cells):
-    sizes, bands = cells.sizes, cells.bands
-    assert sizes["paper inside"].all()
-    ratio = sizes["simulated (m)"] / sizes["paper (m)"]
-    assert ratio[sizes.length_m > 150].between(0.68, 1.32).all()
-    assert ratio.min() == approx(0.5, abs=0.05)
-    deltas = bands[bands.number == "δ (m)"]
-    assert (deltas.paper < deltas["band from"]).all()
-    assert cells.doubt["narrowest band (m)"].min() > 50
+def test_headings_and_runs_give_the_shortfall_from_the_rule(cells):
+    small = cells.headings.set_index(["equation", "length_m"]).loc[14, 103.6]
+    rest = (6.73 + 0.00663 * 103.6 - 5) / 0.0488 + 51.8 * np.sin(np.radians(small["heading (°)"]))
+    assert small["off the rule (%)"] == approx(100 * (rest - 103.6) / 103.6)
+    assert small[["heading (°)", "run (lengths)"]].tolist() == approx([12, 3.7], abs=0.1)
+
+
+def test_the_papers_delta_is_not_counted_as_comparable_with_a_residual(cells):
+    bands = cells.bands
+    assert bands.number[~bands.comparable].tolist() == 4 * ["δ (m)"]
+    outside = bands[bands.comparable & ~bands["paper inside"]]
+    assert outside[["equation", "number"]].to_numpy().tolist() == [[14, "c"], [14, "R²"], [16, "c"]]

@@ -63,6 +63,27 @@ def test_wear_per_hour_grows_the_index_at_most_175_fold(cells):
     assert (cells.fleet.index[:, -1] / cells.fleet.index[:, 0]).max() < most < 1.75
 
 
+@pytest.mark.parametrize("explanation", range(4))
+def test_a_curve_of_the_band_is_what_the_full_algorithm_gives(cells, explanation):
+    name = list(cells.kept)[explanation]
+    draw = cells.kept[name].iloc[0]
+    ship, struck = cells.alike(draw.P, draw.E0, draw.lam, draw.gamma), np.arange(3) < draw.struck
+
+    def fault(minute):
+        """The rise in P that gives the same own risk."""
+        share = -np.expm1(-max(minute - draw.start_min, 0) / draw.onset_min)
+        E = draw.E0 * np.exp(-draw.lam * minute / 60)
+        return struck * share * (draw.P_fault * (1 - draw.P) + draw.E_fault * draw.P * E / (1 - E))
+
+    history = cells.run(ship, cells.usual, 120, fault)
+    assert history.index == approx(cells.curves[name][:, 0])
+    assert 55 < history.first(history.over_threshold) <= 65
+
+
+def test_no_draw_starts_under_the_bound(cells):
+    assert cells.curves["No fault, λ per hour"][0].min() > cells.least_start
+
+
 def test_your_case(cells):
     found = cells.your_case(parameters(NAME, scenario="bulk_nominal")).results
     ends = found["final_index"], found["final_threat"], found["final_margin"]

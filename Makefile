@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 READY := .venv/.ready
 
-.PHONY: reproduce test lab refresh bench lowest
+.PHONY: reproduce test lab refresh bench mutants lowest
 
 reproduce: $(READY)
 	$(BIN)/navrisk reproduce
@@ -28,6 +28,9 @@ refresh: $(READY)
 
 bench: $(READY)
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+mutants: $(READY)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tools/mutate_cells.py
 
 # Needs the network, and Python 3.11: the oldest packages have no wheels for later ones.
 lowest:

@@ -4,6 +4,7 @@ import shlex
 import sys
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 from support import ROOT, call, navrisk
@@ -49,6 +50,16 @@ def test_the_readme_has_the_ledgers_tally_and_this_version(ledger):
     for paper, *counts in claims.tally(ledger).drop(columns="total").itertuples(index=False):
         assert f"{paper}.ipynb) | {' | '.join(map(str, counts))} |" in readme
     assert f"version {__version__}." in readme
+
+
+@pytest.mark.parametrize("name", _catalog.papers())
+def test_the_readme_and_start_here_repeat_each_papers_opening(name):
+    start = nbformat.read(ROOT / "notebooks" / "start_here.ipynb", 4)
+    pages = [text("README.md"), "\n".join(cell.source for cell in start.cells)]
+    _, paper, sentence = nbformat.read(_catalog.entry(name).path, 4).cells[0].source.split("\n\n")
+    for page in (" ".join(page.split()) for page in pages):
+        assert paper in page
+        assert sentence.strip("*") in page
 
 
 def test_main_results_are_explained():

@@ -147,7 +147,7 @@ def outcomes(path: Path, every_function: bool = False) -> Iterator[tuple[str, st
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("papers", nargs="*", metavar="PAPER")
+    parser.add_argument("papers", nargs="*", metavar="PAPER", help="a name, or your own .ipynb")
     parser.add_argument("--all", action="store_true", help="change every function, not only the equations")
     given = parser.parse_args()
     lowest = 1.0
@@ -155,7 +155,8 @@ def main() -> int:
         os.environ.update(NAVRISK_LEDGER=f"{folder}/ledger.json", MPLBACKEND="agg")  # no figure is rendered
         for name in given.papers or _catalog.papers():
             counts: Counter[str] = Counter()
-            for outcome, line in outcomes(_catalog.entry(name).path, given.all):
+            path = Path(name) if name.endswith(".ipynb") else _catalog.entry(name).path
+            for outcome, line in outcomes(path, given.all):
                 counts[outcome] += 1
                 if outcome != "fails at once":
                     print(f"  {outcome}: {line}", flush=True)

@@ -51,7 +51,7 @@ _TEMPLATES = {
     "readings": ["time", "gyro", "compass_1", "compass_2"],
 }
 # The README's figures: a notebook, and which of its images.
-_FIGURES = {"watch_surface.png": ("watch_queue", 7), "fairway_risk.png": ("assess_fairway", 1)}
+_FIGURES = {"watch_surface.png": ("watch_queue", 2), "fairway_risk.png": ("assess_fairway", 1)}
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -35,7 +35,7 @@ def agreement(rows: pd.DataFrame) -> Figure:
     left.legend(loc="upper left")
 
     right.axvspan(-0.5, 0.5, color="0.88", zorder=0.9)
-    reach = max(1.0, 1.1 * rows.digits.abs().max())
+    reach = max(1.0, 1.5 * rows.digits.abs().max())
     if reach > 5:
         right.set_xscale("symlog", linthresh=1)
         right.xaxis.set_major_formatter("{x:g}")

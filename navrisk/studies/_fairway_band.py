@@ -77,8 +77,7 @@ def sentence(changes: list[str]) -> str:
             "our simulation suggests."
         )
     return (
-        "This depends on knowing within a few metres how far aside a jam carries a ship, as the "
-        "paper assumes. "
+        "This depends on knowing within a few metres how far aside a jam carries a ship. "
         "Our simulation suggests a doubt of 50 m or more. With that doubt, "
         f"{'; '.join(changes)}. The study simulate_jam gives the distance for one ship."
     )

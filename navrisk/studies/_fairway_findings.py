@@ -217,7 +217,7 @@ def _largest_ship(pairs: pd.DataFrame, limits: pd.DataFrame) -> str:
         return f"With a jammed rudder, no ship stops at anchor inside {tightest.section}."
     if largest > longest_tested:
         return (
-            "With a jammed rudder, every length that the paper tested, up to about "
+            "By the paper's rule for a jammed rudder, every length that it tested, up to about "
             f"{figures(longest_tested)} m, stops at anchor in every section. Longer ones are extrapolated."
         )
     text = (

@@ -63,7 +63,11 @@ def printed_results(paper: str) -> pd.DataFrame:
     if not path.is_file():
         raise InputError(f"There is no data/{name} beside the notebook or above it. Add it.")
     rows = _read(path)
-    if "slip" not in rows and shipped.is_file():
+    if "slip" in rows and shipped.is_file() and shipped != path:
+        # An earlier release computed a value for some misprints, and today's cells do not.
+        misprints = _read(shipped).query("printed == 'misprint'").slip
+        rows.loc[rows.slip.isin(misprints), "printed"] = "misprint"
+    elif shipped.is_file() and "slip" not in rows:
         # A copy from an earlier release lists other rows than today's cells answer. Its numbers still count.
         theirs, rows = rows.set_index(["where", "quantity"]).printed, _read(shipped)
         keys = zip(rows["where"], rows.quantity, rows.printed, strict=True)

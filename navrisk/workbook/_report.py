@@ -1,6 +1,5 @@
 """report.html and index.html: single files that need no network. Maths becomes MathML."""
 
-import base64
 import csv
 import io
 import json
@@ -91,10 +90,6 @@ def report(
     ).encode()
 
 
-def _thumbnail(path: Path) -> str:
-    return base64.b64encode(path.read_bytes()).decode() if path.is_file() else ""
-
-
 def _lead(path: Path) -> str:
     """The first cell of a paper's notebook, less its heading: the paper, and one sentence on it."""
     return "".join(json.loads(path.read_bytes())["cells"][0]["source"]).partition("\n")[2]
@@ -117,10 +112,9 @@ def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
     cards = [
         {
             "entry": entry(paper),
-            "lead": _lead(folder / paper / f"{paper}.ipynb"),
+            "lead": _lead(entry(paper).path),
             "counts": Counter(row["verdict"] for row in rows if row["paper"] == paper),
             "slips": count_slips(pd.DataFrame([row for row in rows if row["paper"] == paper])),
-            "thumbnail": _thumbnail(folder / paper / "figures" / "your_case.png"),
         }
         for paper in papers
     ]

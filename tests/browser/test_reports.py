@@ -20,7 +20,7 @@ def visit(page, path):
 @pytest.mark.parametrize("name", _catalog.papers())
 def test_a_report_stands_alone(page, reproduced, name):
     visit(page, reproduced / name / "report.html")
-    assert page.locator("h2").first.inner_text() == "Findings"
+    assert page.locator("h2").first.inner_text() == "Do its conclusions hold?"
     assert page.locator("math[display=block]").first.bounding_box()["height"] > 10
     assert not any(sign in page.inner_text("main") for sign in ("$", "\\frac", "book.table"))
     assert page.locator("#Your-case").count() == 1
@@ -30,6 +30,8 @@ def test_a_report_stands_alone(page, reproduced, name):
 
 def test_the_index_filters_the_ledger(page, reproduced):
     visit(page, reproduced / "index.html")
+    assert page.locator(".paper strong").count() == len(_catalog.papers())
+    assert "Gucma" in page.inner_text("main").partition("Number by number")[0]
     ledger = rows(reproduced / "ledger.csv")
     expect(page.locator("#ledger tbody tr:visible")).to_have_count(len(ledger))
     expect(page.locator("#errata tbody tr")).to_have_count(sum(row["verdict"] == "erratum" for row in ledger))

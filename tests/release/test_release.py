@@ -15,7 +15,7 @@ from release import surface
 from support import navrisk, results, rows, run_cells
 
 from navrisk import __version__
-from navrisk.workbook import claims
+from navrisk.workbook import _catalog, claims
 
 VERSIONS = {"5ca13b5": "0.1.0", "12ef67a": "0.2.0"}
 RECORDS = {commit: json.loads(Path(__file__).with_name(f"{commit}.json").read_bytes()) for commit in VERSIONS}
@@ -99,8 +99,16 @@ class TestCopiedNotebooks:
     @pytest.mark.parametrize("commit, name", NOTEBOOKS)
     def test_it_runs_and_writes_the_same(self, stored, commit, name):
         [copy] = stored.glob(f"copy/notebooks/*/{name}.ipynb")
+        if commit == "12ef67a":  # the first release's copies keep their data, and these take today's
+            shutil.rmtree(stored / "copy" / "data")
         navrisk("run", copy, "--out", name, cwd=stored)
         assert_writes_what_the_release_did(commit, name, stored / name)
+
+    @pytest.mark.parametrize("commit", ["12ef67a"])
+    def test_todays_notebook_runs_beside_older_data(self, stored, monkeypatch):
+        monkeypatch.chdir(stored / "copy")
+        ledger = run_cells(_catalog.entry("information_availability").path).book._rows()
+        assert ledger.verdict.value_counts().to_dict() == {"reproduced": 12, "restated": 2, "erratum": 1}
 
     @each_release
     def test_start_here_runs(self, stored, reproduced, monkeypatch):

@@ -116,18 +116,18 @@ def _dispatch(args: argparse.Namespace, given: dict[str, str]) -> int:
     if args.command == "list":
         return _list(args.notebook)
     if args.command == "init":
-        from navrisk.workbook._copying import init
+        from navrisk.workbook._runs._copying import init
 
         return init(args.folder)
     if args.command == "verify":
-        from navrisk.workbook._verify import verify
+        from navrisk.workbook._runs._verify import verify
 
         return verify(args.folder, args.cell_timeout, args.jobs)
     if args.command == "sweep":
-        from navrisk.workbook._sweep import sweep
+        from navrisk.workbook._runs._sweep import sweep
 
         return sweep(args, given)
-    from navrisk.workbook import _running
+    from navrisk.workbook._runs import _running
 
     if args.command == "run":
         return _running.run(args.notebook, given, args.out, args.cell_timeout)
@@ -135,7 +135,7 @@ def _dispatch(args: argparse.Namespace, given: dict[str, str]) -> int:
 
 
 def _list(name: str | None) -> int:
-    from navrisk.workbook._catalog import catalog, load
+    from navrisk.workbook._notebook._catalog import catalog, load
 
     if name is None:
         for folder in ("papers", "studies"):

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 from support import navrisk, until
 
 from navrisk.studies import _reading
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 settings.register_profile(
     "seeded",

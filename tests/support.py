@@ -21,8 +21,8 @@ import warm_kernels
 
 from navrisk._errors import ClaimError
 from navrisk.cli import main
-from navrisk.workbook import _catalog
-from navrisk.workbook._parameters import check
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._parameters import check
 
 ROOT = Path(__file__).resolve().parent.parent
 NAVRISK = [sys.executable, "-m", "navrisk"]

@@ -10,7 +10,8 @@ import pytest
 from support import ROOT, call, navrisk
 
 from navrisk import __version__
-from navrisk.workbook import _catalog, claims
+from navrisk.workbook import claims
+from navrisk.workbook._notebook import _catalog
 
 
 def text(name):

@@ -6,7 +6,7 @@ import re
 import nbformat
 from support import ROOT, imported
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 PACKAGE = ROOT / "navrisk"
 CURRENT = [path for path in PACKAGE.rglob("*.py") if "legacy" not in path.parts]

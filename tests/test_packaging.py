@@ -15,7 +15,7 @@ from packaging.utils import canonicalize_name
 from support import ROOT, call, contents, imported, results
 
 from navrisk import __version__
-from navrisk.workbook import _provenance
+from navrisk.workbook._runs import _provenance
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]

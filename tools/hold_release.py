@@ -19,7 +19,7 @@ import nbformat
 
 import navrisk
 from navrisk.readers import formats
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 ROOT = Path(__file__).resolve().parent.parent
 SURFACE = runpy.run_path(str(ROOT / "tests" / "release" / "surface.py"))

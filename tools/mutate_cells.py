@@ -25,8 +25,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from navrisk.workbook import _catalog
-from navrisk.workbook._ledger import MISMATCH
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._ledger import MISMATCH
 
 TARGET = 0.95
 _SOURCE = re.compile(r"Eqs?\. |Tables? |Figs?\. |Section |Step |Ours\b")

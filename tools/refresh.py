@@ -5,7 +5,7 @@ from pathlib import Path
 
 import nbformat
 
-from navrisk.workbook._execute import run, side_by_side
+from navrisk.workbook._runs._execute import run, side_by_side
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -15,7 +15,8 @@ import navrisk
 from navrisk.papers import inputs
 from navrisk.readers import formats
 from navrisk.readers._readings import READINGS
-from navrisk.workbook import _catalog, claims
+from navrisk.workbook import claims
+from navrisk.workbook._notebook import _catalog
 
 ROOT = Path(__file__).resolve().parent.parent
 _FILES = {

@@ -7,6 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from navrisk._paths import data_file
+from navrisk._showing import _display, _figures
+from navrisk.papers._printed import printed_results
 
 __all__ = ["Bounded", "Case", "inputs", "printed"]
 
@@ -34,10 +36,8 @@ class Case:
     warnings: list[str] = field(default_factory=list)
 
     def _ipython_display_(self) -> None:
-        from navrisk.workbook import _display
-
-        figure = _display.detached(self.figure)
-        _display.show_image(_display.png(figure), figure.get_figwidth(), self.verdict)
+        figure = _figures.detached(self.figure)
+        _figures.show_image(_figures.png(figure), figure.get_figwidth(), self.verdict)
         _display.show_box("warning", "Take care", self.warnings)
 
 
@@ -49,6 +49,4 @@ def inputs(paper: str, table: str) -> pd.DataFrame:
 
 def printed(paper: str) -> pd.Series:
     """What a paper prints, by where and quantity, as text so that its digits are kept."""
-    from navrisk.workbook._ledger import printed_results
-
     return printed_results(paper).set_index(["where", "quantity"]).printed

@@ -11,11 +11,12 @@ from navrisk._errors import InputError
 from navrisk._wording import rows_named, some
 from navrisk.readers import _matching, _names, _numbers
 from navrisk.readers._cells import text_of
-from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._draft import Draft
 from navrisk.readers._durations import hours_of
 from navrisk.readers._header import Header
 from navrisk.readers._names import key, words
 from navrisk.readers._unit_names import check_unit_names, could_name_units
+from navrisk.readers.columns import Layout
 
 EVENTS = {
     "failed": ("fail", "failure", "failures", "f", "broken", "exact"),

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from navrisk._account import Account
 from navrisk.readers import _dates, _matching, _names, _numbers
-from navrisk.readers._account import Account
 from navrisk.readers._names import key
 from navrisk.readers._renames import Renames
 from navrisk.readers.columns import Column, Format

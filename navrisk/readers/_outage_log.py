@@ -8,12 +8,13 @@ import pandas as pd
 
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names, _numbers
-from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._draft import Draft
 from navrisk.readers._durations import PARTS, durations, unit_of_part
 from navrisk.readers._header import Header
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
 from navrisk.readers._unit_names import check_unit_names, could_name_units
+from navrisk.readers.columns import Layout
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
 _HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")

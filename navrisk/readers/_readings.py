@@ -6,8 +6,8 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk._wording import some
 from navrisk.readers import _cells, _dates, _matching, _names, _numbers, _times
-from navrisk.readers._draft import Draft, Layout
-from navrisk.readers.columns import Column, Format
+from navrisk.readers._draft import Draft
+from navrisk.readers.columns import Column, Format, Layout
 
 _SECONDS_IN = {
     "min": 60,

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
-from navrisk.readers._draft import Layout
 from navrisk.readers._header import Header
 from navrisk.readers._names import words
+from navrisk.readers.columns import Layout
 
 _WORKING = {"success", "reliability", "availability", "survival"}
 

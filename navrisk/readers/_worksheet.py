@@ -8,10 +8,11 @@ import pandas as pd
 
 from navrisk._wording import rows_named
 from navrisk.readers import _numbers
-from navrisk.readers._draft import Draft, Layout
+from navrisk.readers._draft import Draft
 from navrisk.readers._header import Header
 from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION
 from navrisk.readers._names import words
+from navrisk.readers.columns import Layout
 
 SCORES = ["severity", "probability", "detection"]
 # A header's legend that puts the worst case at 1.

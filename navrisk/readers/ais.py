@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from navrisk._account import FIRST_ROWS, Account
 from navrisk._errors import InputError
 from navrisk._files import members
 from navrisk._wording import counted, some
 from navrisk.models.tracks import Area, Positions
 from navrisk.readers import _ais_files, _renames, formats
-from navrisk.readers._account import FIRST_ROWS, Account
 from navrisk.readers._ais_store import AIRCRAFT, FAR, FIXED, KEPT, UNPLACED, UNUSABLE, Store
 from navrisk.readers._ais_times import clock_of
 from navrisk.readers._decoding import damage_reported, find_encoding, is_workbook

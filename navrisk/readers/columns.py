@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from types import SimpleNamespace
+from typing import Any
 
 import pandas as pd
 
-from navrisk.readers._account import Account
-from navrisk.readers._draft import Layout
+from navrisk._account import Account
 
 __all__ = ["Column", "Format", "Options", "Rule", "Table"]
 
@@ -42,6 +42,35 @@ class Rule:
     column: str
     mend: str
     broken: Callable[[pd.DataFrame], pd.Series]
+
+
+class Layout:
+    """What is special to one kind of file. This plain one has nothing.
+
+    Its hooks are given the reader's `Header` and `Draft`, which are built on this module.
+    """
+
+    warns_of_unused = True
+    spreads = ""  # a column whose list may go on in the cells to its right
+
+    def refusal(self, header: Any, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+        """Why a file with this header cannot be read as it stands; empty if it can."""
+        return ""
+
+    def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
+        """Among headers that fit a column, the lowest is taken. Ties go to the closer spelling."""
+        return ()
+
+    def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
+        """Whether an unused column's first cells suggest that it is our column `name`."""
+        return False
+
+    def prepare(self, draft: Any) -> None:
+        """Rearrange the raw cells."""
+
+    def finish(self, rows: pd.DataFrame, draft: Any) -> pd.DataFrame:
+        """Derive what the converted rows still lack."""
+        return rows
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,9 @@ from typing import Any
 
 from navrisk.models._events import EVENTS, MEASURED, STEPS
 from navrisk.readers import _failure_records, _trees
-from navrisk.readers._draft import Layout
 from navrisk.readers._outage_log import OutageLog
 from navrisk.readers._worksheet import Worksheet
-from navrisk.readers.columns import Column, Format, Rule
+from navrisk.readers.columns import Column, Format, Layout, Rule
 
 
 def _together(first: str, second: str) -> Rule:

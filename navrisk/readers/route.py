@@ -13,11 +13,11 @@ import pandas as pd
 import shapely
 import shapely.geometry
 
+from navrisk._account import Account
 from navrisk._errors import InputError
 from navrisk._wording import figures, some
 from navrisk.models.route import Route
 from navrisk.readers import formats
-from navrisk.readers._account import Account
 from navrisk.readers._decoding import damage_reported
 from navrisk.readers.columns import Format, Options, Table
 from navrisk.readers.table import read_table

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from navrisk._account import FIRST_ROWS, NOTHING_USED, Account
 from navrisk._errors import InputError
 from navrisk._wording import rows_named
 from navrisk.readers import _cells, _dates, _numbers, _renames, _times
-from navrisk.readers._account import FIRST_ROWS, NOTHING_USED, Account
 from navrisk.readers._decoding import damage_reported, is_workbook
 from navrisk.readers._doubts import check_header
 from navrisk.readers._draft import Draft
+from navrisk.readers._excel import open_workbook
 from navrisk.readers._header import Header, account_of
 from navrisk.readers._matching import NUMERIC
 from navrisk.readers._names import key
 from navrisk.readers._problems import Problems
 from navrisk.readers._sources import Source, open_text, too_long
-from navrisk.readers._workbook import open_workbook
 from navrisk.readers.columns import Column, Format, Options, Table
 
 __all__ = ["read_moment", "read_table"]

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from navrisk.readers._account import Account
+from navrisk._account import Account
 from navrisk.studies import _reading
 
 __all__ = ["Findings", "Study"]
@@ -22,7 +22,7 @@ class Findings:
     notes: list[str] = field(default_factory=list)
 
     def _ipython_display_(self) -> None:
-        from navrisk.workbook import _display
+        from navrisk._showing import _display
 
         _display.show_box("answer", "Answer", self.answer)
         _display.show_box("warning", "Take care", self.warnings)

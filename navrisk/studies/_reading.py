@@ -12,8 +12,8 @@ from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
+from navrisk._account import Account
 from navrisk._paths import data_file
-from navrisk.readers._account import Account
 from navrisk.readers.columns import Format, Options, Table
 from navrisk.readers.table import read_table
 

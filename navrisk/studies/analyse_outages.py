@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from navrisk._account import NOTHING_USED
 from navrisk._errors import InputError, suggest
 from navrisk.models import outages
 from navrisk.readers import formats
-from navrisk.readers._account import NOTHING_USED
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_moment
 from navrisk.studies import Study, _reading

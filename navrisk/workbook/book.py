@@ -16,27 +16,19 @@ import pandas as pd
 from IPython.display import display
 from numpy.typing import ArrayLike
 
+from navrisk._account import BY_OWN_CELL, Account
 from navrisk._errors import ClaimError, InputError
 from navrisk._paths import data_used
+from navrisk._showing import _display, _figures, _glyphs, _tables
 from navrisk.papers import Case
 from navrisk.plots._agreement import agreement
-from navrisk.readers._account import BY_OWN_CELL, Account
 from navrisk.studies import Findings, _reading
-from navrisk.workbook import (
-    _catalog,
-    _display,
-    _folder,
-    _freshness,
-    _glyphs,
-    _lab,
-    _provenance,
-    _publishing,
-    _starting,
-    _tables,
-    claims,
-)
-from navrisk.workbook._ledger import Ledger, failures
-from navrisk.workbook._verdicts import Verdicts, compared_numbers, explained_counts
+from navrisk.workbook import claims
+from navrisk.workbook._lab import _freshness, _session
+from navrisk.workbook._notebook import _catalog, _starting
+from navrisk.workbook._notebook._ledger import Ledger, failures
+from navrisk.workbook._notebook._verdicts import Verdicts, compared_numbers, explained_counts
+from navrisk.workbook._runs import _folder, _provenance, _publishing
 
 __all__ = ["Book"]
 
@@ -56,7 +48,7 @@ class Book:
     ) -> None:
         self._entry, self._typed, cell = _starting.entry_and_given(notebook, namespace, tuple(own))
         self._namespace = namespace
-        self._picked = _picked.setdefault(notebook, _lab.chosen_files(notebook))
+        self._picked = _picked.setdefault(notebook, _session.chosen_files(notebook))
         values = self._checked_values()
         self.parameters = SimpleNamespace(**values)
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
@@ -116,17 +108,17 @@ class Book:
         """
         if figure is None:
             return
-        figure = _display.detached(figure)
+        figure = _figures.detached(figure)
         if self._ledger_only:
             return
-        image = _display.png(figure)
-        _display.show_image(image, figure.get_figwidth(), alt)
+        image = _figures.png(figure)
+        _figures.show_image(image, figure.get_figwidth(), alt)
         if letters := _glyphs.lacking(figure):
             advice = "Install a font that has them, and run again. The tables have the names."
             self.warn([f"No font here has the letters {letters[:20]}, so a figure shows boxes. {advice}"])
         if self._out:
             self._keep(f"figures/{name}.png", image)
-            self._keep(f"figures/{name}.pdf", _display.pdf(figure))
+            self._keep(f"figures/{name}.pdf", _figures.pdf(figure))
 
     def table(
         self,
@@ -278,12 +270,12 @@ class Book:
         """Show how each file was read. The report repeats it near its top, and so does the terminal."""
         for account in accounts:
             self._accounts[account.file] = account
-            _display.show_account(account)
+            account.show()
 
     def _heard(self, parameter: str, account: Account, doubts: list[str]) -> None:
         """A step has read a file."""
         self._accounts[parameter] = account
-        _display.show_account(account)
+        account.show()
         self.warn(doubts)
 
     def rows_used(self, table: pd.DataFrame | None, left_out: pd.Series | None = None) -> None:
@@ -324,13 +316,13 @@ class Book:
 
     def explore(self, case: Callable[[SimpleNamespace], Case], *names: str) -> None:
         """Show controls for the named parameters; the figure and verdict of `case` follow them."""
-        from navrisk.workbook._explorer import Explorer
+        from navrisk.workbook._lab._explorer import Explorer
 
         display(Explorer(self._entry, self.parameters, case, names).widget)
 
     def pick_files(self) -> None:
         """Show a chooser for each file parameter. A choice applies when the notebook is next run."""
-        from navrisk.workbook._picker import picker
+        from navrisk.workbook._lab._picker import picker
 
         display(picker(self._entry, self._typed, self._picked))
 
@@ -339,7 +331,7 @@ class Book:
 
         It goes to `out_dir`, or else to a folder under `reports` beside the notebook.
         """
-        from navrisk.workbook._report_button import report_button
+        from navrisk.workbook._lab._report_button import report_button
 
         own = [
             Path(getattr(self.parameters, name)).stem
@@ -363,7 +355,7 @@ class Book:
             first_line = (
                 f"Some of these data ({', '.join(made_up)}) are made up. Do not quote what rests on them."
             )
-        boxes = [(*_display.account_box(account), _display.input_rows(account)) for account in accounts]
+        boxes = [(*account.box(), account.rows_for_the_report()) for account in accounts]
         title = getattr(self.parameters, "title", "")
         return {
             "title": title if isinstance(title, str) else "",

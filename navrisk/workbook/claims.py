@@ -7,8 +7,8 @@ import pandas as pd
 
 from navrisk._errors import ClaimError
 from navrisk._paths import workbook_root
-from navrisk.workbook import _catalog, _ledger
-from navrisk.workbook._ledger import MISMATCH
+from navrisk.workbook._notebook import _catalog, _ledger
+from navrisk.workbook._notebook._ledger import MISMATCH
 
 __all__ = ["ledger", "tally"]
 
@@ -21,7 +21,7 @@ def ledger(*names: str) -> pd.DataFrame:
 
     In a copy of the workbook it runs the copy's notebooks, so that your changes count.
     """
-    from navrisk.workbook._execute import side_by_side
+    from navrisk.workbook._runs._execute import side_by_side
 
     notebooks = [_notebook(name) for name in names or _catalog.papers()]
     parts = dict(side_by_side(_rows_of, notebooks))
@@ -49,7 +49,7 @@ def _notebook(name: str) -> _catalog.Notebook:
 
 
 def _rows_of(notebook: _catalog.Notebook) -> pd.DataFrame:
-    from navrisk.workbook._execute import ledger_of
+    from navrisk.workbook._runs._execute import ledger_of
 
     text, message = ledger_of(notebook, _CELL_TIMEOUT_S)
     if not text:

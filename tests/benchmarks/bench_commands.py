@@ -5,7 +5,7 @@ import sys
 
 from measure import NAVRISK, call, seconds
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 PAPERMILL = [sys.executable, "-m", "papermill"]
 

@@ -14,8 +14,8 @@ from support import cells_of
 
 from navrisk.models import barriers, renewal, watch, watch_simulation
 from navrisk.papers import barrier_degradation
-from navrisk.workbook import _catalog
-from navrisk.workbook._explorer import Explorer
+from navrisk.workbook._lab._explorer import Explorer
+from navrisk.workbook._notebook import _catalog
 
 
 def _repyability(up, down, times):

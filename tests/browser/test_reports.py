@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 from support import results, rows
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 
 def visit(page, path):

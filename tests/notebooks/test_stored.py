@@ -8,7 +8,7 @@ import nbformat
 import pytest
 from support import ROOT, call
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 PATHS = [ROOT / "notebooks" / "start_here.ipynb", *(entry.path for entry in _catalog.catalog().values())]
 

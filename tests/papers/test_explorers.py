@@ -3,8 +3,8 @@ import shlex
 import pytest
 from support import cells_of, parameters
 
-from navrisk.workbook import _catalog
-from navrisk.workbook._explorer import Explorer
+from navrisk.workbook._lab._explorer import Explorer
+from navrisk.workbook._notebook import _catalog
 
 # The one end of a slider that is no possible setting: the danger would lie inside the ship's own beam.
 IMPOSSIBLE = ("fairway_risk", "danger_m", 5)

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy.optimize import linprog
 from support import cells_of, failure_of, parameters
 
-from navrisk.workbook._ledger import count_slips
+from navrisk.workbook._notebook._ledger import count_slips
 
 NAME = "retrofit_safety"
 

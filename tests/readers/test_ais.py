@@ -14,7 +14,7 @@ from navrisk.readers import ais as reader
 from navrisk.readers._decoding import zstd
 from navrisk.readers.ais import read_ais
 from navrisk.readers.columns import Options
-from navrisk.workbook._folder import checksum
+from navrisk.workbook._runs._folder import checksum
 
 START = 1740787200  # 2025-03-01 00:00 UTC
 DAYS = [f"MMSI,BaseDateTime,LAT,LON\n219000001,2025-03-0{day}T00:00:00,56,3\n".encode() for day in (1, 2)]

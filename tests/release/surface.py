@@ -63,7 +63,7 @@ def commands():
 
 def parameters(notebook):
     """Each parameter of a shipped notebook, with its default."""
-    from navrisk.workbook import _catalog
+    from navrisk.workbook._notebook import _catalog
 
     return _catalog.entry(notebook).defaults
 

@@ -8,10 +8,10 @@ from pytest import approx
 from support import parameters
 
 from navrisk import InputError
+from navrisk._showing._tables import to_csv
 from navrisk.studies import measure_traffic as steps
 from navrisk.studies.assess_fairway import FairwayStudy
 from navrisk.studies.measure_traffic import TrafficStudy
-from navrisk.workbook._tables import to_csv
 
 GATE, EARTH = "3,55.99,3,56.01", Geod(ellps="WGS84")
 # Ship, minute, latitude, longitude. The first two cross; the third does so unheard for 20 minutes.

@@ -6,10 +6,10 @@ from scipy import stats
 from support import navrisk, parameters
 
 from navrisk import InputError
+from navrisk._showing._tables import to_csv
 from navrisk.models import fault_tree
 from navrisk.studies.calibrate_factors import FactorStudy
 from navrisk.studies.choose_retrofit import RetrofitStudy
-from navrisk.workbook._tables import to_csv
 
 EVENTS = ["a,0.1,awareness,0.05", "b,0.2,diagnostics,0.1", "c,0.5,,"]
 GATES = ["top,or,left right", "left,and,a c", "right,and,b c"]

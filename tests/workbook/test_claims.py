@@ -7,8 +7,9 @@ import pytest
 from support import ROOT, cells_of, edited_copy, failure_of
 
 from navrisk.papers import Bounded, printed
-from navrisk.workbook import _catalog, claims
-from navrisk.workbook._ledger import Ledger, judge
+from navrisk.workbook import claims
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._ledger import Ledger, judge
 
 FORMULA = "Q ~ gamma + I(gamma**2) + mu + I(mu**2)"
 WITHOUT_A_TERM = "Q ~ gamma + I(gamma**2) + mu"

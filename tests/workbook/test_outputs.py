@@ -6,7 +6,7 @@ import openpyxl
 import pandas as pd
 from matplotlib.figure import Figure
 
-from navrisk.workbook import _display, _glyphs, _tables
+from navrisk._showing import _figures, _glyphs, _tables
 
 TEXT = pd.DataFrame({"name": ["=1+1", "<b>50% & $x_1$</b>"], "value": [-1.5, 2.0]})
 
@@ -30,8 +30,8 @@ def test_a_letter_that_the_font_lacks_comes_from_another_or_is_named():
         figure = Figure()
         figure.subplots().bar([label], [1])
         with warnings.catch_warnings(record=True) as raised:
-            _display.png(figure)
-            _display.pdf(figure)
+            _figures.png(figure)
+            _figures.pdf(figure)
         assert (raised, _glyphs.lacking(figure)) == ([], label.replace(script_a, ""))
         assert (len(figure.axes[0].get_xticklabels()[0].get_fontfamily()) > 1) == (label == script_a)
 
@@ -41,8 +41,8 @@ def test_a_pdf_keeps_the_pictures_layout_whatever_the_users_matplotlib_settings(
     axes = figure.subplots()
     figure.colorbar(axes.imshow([[1, 2]]))
     with matplotlib.rc_context({"figure.autolayout": True}):
-        _display.png(figure)
+        _figures.png(figure)
         place, drawings = axes.get_position().bounds, []
         figure.canvas.mpl_connect("draw_event", drawings.append)
-        _display.pdf(figure)
+        _figures.pdf(figure)
     assert (axes.get_position().bounds, len(drawings)) == (place, 1)

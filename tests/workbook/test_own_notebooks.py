@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from support import ROOT, navrisk, papermill, results, rows
 
 from navrisk import InputError
-from navrisk.workbook import _catalog, start
+from navrisk.workbook import start
+from navrisk.workbook._notebook import _catalog
 
 CREW = 'crew = 3\nout_dir = ""'
 START = 'from navrisk.workbook import start\n\nbook = start("crew_study", globals())'

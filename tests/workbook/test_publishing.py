@@ -13,7 +13,8 @@ from support import call, contents
 
 from navrisk import InputError
 from navrisk.cli import main
-from navrisk.workbook import _execute, _folder, _publishing, start
+from navrisk.workbook import start
+from navrisk.workbook._runs import _execute, _folder, _publishing
 
 OLD = dict.fromkeys(("tables/gone.csv", "tables/kept.csv", "report.html", "provenance.json"), b"old")
 NEW = dict.fromkeys(("figures/added.png", "tables/kept.csv", "report.html", "provenance.json"), b"new")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support import NAVRISK, call, contents, navrisk, own_copy, papermill, results
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 SHEET = "component,failure_mode,severity,probability,detection\n<script>$a^$,=1+1,5,6,7\n"
 RUN = ("run", "rank_failure_modes", "-p", "worksheet", "mój arkusz.csv")

@@ -11,9 +11,10 @@ from support import NAVRISK, ROOT, navrisk, own_copy, results, rows, until
 
 from navrisk import InputError, __version__
 from navrisk.cli import main
-from navrisk.workbook import _catalog, _cluster, _publishing, _stamps
-from navrisk.workbook._cases import Case
-from navrisk.workbook._folder import checksum, to_json
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._runs import _cluster, _publishing, _stamps
+from navrisk.workbook._runs._cases import Case
+from navrisk.workbook._runs._folder import checksum, to_json
 
 # Each case says when it has begun, and one with a pause then waits for as long as the file `hold` is there.
 CELL = """

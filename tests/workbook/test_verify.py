@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from navrisk.cli import main
-from navrisk.workbook import _comparing, _publishing, _rerun, _verify
-from navrisk.workbook._execute import Outcome
-from navrisk.workbook._folder import MANIFEST, checksum, to_json
+from navrisk.workbook._runs import _comparing, _publishing, _rerun, _verify
+from navrisk.workbook._runs._execute import Outcome
+from navrisk.workbook._runs._folder import MANIFEST, checksum, to_json
 
 TABLE = b"leg,q,verdict,note\nHarbour,0.5,met,as the long run gives it\nSea,0.9,met,\n"
 RUN = {"results.json": b'{"q": 0.5, "by": {"a": 1}, "warnings": "Mind."}', "tables/legs.csv": TABLE}

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+from navrisk._account import Account
 from navrisk._errors import InputError
 from navrisk.legacy.models.rudder import anchor_speed, anchoring_distance, fit_trials, typical_beam
 from navrisk.legacy.plots.rudder import approach
@@ -13,7 +14,6 @@ from navrisk.models import fairway, mtec, rudder, sensitivity
 from navrisk.models._types import FloatArray
 from navrisk.papers import Case, inputs, printed
 from navrisk.readers import formats
-from navrisk.readers._account import Account
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
 from navrisk.studies._paper_inputs import addition_table

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from navrisk._errors import InputError
 from navrisk._paths import BUNDLE
-from navrisk.workbook._catalog import catalog
+from navrisk.workbook._notebook._catalog import catalog
 
 
 def data_files(root: Path) -> list[Path]:

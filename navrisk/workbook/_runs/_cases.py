@@ -10,7 +10,7 @@ from navrisk._files import members
 from navrisk.readers._numbers import Ambiguous, parse_number
 from navrisk.readers.columns import Column, Format, Options
 from navrisk.readers.table import read_table
-from navrisk.workbook._catalog import Notebook
+from navrisk.workbook._notebook._catalog import Notebook
 
 MOST_CASES = 10_000
 

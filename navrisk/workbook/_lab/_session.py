@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from navrisk.workbook._folder import to_json
+from navrisk.workbook._runs._folder import to_json
 
 
 def in_lab() -> bool:

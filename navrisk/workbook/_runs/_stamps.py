@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from navrisk import __version__
-from navrisk.workbook import _folder, _provenance
-from navrisk.workbook._cases import Case
-from navrisk.workbook._catalog import Notebook
+from navrisk.workbook._notebook._catalog import Notebook
+from navrisk.workbook._runs import _folder, _provenance
+from navrisk.workbook._runs._cases import Case
 
 FILE = "case.json"
 _FORMAT = 2  # 1 has no `code` or `packages`

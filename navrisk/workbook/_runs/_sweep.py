@@ -15,11 +15,13 @@ from tqdm import tqdm
 
 from navrisk._errors import first_lines
 from navrisk._paths import BUNDLE, workbook_root
-from navrisk.workbook import _catalog, _cluster, _folder, _publishing, _stamps, _tables
-from navrisk.workbook._cases import Case, read_cases
-from navrisk.workbook._copying import data_files
-from navrisk.workbook._execute import Job, Outcome, execute, side_by_side
-from navrisk.workbook._running import check_folder, progress, publish, store
+from navrisk._showing import _tables
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._runs import _cluster, _folder, _publishing, _stamps
+from navrisk.workbook._runs._cases import Case, read_cases
+from navrisk.workbook._runs._copying import data_files
+from navrisk.workbook._runs._execute import Job, Outcome, execute, side_by_side
+from navrisk.workbook._runs._running import check_folder, progress, publish, store
 
 
 def sweep(args: argparse.Namespace, common: dict[str, str]) -> int:
@@ -108,12 +110,12 @@ def _summarise(
     table = table.assign(folder=list(states), error=[message for _, message in states.values()])
     files = {"summary.csv": _tables.to_csv(table)}
     if draw:
+        from navrisk._showing import _figures
         from navrisk.plots._overview import overview
-        from navrisk.workbook import _display
 
         recorded = [name for name in table if name not in taken]
         figure = overview(table, list(cases[0].shown), draw.results or recorded, draw.name)
-        files |= {"overview.png": _display.png(figure), "overview.pdf": _display.pdf(figure)}
+        files |= {"overview.png": _figures.png(figure), "overview.pdf": _figures.pdf(figure)}
     publish(out, files)
 
 

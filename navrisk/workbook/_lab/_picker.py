@@ -11,9 +11,9 @@ import ipywidgets as widgets
 
 from navrisk._errors import InputError
 from navrisk._paths import BUNDLE
-from navrisk.workbook import _freshness, _lab
-from navrisk.workbook._catalog import Entry
-from navrisk.workbook._display import without_maths
+from navrisk._showing._display import without_maths
+from navrisk.workbook._lab import _freshness, _session
+from navrisk.workbook._notebook._catalog import Entry
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".zip", ".gz")
 _HELP = (
@@ -63,7 +63,7 @@ def _row(entry: Entry, name: str, typed: Any, picked: dict[str, str], nearby: li
             message = "Chosen. Run all cells." if chosen else "Cleared. Run all cells."
         except InputError as error:
             message = str(error)
-        _lab.choose_files(entry.name, picked)
+        _session.choose_files(entry.name, picked)
         _freshness.files_changed(name)
         status.value = without_maths(html.escape(message))
 

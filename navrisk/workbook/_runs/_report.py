@@ -18,7 +18,7 @@ from mdit_py_plugins.anchors import anchors_plugin
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from navrisk import __version__
-from navrisk.workbook._catalog import Entry, entry
+from navrisk.workbook._notebook._catalog import Entry, entry
 
 _UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters", "added-by-navrisk"}
 
@@ -99,7 +99,7 @@ def index(folder: Path, papers: list[str]) -> dict[str, bytes]:
     """index.html and ledger.csv for the papers that `folder` holds."""
     import pandas as pd
 
-    from navrisk.workbook._ledger import VERDICTS, count_slips
+    from navrisk.workbook._notebook._ledger import VERDICTS, count_slips
 
     ledgers = [(folder / paper / "tables" / "ledger.csv").read_text(encoding="utf-8") for paper in papers]
     text = ledgers[0] + "".join(ledger.split("\n", 1)[1] for ledger in ledgers[1:])

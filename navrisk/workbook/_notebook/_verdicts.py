@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import pandas as pd
 
+from navrisk._showing import _display, _tables
 from navrisk._wording import counted
-from navrisk.workbook import _display, _tables
-from navrisk.workbook._ledger import MISMATCH, VERDICTS, count_slips
+from navrisk.workbook._notebook._ledger import MISMATCH, VERDICTS, count_slips
 
 
 @dataclass(frozen=True, repr=False)

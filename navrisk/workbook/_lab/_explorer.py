@@ -11,10 +11,10 @@ from typing import Any
 import ipywidgets as widgets
 
 from navrisk._errors import InputError
+from navrisk._showing import _display, _figures
 from navrisk.papers import Case
-from navrisk.workbook import _display
-from navrisk.workbook._catalog import Entry
-from navrisk.workbook._parameters import Parameter, check
+from navrisk.workbook._notebook._catalog import Entry
+from navrisk.workbook._notebook._parameters import Parameter, check
 
 
 class Explorer:
@@ -51,7 +51,7 @@ class Explorer:
         warnings = _display.box("warning", "Take care", case.warnings) if case.warnings else ""
         self.verdict.value = _display.without_maths(f"<b>{html.escape(case.verdict)}</b>{warnings}")
         self.image.value, self.image.layout.visibility = (
-            _display.png(_display.detached(case.figure), dpi=100),
+            _figures.png(_figures.detached(case.figure), dpi=100),
             "visible",
         )
         line = html.escape(_command(self._entry, values, always=list(moved)))

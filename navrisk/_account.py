@@ -1,13 +1,15 @@
 """The account of how a file was read, which a study shows before anything else."""
 
+import textwrap
 from dataclasses import dataclass, field
 
 import pandas as pd
 
+from navrisk._showing import _display, _tables
 from navrisk._wording import counted, rows_named, some
 
 FIRST_ROWS = 25  # kept for the report
-ROWS_IN_THE_BOX = 3
+_ROWS_IN_THE_BOX = 3
 BY_OWN_CELL = "removed by a cell that was added to the notebook"
 NOTHING_USED = "with nothing in the columns used"
 _ROWS_NAMED = 5
@@ -85,12 +87,36 @@ class Account:
             *self.notes,
         ]
 
-    def _ipython_display_(self) -> None:
-        from navrisk.workbook._display import show_account
-
-        show_account(self)
-
     def row_counts(self) -> str:
         reasons = [self.left_out(reason) for reason in self.dropped]
         used = self.rows - sum(self.dropped.values())
         return f"{counted(self.rows, 'row')} read, {used:,} used. Left out: {'; '.join(reasons) or 'none'}."
+
+    def box(self) -> tuple[str, str]:
+        """How the file was read, with its first rows, as HTML and as text."""
+        lines, caption = self.lines(), "The first rows, as they were understood"
+        text, table = "\n- ".join([self.title, *lines]), ""
+        if len(first := self.first_rows.head(_ROWS_IN_THE_BOX)):
+            table = _rows_html(first, caption)
+            text += f"\n- {caption}:\n{textwrap.indent(_tables.to_text(_tables.rounded(first, 10)), '    ')}"
+        return _display.box("read", self.title, lines, table), text
+
+    def rows_for_the_report(self) -> str:
+        """All the rows of a small file, and the first of a large one, as HTML."""
+        rows = self.first_rows
+        if len(rows) <= _ROWS_IN_THE_BOX:
+            return ""
+        caption = f"{self.file}, as it was understood"
+        if len(rows) == FIRST_ROWS < self.rows:
+            caption += f" (the first {len(rows)} of {self.rows:,} rows)"
+        return _rows_html(rows, caption)
+
+    def show(self) -> None:
+        _display.show_html(*self.box(), "read")
+
+    _ipython_display_ = show
+
+
+def _rows_html(rows: pd.DataFrame, caption: str) -> str:
+    shown = _tables.rounded(rows, digits=10).rename(columns=_tables.readable)
+    return _tables.to_html(shown, [dtype.kind in "iuf" for dtype in rows.dtypes], caption)

@@ -12,8 +12,8 @@ from typing import Any
 from navrisk import __version__
 from navrisk._errors import InputError
 from navrisk._files import members
-from navrisk.workbook import _provenance
-from navrisk.workbook._execute import Job, Outcome, execute, shipped_name
+from navrisk.workbook._runs import _provenance
+from navrisk.workbook._runs._execute import Job, Outcome, execute, shipped_name
 
 _CONNECT_S, _NO_WORKER_S = 10, 60
 

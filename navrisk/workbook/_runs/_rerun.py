@@ -10,11 +10,11 @@ from typing import Any
 
 from navrisk._errors import InputError
 from navrisk._files import members
-from navrisk.workbook import _catalog
-from navrisk.workbook._declarations import lines_of
-from navrisk.workbook._execute import Job, Outcome, execute
-from navrisk.workbook._folder import changed, checksum, manifest
-from navrisk.workbook._provenance import files_beside
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._declarations import lines_of
+from navrisk.workbook._runs._execute import Job, Outcome, execute
+from navrisk.workbook._runs._folder import changed, checksum, manifest
+from navrisk.workbook._runs._provenance import files_beside
 
 
 def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) -> Outcome:

@@ -4,9 +4,9 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from navrisk.workbook import _catalog
-from navrisk.workbook._declarations import is_plain, lines_of, since_parameters_cell
-from navrisk.workbook._parameters import check, check_needs
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._declarations import is_plain, lines_of, since_parameters_cell
+from navrisk.workbook._notebook._parameters import check, check_needs
 
 
 def entry_and_given(

@@ -10,8 +10,8 @@ from typing import Any
 
 from navrisk._errors import InputError, suggest
 from navrisk._paths import BUNDLE
-from navrisk.workbook._declarations import declare, lines_of
-from navrisk.workbook._parameters import Parameter, check, check_needs
+from navrisk.workbook._notebook._declarations import declare, lines_of
+from navrisk.workbook._notebook._parameters import Parameter, check, check_needs
 
 _START = re.compile(
     r"""(?<![\w.])(?:\w+\.)*?(?<!\w)start\(\s*["']([^"']*)["']\s*,\s*(?:globals|locals|vars)\(\)([^\n]*)"""

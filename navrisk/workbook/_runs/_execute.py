@@ -23,9 +23,9 @@ from papermill.engines import papermill_engines
 from papermill.parameterize import parameterize_notebook
 
 from navrisk._processes import kill_family
-from navrisk.workbook import _report
-from navrisk.workbook._catalog import Notebook, parameters_cell, start_call
-from navrisk.workbook._folder import MANIFEST, SUMMARY, checksum, to_json
+from navrisk.workbook._notebook._catalog import Notebook, parameters_cell, start_call
+from navrisk.workbook._runs import _report
+from navrisk.workbook._runs._folder import MANIFEST, SUMMARY, checksum, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 _ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

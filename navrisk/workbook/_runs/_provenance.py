@@ -12,8 +12,8 @@ import navrisk
 from navrisk import _opened
 from navrisk._files import members
 from navrisk._paths import BUNDLE, data_used
-from navrisk.workbook._catalog import Entry
-from navrisk.workbook._folder import checksum
+from navrisk.workbook._notebook._catalog import Entry
+from navrisk.workbook._runs._folder import checksum
 
 FORMAT = 1
 _PACKAGES = (

@@ -9,8 +9,11 @@ from urllib.parse import quote
 import ipywidgets as widgets
 
 from navrisk._errors import InputError
-from navrisk.workbook import _catalog, _display, _freshness, _lab, _running
-from navrisk.workbook._declarations import since_parameters_cell
+from navrisk._showing import _display
+from navrisk.workbook._lab import _freshness, _session
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._declarations import since_parameters_cell
+from navrisk.workbook._runs import _running
 
 _CELL_TIMEOUT_S = 600
 
@@ -61,12 +64,12 @@ def _make(values: Mapping[str, Any], history: Sequence[str], folder: Path) -> Pa
 
 def _saved_notebook(history: Sequence[str]) -> _catalog.Notebook:
     """The notebook's file, if it holds every cell that has run. The parameters are taken from the kernel."""
-    path = _lab.saved_path()
+    path = _session.saved_path()
     if path is None:
         raise InputError(
             "The notebook's file was not found. If you renamed it, shut its kernel down and run it again."
         )
-    saved = {cell["source"].strip() for cell in _lab.saved_code_cells()}
+    saved = {cell["source"].strip() for cell in _session.saved_code_cells()}
     if any(source.strip() not in saved for source in since_parameters_cell(history)[1:] if source.strip()):
         raise InputError(
             "A cell that has run is not in the saved notebook. Save with Ctrl+S, and press the button again. "

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 from tqdm import tqdm
 
 from navrisk._errors import InputError, suggest
-from navrisk.workbook import _catalog, _folder, _publishing
+from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._runs import _folder, _publishing
 
 if TYPE_CHECKING:
-    from navrisk.workbook._execute import Outcome
+    from navrisk.workbook._runs._execute import Outcome
 
 
 def check_folder(folder: Path, name: str) -> None:
@@ -55,7 +56,7 @@ def run_into(
         _folder.refuse_own_input([folder], map(parameters.get, notebook.entry.files))
         if aloud:
             print(f"Running {notebook.entry.name} ...", file=sys.stderr)
-        from navrisk.workbook._execute import Job, execute, side_by_side
+        from navrisk.workbook._runs._execute import Job, execute, side_by_side
 
         job = Job(notebook, parameters, cell_timeout, show_progress=aloud and sys.stderr.isatty())
         [(_, outcome)] = side_by_side(execute, [job])
@@ -89,8 +90,8 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
 
 
 def _reproduce(chosen: list[str], out: Path, cell_timeout: int, workers: int | None) -> int:
-    from navrisk.workbook import _report
-    from navrisk.workbook._execute import Job, execute, side_by_side
+    from navrisk.workbook._runs import _report
+    from navrisk.workbook._runs._execute import Job, execute, side_by_side
 
     jobs = [Job(_catalog.load(name), {}, cell_timeout) for name in chosen]
     failed = []

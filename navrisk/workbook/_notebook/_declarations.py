@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from navrisk._errors import InputError
-from navrisk.workbook._parameters import Parameter
+from navrisk.workbook._notebook._parameters import Parameter
 
 OUT_DIR = Parameter(
     "out_dir", "Folder for figures, tables and results; empty writes nothing", "text", default=""

@@ -6,9 +6,10 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import display
 
+from navrisk._showing import _display
 from navrisk._wording import some
-from navrisk.workbook import _display, _lab
-from navrisk.workbook._declarations import lines_of
+from navrisk.workbook._lab import _session
+from navrisk.workbook._notebook._declarations import lines_of
 
 _RUN_ALL = "Choose Run › Run All Cells."
 
@@ -73,14 +74,14 @@ class _Watcher:
 
     def problem(self, whole_notebook: bool = False) -> str:
         """Why what the running cell shows may be for other parameters; empty if it is not."""
-        path = _lab.saved_path()
+        path = _session.saved_path()
         if path and path.stat().st_mtime > self._values_ran_at:
             saved = [_values_in(cell["source"]) for cell in _parameters_cells()]
             if saved and saved[0] != self._values:
                 return f"The parameters cell was edited but not run, so this result is old. {_RUN_ALL}"
         above = _counted_cells()
         if not whole_notebook:
-            order = [cell["id"] for cell in _lab.saved_code_cells()]
+            order = [cell["id"] for cell in _session.saved_code_cells()]
             # A cell that was added since the last save has no known place.
             above = set(order[: order.index(self._running)]) & set(above) if self._running in order else set()
         if self._old & set(above):
@@ -94,13 +95,13 @@ def _values_in(source: str) -> dict[str, str]:
 
 
 def _parameters_cells() -> list[dict[str, Any]]:
-    return [cell for cell in _lab.saved_code_cells() if "parameters" in cell["tags"]][:1]
+    return [cell for cell in _session.saved_code_cells() if "parameters" in cell["tags"]][:1]
 
 
 def _counted_cells() -> set[str]:
     """The cells whose results can go out of date. Those with widgets compute nothing that others use."""
     unconcerned = {"parameters", "skip-execution", "lab-only"}
-    return {cell["id"] for cell in _lab.saved_code_cells() if not unconcerned & set(cell["tags"])}
+    return {cell["id"] for cell in _session.saved_code_cells() if not unconcerned & set(cell["tags"])}
 
 
 _watchers: list[_Watcher] = []
@@ -109,7 +110,7 @@ _watchers: list[_Watcher] = []
 def watch(parameters_cell: str) -> None:
     """From now on, warn under a cell whose result may be for other parameters than the current ones."""
     shell = get_ipython()
-    if not _watchers and hasattr(shell, "kernel") and _lab.in_lab():
+    if not _watchers and hasattr(shell, "kernel") and _session.in_lab():
         _watchers.append(_Watcher(shell, parameters_cell))
 
 

@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, first_lines
-from navrisk.workbook import _comparing, _publishing, _stamps
-from navrisk.workbook._execute import side_by_side
-from navrisk.workbook._folder import MANIFEST, changed, manifest
-from navrisk.workbook._provenance import FORMAT, files_beside
-from navrisk.workbook._rerun import rerun
-from navrisk.workbook._running import progress
-from navrisk.workbook._sweep import flat
+from navrisk.workbook._runs import _comparing, _publishing, _stamps
+from navrisk.workbook._runs._execute import side_by_side
+from navrisk.workbook._runs._folder import MANIFEST, changed, manifest
+from navrisk.workbook._runs._provenance import FORMAT, files_beside
+from navrisk.workbook._runs._rerun import rerun
+from navrisk.workbook._runs._running import progress
+from navrisk.workbook._runs._sweep import flat
 
 _MOST_LINES, _MOST_A_TABLE, _MOST_FOR_A_CHANGED_INPUT = 60, 8, 12
 # These tables list the columns that an input file may have. They are help, not results.

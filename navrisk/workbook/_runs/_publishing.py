@@ -15,7 +15,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from navrisk._errors import InputError
-from navrisk.workbook._folder import MANIFEST, check_free, checksum, manifest, refuse_file_as_folder, to_json
+from navrisk.workbook._runs._folder import (
+    MANIFEST,
+    check_free,
+    checksum,
+    manifest,
+    refuse_file_as_folder,
+    to_json,
+)
 
 _STAGE, _LOCK = ".navrisk-writing", ".navrisk-lock"
 _PATIENCE_S = 1  # enough for another run that is only writing its files

@@ -1,0 +1,1 @@
+"""Boxes, tables and figures as a notebook shows them."""

@@ -1,0 +1,55 @@
+"""A figure as a notebook shows it, and as its folder keeps it."""
+
+import base64
+import html
+import io
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from IPython.display import display
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
+
+from navrisk._showing import _glyphs
+from navrisk._showing._display import show_html
+from navrisk.plots import _theme  # noqa: F401  (it styles a notebook's own figures too)
+
+_DPI = 110
+
+
+def detached(drawn: Any) -> Figure:
+    """The figure of whatever was drawn, taken from pyplot so that it is shown once and then freed."""
+    figure = drawn if isinstance(drawn, Figure) else drawn.figure
+    if figure.canvas.manager is not None:
+        plt.close(figure)
+        if figure.get_layout_engine() is None:
+            figure.set_layout_engine("tight")
+    return figure
+
+
+def png(figure: Figure, dpi: int = _DPI) -> bytes:
+    figure.set_dpi(dpi)
+    canvas, stream = FigureCanvasAgg(figure), io.BytesIO()
+    _glyphs.silence_matplotlib()
+    canvas.draw()
+    if _glyphs.lend_fonts(figure):  # the ticks have their labels only once they have been drawn
+        canvas.draw()
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(stream, "png", dpi=(dpi, dpi))
+    # The layout is settled now. With any engine, even "none", saving the PDF would draw the figure twice.
+    with plt.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    return stream.getvalue()
+
+
+def pdf(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
+    return stream.getvalue()
+
+
+def show_image(image: bytes, width_in: float, alt: str) -> None:
+    bundle = {"image/png": base64.b64encode(image).decode(), "text/plain": f"Figure: {alt}"}
+    display(bundle, metadata={"image/png": {"alt": alt, "width": round(width_in * 90)}}, raw=True)
+    show_html(f'<p style="font-size:0.9em;opacity:0.8;margin:0 0 1em">{html.escape(alt)}</p>', "", "caption")

@@ -1,0 +1,1 @@
+"""What needs JupyterLab: the explorer, the file picker and the report button."""

@@ -1,0 +1,1 @@
+"""What a notebook declares and claims: its parameters and its ledger."""

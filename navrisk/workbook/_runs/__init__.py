@@ -1,0 +1,1 @@
+"""Running notebooks without a person: execute, publish, report, sweep and verify."""

@@ -14,6 +14,7 @@ test: $(READY)
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	$(BIN)/python -m compileall -q navrisk
 	$(BIN)/pytest -n 3 --dist loadscope --no-loadscope-reorder
 

@@ -28,6 +28,7 @@ class Account:
     notes: list[str] = field(default_factory=list)
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     made_up: bool = False
+    main: bool = False  # the study's main file
     from_made_up: bool = False  # a table that a run on made-up data wrote
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
     unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record

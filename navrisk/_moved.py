@@ -20,11 +20,14 @@ def _legacy_name(module: str) -> str:
     return module.replace("navrisk.", "navrisk.legacy.", 1)
 
 
-def old_names(module: str) -> Callable[[str], Any]:
-    """A `__getattr__` for a module of which only some names have moved."""
+def old_names(module: str, only: str = "") -> Callable[[str], Any]:
+    """A `__getattr__` for a module of which only some names have moved.
+
+    A package is also asked for its submodules, so it gives the `only` name that has moved.
+    """
 
     def look_up(name: str) -> Any:
-        if not name.startswith("_"):
+        if not name.startswith("_") and only in ("", name):
             legacy = importlib.import_module(_legacy_name(module))
             if name in legacy.__all__:
                 return getattr(legacy, name)

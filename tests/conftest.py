@@ -7,7 +7,6 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 from support import navrisk, until
 
-from navrisk.studies import _reading
 from navrisk.workbook._notebook import _catalog
 
 settings.register_profile(
@@ -23,14 +22,6 @@ settings.load_profile("seeded")
 settings.register_profile("mutants", max_examples=10, phases=[Phase.generate])
 matplotlib.use("agg")
 gc.set_threshold(50_000)  # as in the kernels of a batch run
-
-
-@pytest.fixture(autouse=True)
-def no_book_left_open():
-    """An open book is told what is read, in place of a script's warnings."""
-    _reading._listeners.clear()
-    yield
-    _reading._listeners.clear()
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""What may import, or know of, what."""
+"""What the import contracts in pyproject.toml cannot see: names looked up at run time, and notebooks."""
 
 import ast
 import re
@@ -37,12 +37,6 @@ def test_nothing_current_uses_legacy_by_its_new_name_or_its_old_one():
             used |= {f"{name}.{word}" for word in re.findall(rf"\b{name.rpartition('.')[2]}\.(\w+)", source)}
         used |= {name.rpartition(".")[0] for name in used}
         assert [name for name in used if name in moved or name.startswith("navrisk.legacy")] == [], path
-
-
-def test_models_import_no_other_layer():
-    for path in (PACKAGE / "models").glob("*.py"):
-        names = imported(path.read_text(encoding="utf-8"))
-        assert [name for name in names if re.match(r"navrisk\.(?!models|_)", name)] == [], path
 
 
 def test_the_workbook_knows_no_notebook_by_name():

@@ -14,37 +14,10 @@ import pandas as pd
 import navrisk
 from navrisk.papers import inputs
 from navrisk.readers import formats
-from navrisk.readers._readings import READINGS
 from navrisk.workbook import claims
 from navrisk.workbook._notebook import _catalog
 
 ROOT = Path(__file__).resolve().parent.parent
-_FILES = {
-    "fairway_risk": {"trials": formats.TRIALS},
-    "analyse_outages": {"log": formats.OUTAGE_LOG},
-    "estimate_failure_rate": {"records": formats.FAILURE_RECORDS},
-    "size_watch": {"legs": formats.LEGS},
-    "rank_failure_modes": {"worksheet": formats.WORKSHEET},
-    "assess_fairway": {"sections": formats.SECTIONS, "ships": formats.SHIPS, "additions": formats.ADDITIONS},
-    "detect_sensor_faults": {"readings": READINGS},
-    "measure_traffic": {"ais": formats.AIS},
-    "monitor_barriers": {
-        "subsystems": formats.SUBSYSTEMS,
-        "coupling": formats.COUPLING,
-        "events": formats.TIMELINE,
-    },
-    "choose_retrofit": {
-        "options": formats.OPTIONS,
-        "counts": formats.COUNTS,
-        "factors": formats.FACTORS,
-        "levels": formats.LEVELS,
-    },
-    "calibrate_factors": {
-        "gates": formats.GATES,
-        "events": formats.BASIC_EVENTS,
-        "outcomes": formats.OUTCOMES,
-    },
-}
 # Where a template with every column would mislead.
 _TEMPLATES = {
     "records": ["unit", "hours", "event", "count", "entry"],
@@ -53,6 +26,15 @@ _TEMPLATES = {
 }
 # The README's figures: a notebook, and which of its images.
 _FIGURES = {"watch_surface.png": ("watch_queue", 2), "fairway_risk.png": ("assess_fairway", 1)}
+
+
+def _formats(entry: Any) -> dict[str, Any]:
+    """The format of each table that a notebook reads, by its parameter."""
+    if not entry.files:
+        return {}
+    if entry.folder == "papers":
+        return {"trials": formats.TRIALS}
+    return importlib.import_module(f"navrisk.studies.{entry.name}").FORMATS
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -106,7 +88,7 @@ def _columns() -> Iterator[str]:
                 yield f"## {entry.name}: route"
                 yield "A GeoJSON drawing: see [AIS and routes](ais.md)."
                 continue
-            form = _FILES[entry.name][name]
+            form = _formats(entry)[name]
             rows = map(_column, [column for column in form.columns if column.meaning], form.describe().needed)
             yield f"## {entry.name}: {name}\n\nAt most {form.most_rows:,} rows."
             yield _table(("column", "needed", "meaning", "other headers"), rows)
@@ -188,8 +170,8 @@ def pages(ledger: pd.DataFrame) -> dict[str, str]:
 def templates() -> dict[str, str]:
     """For each input file, by its path, a header with the columns that most users fill in."""
     found = {}
-    for notebook, forms in _FILES.items():
-        for name, form in forms.items():
+    for notebook, entry in _catalog.catalog().items():
+        for name, form in _formats(entry).items():
             columns = [c.name for c in form.columns if c.meaning and c.kind not in ("clock", "raw")]
             columns = _TEMPLATES.get(name, [each for each in columns if each not in ("geometry", "density")])
             found[f"data/templates/{notebook}/{name}.csv"] = ",".join(columns) + "\n"

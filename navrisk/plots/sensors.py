@@ -1,6 +1,6 @@
 """The course of a test of sensors."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,15 +8,12 @@ from matplotlib.figure import Figure
 
 from navrisk.plots import _theme as theme
 
-if TYPE_CHECKING:
-    from navrisk.studies.detect_sensor_faults import Tested
-
 __all__ = ["history"]
 
 _MOST_POINTS = 4000
 
 
-def history(tested: "Tested", course: pd.DataFrame) -> Figure:
+def history(tested: Any, course: pd.DataFrame) -> Figure:
     """Each sensor's error over each fault's probability. After an alarm it ends once the fault is plain."""
     figure, (errors, chances) = theme.new_figure(2, 1, height=5.2, sharex=True)
     end = len(course) if tested.alarm is None else 2 * (tested.healthy_rows + tested.alarm)

@@ -94,6 +94,13 @@ def best_header(rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -
     return best
 
 
+def named_header(titles: list[str], rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -> Header:
+    """The header of a table whose columns have their names already."""
+    header = Header(1, _distinct(titles), [titles], rows[:_SAMPLE_ROWS])
+    _match(header, [[title] for title in titles], form, renames)
+    return header
+
+
 def _completes(double: Header, single: Header) -> bool:
     """Whether two rows are the better header though they match no more columns than one of them."""
     if len(double.written) < 2 or len(single.written) > 1:

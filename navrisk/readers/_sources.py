@@ -1,17 +1,20 @@
-"""The rows of a text file, from the header down, as raw cells."""
+"""The rows of a text file or a DataFrame, from the header down, as raw cells."""
 
 import contextlib
 import csv
 import io
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from navrisk._errors import InputError
 from navrisk.readers._decoding import find_encoding, open_bytes
-from navrisk.readers._header import ROWS_NEEDED, Header, best_header
+from navrisk.readers._header import ROWS_NEEDED, Header, best_header, named_header
 from navrisk.readers._renames import Renames
 from navrisk.readers.columns import Format, Options
 
@@ -41,6 +44,29 @@ def open_text(path: Path, form: Format, options: Options, renames: Renames) -> I
         yield Source(header, _records(path, lines, delimiter, header), delimiter, warnings=encoding.doubts)
 
 
+def frame_source(name: str, frame: pd.DataFrame, form: Format, renames: Renames) -> Source:
+    """A named index counts as a column. The rows are numbered from 2, as under a file's header."""
+    if len(frame) > form.most_rows:
+        raise too_long(name, form.most_rows)
+    if any(level not in (None, "row") for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    titles = [str(title) for title in frame.columns]
+    rows = list(zip(*(_raw_cells(column) for _, column in frame.items()), strict=True))
+    header = named_header(titles, rows, form, renames)
+    return Source(header, enumerate(rows, 2))
+
+
+def _raw_cells(column: pd.Series) -> list[Any]:
+    """Finite numbers stay numbers, what is missing is empty, and all else becomes text."""
+    cells = column if column.dtype.kind in "iufO" else column.astype(str)
+    return ["" if missing else _raw(cell) for cell, missing in zip(cells, column.isna(), strict=True)]
+
+
+def _raw(cell: Any) -> Any:
+    is_number = isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell)
+    return cell if is_number else str(cell)
+
+
 def text_layout(path: Path, encoding: str, form: Format, renames: Renames) -> tuple[Header, str]:
     """The header, and the delimiter that brings out most of its columns."""
     with open_bytes(path) as (stream, _):
@@ -61,8 +87,8 @@ def text_layout(path: Path, encoding: str, form: Format, renames: Renames) -> tu
     return header, delimiter
 
 
-def too_long(path: Path, most_rows: int) -> InputError:
-    return InputError(f"{path.name} has more than {most_rows:,} rows, the limit for this table. Split it.")
+def too_long(file: str, most_rows: int) -> InputError:
+    return InputError(f"{file} has more than {most_rows:,} rows, the limit for this table. Split it.")
 
 
 def _check_size(path: Path, most_rows: int) -> None:
@@ -72,7 +98,7 @@ def _check_size(path: Path, most_rows: int) -> None:
             size, lines = max(size + len(block), known_size or 0), lines + block.count(b"\n")
             # Empty rows and line breaks in cells count here, so only what is far too long is refused.
             if lines > 2 * most_rows + 2**20:
-                raise too_long(path, most_rows)
+                raise too_long(path.name, most_rows)
     if size > MOST_TEXT_MB * 1e6:
         raise InputError(f"{path.name} is larger than {MOST_TEXT_MB} MB. Split it, or remove unused columns.")
 

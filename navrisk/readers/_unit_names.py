@@ -7,6 +7,7 @@ from typing import Any
 from navrisk._errors import InputError
 from navrisk._wording import some
 from navrisk.readers import _matching, _names
+from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 
 _PROSE = (
@@ -64,3 +65,16 @@ def _warn_of_alike_names(draft: Draft, names: list[str]) -> None:
     alike = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
     if alike:
         draft.warn(f"these were taken for different units: {some(alike, 3)}. If not, spell them alike.")
+
+
+UNIT_HEADERS: dict[str, Any] = {
+    "aliases": listed(
+        "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
+        "satellite, pump, generator"
+    ),
+    "hints": listed(
+        "unit, machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
+        "satellite, svn, prn, pump, generator, ship, vessel, system, service, component, item, serial, tag, "
+        "location, name"
+    ),
+}

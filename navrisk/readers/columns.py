@@ -100,7 +100,10 @@ def _needed(column: Column) -> str:
 
 @dataclass(frozen=True)
 class Options:
-    """Settings for what a file leaves open. Each is a notebook parameter of the same name."""
+    """Settings for what a file leaves open. Each is a notebook parameter of the same name.
+
+    `book` is shown what was read, and any doubts. Without one, doubts come as Python's warnings.
+    """
 
     decimal: str = ""
     date_order: str = ""
@@ -109,12 +112,13 @@ class Options:
     sheet: str = ""
     columns: str = ""
     time_unit: str = ""
+    book: Any = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, parameters: SimpleNamespace) -> "Options":
-        return cls(
-            **{f.name: getattr(parameters, f.name) for f in fields(cls) if hasattr(parameters, f.name)}
-        )
+        """The settings among a book's `parameters`, with that book."""
+        settings = {f.name: getattr(parameters, f.name) for f in fields(cls) if hasattr(parameters, f.name)}
+        return cls(**settings | {"book": getattr(parameters, "_book", None)})
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,10 +16,10 @@ from navrisk._account import Account
 from navrisk._errors import InputError
 from navrisk._wording import figures, some
 from navrisk.models.route import Route
-from navrisk.readers import formats
 from navrisk.readers._decoding import damage_reported
+from navrisk.readers._sections import SECTIONS_ALONE
 from navrisk.readers.columns import Format, Options, Table
-from navrisk.readers.table import read_table
+from navrisk.readers.table import _read_frame
 
 __all__ = ["DrawnRoute", "read_route"]
 
@@ -32,10 +31,10 @@ _NUMBER = "line of the drawing"
 _PROPERTIES = Format(
     [
         replace(column, optional=True, aliases=("name",) if column.name == "section" else column.aliases)
-        for column in formats.SECTIONS.columns
+        for column in SECTIONS_ALONE.columns
         if column.name not in ("geometry", "density")
     ],
-    most_rows=formats.SECTIONS.most_rows,
+    most_rows=SECTIONS_ALONE.most_rows,
 )
 
 
@@ -138,15 +137,11 @@ def _checked_properties(file: str, properties: list[dict[str, Any]]) -> Table:
     frame[title] = [
         f"Section {i}" if pd.isna(name) or name == "" else name for i, name in enumerate(names, 1)
     ]
-    with tempfile.TemporaryDirectory(prefix="navrisk-") as folder:
-        frame.to_csv(
-            Path(folder, file), index_label=_NUMBER
-        )  # with a number in it, no row can pass for a header
-        try:
-            return read_table(Path(folder, file), _PROPERTIES, Options("point"))
-        except InputError as error:
-            message = re.sub(r"\brow (\d+)", lambda row: f"line {int(row[1]) - 1}", str(error))
-            raise InputError(message.replace(", column ", ", property ")) from None
+    try:
+        return _read_frame(file, frame.rename_axis(_NUMBER), _PROPERTIES, Options())
+    except InputError as error:
+        message = re.sub(r"\brow (\d+)", lambda row: f"line {int(row[1]) - 1}", str(error))
+        raise InputError(message.replace(", column ", ", property ")) from None
 
 
 def _check_course(file: str, route: Route, names: pd.Series) -> None:

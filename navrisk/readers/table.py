@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,7 @@ from navrisk.readers._header import Header, account_of
 from navrisk.readers._matching import NUMERIC
 from navrisk.readers._names import key
 from navrisk.readers._problems import Problems
-from navrisk.readers._sources import Source, open_text, too_long
+from navrisk.readers._sources import Source, frame_source, open_text, too_long
 from navrisk.readers.columns import Column, Format, Options, Table
 
 __all__ = ["read_moment", "read_table"]
@@ -30,22 +31,38 @@ _TOTALS = {"total", "totals", "grandtotal", "sum", "razem", "suma", "разом"
 
 def read_table(path: str | Path, form: Format, options: Options | None = None) -> Table:
     """Read and check a file. Times come back in UTC. InputError lists the bad rows, with their columns."""
-    path = Path(path)
-    draft = _draft(path, form, options or Options())
+    path, options = Path(path), options or Options()
+    renames = _renames.parse(options.columns, form)
+    with damage_reported(path):
+        open_source = open_workbook if is_workbook(path) else open_text
+        with open_source(path, form, options, renames) as source:
+            draft = _draft(path.name, source, form, options, renames)
+    return _checked(draft, form)
+
+
+def _read_frame(name: str, frame: pd.DataFrame, form: Format, options: Options) -> Table:
+    """A DataFrame passes the same checks as a file. `name` stands for it in messages."""
+    options = replace(options, decimal=options.decimal or "point")
+    renames = _renames.parse(options.columns, form)
+    return _checked(_draft(name, frame_source(name, frame, form, renames), form, options, renames), form)
+
+
+def _checked(draft: Draft, form: Format) -> Table:
+    file = draft.account.file
     for column in form.columns:
         if column.name in draft.cells and not (column.kind == "raw" and column.timed):
             _cells.refuse_errors(draft, column.name)
     if draft.problems.rows & set(draft.cells.index):
-        draft.problems.report(path.name)
+        draft.problems.report(file)
     form.layout.prepare(draft)
     if draft.cells.empty and not form.may_be_empty and not draft.problems.rows:
-        raise InputError(f"{path.name} has a header but no rows. Add at least one.")
+        raise InputError(f"{file} has a header but no rows. Add at least one.")
     rows = form.layout.finish(_converted(draft, form), draft)
     _check_rows(rows, form, draft)
-    draft.problems.report(path.name)
+    draft.problems.report(file)
     account = draft.account
     account.first_rows = _first_rows(rows, form, draft)
-    return Table(path.name, rows, draft.headers, list(account.notes), draft.warnings, draft.mark, account)
+    return Table(file, rows, draft.headers, list(account.notes), draft.warnings, draft.mark, account)
 
 
 def read_moment(text: str, parameter: str, options: Options | None = None) -> pd.Timestamp | None:
@@ -60,19 +77,15 @@ def read_moment(text: str, parameter: str, options: Options | None = None) -> pd
     return pd.Timestamp(times[0])
 
 
-def _draft(path: Path, form: Format, options: Options) -> Draft:
+def _draft(name: str, source: Source, form: Format, options: Options, renames: _renames.Renames) -> Draft:
     """The raw cells of the columns that the header names."""
-    renames, problems = _renames.parse(options.columns, form), Problems()
-    with damage_reported(path):
-        open_source = open_workbook if is_workbook(path) else open_text
-        with open_source(path, form, options, renames) as source:
-            header = source.header
-            doubts = check_header(path.name, header, form, renames)
-            account = account_of(path.name, header, renames)
-            account.sheet = source.sheet
-            account.notes += source.notes
-            places = header.places | _carried(header, form)
-            cells = _collect(path, source, places, form, account, problems)
+    header, problems = source.header, Problems()
+    doubts = check_header(name, header, form, renames)
+    account = account_of(name, header, renames)
+    account.sheet = source.sheet
+    account.notes += source.notes
+    places = header.places | _carried(header, form)
+    cells = _collect(source, places, form, account, problems)
     headers = {name: header.cells[place] for name, place in places.items()}
     draft = Draft(
         cells, headers, options, account, problems, renames.line_to_type, warnings=source.warnings + doubts
@@ -92,7 +105,7 @@ def _carried(header: Header, form: Format) -> dict[str, int]:
 
 
 def _collect(
-    path: Path, source: Source, places: dict[str, int], form: Format, account: Account, problems: Problems
+    source: Source, places: dict[str, int], form: Format, account: Account, problems: Problems
 ) -> pd.DataFrame:
     header, numbers, filled = source.header, [], []
     used, width = set(header.places.values()), len(header.cells)
@@ -132,10 +145,10 @@ def _collect(
             for place, cells, seen in stores:
                 cells.append(seen.setdefault(row[place], row[place]))  # equal cells share their memory
         if len(numbers) > form.most_rows:
-            raise too_long(path, form.most_rows)
+            raise too_long(account.file, form.most_rows)
     if unheaded:
         source.warnings.append(
-            f"{path.name}: cells under no header were not used ({rows_named(unheaded, 5)}). Give them one."
+            f"{account.file}: cells under no header were not used ({rows_named(unheaded, 5)}). Give them one."
         )
     if filled:
         account.notes.append(f"A merged cell counts for each row that it spans ({rows_named(filled, 5)}).")

@@ -1,50 +1,81 @@
-"""A study's first step: a file, a DataFrame or the example to a checked table, with an account of how."""
+"""A study's first step: a file, a DataFrame or the example to a checked table, with an account of how.
 
-import contextlib
+What later steps must know of a table's origin is in its columns `read_from` and `made_up`, and so survives a
+user's filter, merge or concat.
+"""
+
 import filecmp
 import json
-import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from navrisk._account import Account
 from navrisk._paths import data_file
+from navrisk._wording import some
 from navrisk.readers.columns import Format, Options, Table
-from navrisk.readers.table import read_table
+from navrisk.readers.table import _read_frame, read_table
 
 Source: TypeAlias = str | Path | pd.DataFrame
-MADE_UP = "This ran on a made-up example. Set {} to your own file."
+ORIGIN = ["read_from", "made_up"]
 
 
-class Listener(Protocol):
-    def _heard(self, parameter: str, account: Account, doubts: list[str]) -> None: ...
+def read(
+    parameter: str,
+    source: Source,
+    form: Format,
+    example: str,
+    options: Options | None,
+    main: bool = True,
+    finish: Callable[[Table], pd.DataFrame] = lambda table: table.rows,
+    **settings: Any,
+) -> pd.DataFrame:
+    """The checked rows, with the file's other columns too. An empty `source` takes the example.
+
+    `finish` makes a study's own rows of the reader's table. If the `main` file is an example, the run is one.
+    """
+    options = replace(options or Options(), **settings)
+    table = _load(parameter, source, replace(form, carries=True), example, options)
+    account = table.account
+    rows = finish(table).rename_axis("row")
+    account.handed_on = rows.index
+    tell(options, parameter, account, table.warnings, main)
+    return rows.assign(read_from=pd.Series(table.name, rows.index, "category"), made_up=account.made_up)
 
 
-# Whoever shows what was read: the open book, or a study being made. A plain script gets Python's warnings.
-_listeners: list[Listener] = []
+def _load(parameter: str, source: Source, form: Format, example: str, options: Options) -> Table:
+    if isinstance(source, pd.DataFrame):
+        table = _read_frame(
+            f"the table {parameter}", source.drop(columns=ORIGIN, errors="ignore"), form, options
+        )
+        table.account.made_up = is_example(source)
+    elif source:
+        table = read_table(source, form, options)
+        table.account.from_made_up = _was_written_by_an_example(Path(source).expanduser())
+    else:
+        table = read_table(data_file(f"examples/{example}.csv"), form)
+        table.account.made_up = True
+    return table
 
 
-def listen_from_now(listener: Listener) -> None:
-    _listeners[:] = [listener]
-
-
-@contextlib.contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    _listeners.append(listener)
-    try:
-        yield
-    finally:
-        _listeners.remove(listener)
-
-
-def tell(parameter: str, account: Account, doubts: list[str]) -> None:
-    if _listeners:
-        _listeners[-1]._heard(parameter, account, doubts)
+def tell(
+    options: Options | None, parameter: str, account: Account, doubts: list[str], main: bool = True
+) -> None:
+    """Give the account of a file and the doubts about it to the book, or else warn of the doubts."""
+    account.main = main
+    if account.made_up and main:
+        doubts = [f"This ran on a made-up example. Set {parameter} to your own file.", *doubts]
+    if account.from_made_up:
+        doubts = [
+            f"{account.file} comes from a run on a made-up example. Do not quote what rests on it.",
+            *doubts,
+        ]
+    if options and options.book:
+        options.book._heard(parameter, account, doubts)
         return
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=4)
@@ -61,79 +92,23 @@ def is_shipped(path: str | Path, example: str) -> bool:
     return alike and filecmp.cmp(path, data_file(f"examples/{example}"), shallow=False)
 
 
-def load(
-    parameter: str, source: Source, form: Format, example: str, options: Options | None, **settings: Any
-) -> Table:
-    """The checked table, with the file's other columns too. An empty `source` takes the example."""
-    options, form = replace(options or Options(), **settings), replace(form, carries=True)
-    if isinstance(source, pd.DataFrame):
-        return _checked(parameter, source, form, options)
-    if source:
-        table = read_table(source, form, options)
-        table.account.from_made_up = _was_written_by_an_example(Path(source).expanduser())
-        return table
-    table = read_table(data_file(f"examples/{example}.csv"), form)
-    table.account.made_up = True
-    return table
-
-
 def _was_written_by_an_example(path: Path) -> bool:
-    """Whether a table still lies in the output folder of a run on made-up data."""
+    """Whether a table still lies in the output folder of a run that read one of the examples."""
     tables = path.resolve().parent
     if tables.name != "tables":
         return False
     try:
-        warned = json.loads(tables.with_name("results.json").read_bytes())["warnings"]
-        return MADE_UP.partition(".")[0] in warned
-    except (OSError, ValueError, KeyError, TypeError):
+        data = json.loads(tables.with_name("provenance.json").read_bytes())["data"]
+        return any(name.startswith("data/examples/") for name in data)
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return False
 
 
-def _checked(parameter: str, frame: pd.DataFrame, form: Format, options: Options) -> Table:
-    """A DataFrame passes the same checks as a file. Its rows are numbered from 2, as under a header."""
-    with tempfile.TemporaryDirectory(prefix="navrisk-") as folder:
-        path = Path(folder, f"the table {parameter}")
-        frame.to_csv(path, index=any(name not in (None, "row") for name in frame.index.names))
-        return read_table(path, form, replace(options, decimal=options.decimal or "point"))
-
-
-def handed_on(
-    parameter: str, table: Table, rows: pd.DataFrame | None = None, main: bool = True
-) -> pd.DataFrame:
-    """Tell what was read, and give the table's rows, or these `rows`, marked with where they came from."""
-    account = table.account
-    rows = (table.rows if rows is None else rows).rename_axis("row")
-    account.handed_on = rows.index
-    rows.attrs = {"parameter": parameter, "file": table.name, "made_up": account.made_up}
-    rows.attrs |= {"headers": dict(table.headers), "unsure": list(account.unsure)}
-    doubts = list(table.warnings)
-    if account.made_up and main:
-        doubts.insert(0, MADE_UP.format(parameter))
-    if account.from_made_up:
-        doubts.insert(
-            0, f"{table.name} comes from a run on a made-up example. Do not quote what rests on it."
-        )
-    tell(parameter, account, doubts)
-    return rows
-
-
-def read(
-    parameter: str,
-    source: Source,
-    form: Format,
-    example: str,
-    options: Options | None,
-    main: bool = True,
-    **settings: Any,
-) -> pd.DataFrame:
-    """`load` and `handed_on` in one. The `main` file's example is the one that is warned of."""
-    return handed_on(parameter, load(parameter, source, form, example, options, **settings), main=main)
-
-
 def file_of(table: pd.DataFrame) -> str:
-    """The name of the file that a table came from, for a message."""
-    return table.attrs.get("file", "the table")
+    """The names of the files that a table came from, for a message."""
+    return some(table.get("read_from", pd.Series()).dropna().unique(), 3) or "the table"
 
 
 def is_example(table: pd.DataFrame) -> bool:
-    return bool(table.attrs.get("made_up"))
+    """Whether any row is from a made-up example."""
+    return "made_up" in table and bool(table.made_up.eq(True).any())

@@ -22,7 +22,6 @@ from navrisk._paths import data_used
 from navrisk._showing import _display, _figures, _glyphs, _tables
 from navrisk.papers import Case
 from navrisk.plots._agreement import agreement
-from navrisk.studies import Findings, _reading
 from navrisk.workbook import claims
 from navrisk.workbook._lab import _freshness, _session
 from navrisk.workbook._notebook import _catalog, _starting
@@ -38,6 +37,12 @@ _MOST_WARNINGS = 30
 _picked: dict[str, dict[str, str]] = {}
 
 
+class _Parameters(SimpleNamespace):
+    """They know their book, so that `Options.of` can pass it to a step that reads a file."""
+
+    __slots__ = ("_book",)
+
+
 class Book:
     """A notebook's checked `parameters`, and its figures, tables and results. Made by `start`."""
 
@@ -50,7 +55,8 @@ class Book:
         self._namespace = namespace
         self._picked = _picked.setdefault(notebook, _session.chosen_files(notebook))
         values = self._checked_values()
-        self.parameters = SimpleNamespace(**values)
+        self.parameters = _Parameters(**values)
+        self.parameters._book = self
         self._out = os.environ.get("NAVRISK_OUT") or values["out_dir"]
         self._ledger_only = os.environ.get("NAVRISK_LEDGER")  # the file to write it to
         if self._out:
@@ -66,7 +72,6 @@ class Book:
         data_used.clear()
         self._ledger = Ledger(notebook) if ledger else None
         Book._unfinished = self
-        _reading.listen_from_now(self)
         _freshness.watch(cell)
         self._show_parameters()
 
@@ -292,10 +297,10 @@ class Book:
             _display.show_box("read", f"Rows of {account.file}", [account.row_counts()])
 
     def _account_of(self, table: pd.DataFrame) -> Account | None:
-        """By the table's own mark, or by its columns where a user's cell has lost that."""
-        if "parameter" in table.attrs:
-            return self._accounts.get(table.attrs["parameter"])
+        """By its columns, and by its file where those leave a choice."""
         alike = [each for each in self._accounts.values() if set(each.first_rows) - {"row"} <= set(table)]
+        if "read_from" in table and len(table):
+            alike = [each for each in alike if (table.read_from == each.file).any()]
         return alike[0] if len(alike) == 1 else None
 
     def example_unless_changed(self, *names: str) -> None:
@@ -306,8 +311,8 @@ class Book:
         if usual:
             self.warn([f"Still as in the partly made-up example: {', '.join(usual)}. Give your own values."])
 
-    def conclude(self, study: Findings) -> None:
-        """Show and record a study's answer and warnings."""
+    def conclude(self, study: Any) -> None:
+        """Show and record the answer, warnings and results of a study's `Findings`."""
         accounts = getattr(study, "accounts", {}).values()
         self.what_was_read(*(account for account in accounts if account.file not in self._accounts))
         self.record(**study.results)
@@ -347,7 +352,7 @@ class Book:
         accounts = list(self._accounts.values())
         made_up = [account.file for account in accounts if account.made_up or account.from_made_up]
         first_line = self._example
-        if any(_reading.MADE_UP.format(name) in self._warnings for name in self._accounts):
+        if any(account.made_up and account.main for account in accounts):
             first_line = (
                 f"This is an example: its data ({', '.join(made_up)}) are made up. Do not quote its numbers."
             )

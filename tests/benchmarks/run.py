@@ -12,8 +12,6 @@ import bench_jams
 import bench_models
 import bench_trees
 
-from navrisk.studies import _reading
-
 MODULES = (bench_models, bench_jams, bench_trees, bench_commands, bench_files)
 ALL = {each.__name__: each for module in MODULES for each in module.ALL}
 
@@ -25,7 +23,6 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}"
     )
     for name in sys.argv[1:] or ALL:
-        _reading._listeners.clear()  # or a book of an earlier benchmark would print what this one reads
         with tempfile.TemporaryDirectory() as folder:
             for line in ALL[name](Path(folder)):
                 print(f"{name}: {line}", flush=True)

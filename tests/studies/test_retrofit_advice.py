@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from support import parameters
 
-from navrisk.studies._retrofit_levels import level_named, meanings
 from navrisk.studies.choose_retrofit import RetrofitStudy
+from navrisk.studies.choose_retrofit._levels import level_named, meanings
 
 SHIP = {"remaining_life_years": 10, "discount_rate": 0.05, "fatalities_per_year": 0.005}
 QUOTES = [

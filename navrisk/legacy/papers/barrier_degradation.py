@@ -12,7 +12,7 @@ from navrisk.models._types import FloatArray, Real
 from navrisk.models.barriers import _BY_SUBSYSTEM, History, Policy, Ship
 from navrisk.papers import Case, inputs
 from navrisk.plots.barriers import course
-from navrisk.studies._paper_inputs import policy_of
+from navrisk.studies.monitor_barriers._inputs import policy_of
 
 __all__ = ["Scenario", "calibration", "case", "clock_readings", "draw_summary", "draws", "fig_2", "growth",
            "middle_ship", "policy_of", "scenarios", "sobol", "summary", "two_clocks"]  # fmt: skip

@@ -16,7 +16,7 @@ from navrisk.papers import Case, inputs, printed
 from navrisk.readers import formats
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
-from navrisk.studies._paper_inputs import addition_table
+from navrisk.studies.assess_fairway._inputs import addition_table
 
 __all__ = ["Trials", "addition_table", "anchoring_check", "case", "fit_own_trials", "jam_table", "mtec_table",
            "offset_table", "sobol", "speed_table", "worked_risk"]  # fmt: skip

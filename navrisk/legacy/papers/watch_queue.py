@@ -12,7 +12,7 @@ from navrisk.legacy.plots.watch import share_by_repair
 from navrisk.models import sensitivity, watch
 from navrisk.models.watch_simulation import simulate_channel
 from navrisk.papers import Case, inputs, printed
-from navrisk.studies._paper_inputs import rates_of
+from navrisk.studies.size_watch._inputs import rates_of
 
 __all__ = ["case", "cross_check", "enavigation", "fit_faults", "fit_table", "grid_matches", "rates_of",
            "sobol", "surface_around", "surfaces", "title"]  # fmt: skip

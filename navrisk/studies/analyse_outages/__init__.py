@@ -1,0 +1,263 @@
+"""An outage log to availability and continuity, judged against a requirement."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from navrisk._account import NOTHING_USED
+from navrisk._errors import InputError, suggest
+from navrisk._moved import old_names
+from navrisk.models import outages
+from navrisk.readers.columns import Options, Table
+from navrisk.readers.table import read_moment
+from navrisk.studies import _reading
+from navrisk.studies.analyse_outages._findings import findings, reasons_to_distrust
+from navrisk.studies.analyse_outages._fits import fit_times
+from navrisk.studies.analyse_outages._inputs import FORMATS, OUTAGE_LOG
+from navrisk.studies.analyse_outages._periods import HOUR, MEASURES, Window, as_arrays, measured, name_of
+
+__all__ = [
+    "FORMATS", "Requirement", "Window", "as_arrays", "availability", "before_and_after", "doubtful",
+    "findings", "fit_times", "judge", "judge_units", "merge", "overall", "read_log", "requirement_of",
+    "screen", "window_of",
+]  # fmt: skip
+__getattr__ = old_names(__name__)
+
+_EXAMPLE_WINDOW = pd.Timestamp("2022-01-01"), pd.Timestamp("2025-01-01")
+_ENDS = ("", "_low", "_high")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The `least` availability and continuity, by name, and the task that continuity is measured over."""
+
+    source: str
+    least: dict[str, float]
+    task_min: float
+
+
+def read_log(log: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as `start`, `end` (both in UTC) and `unit`, with its other columns.
+
+    Empty takes the example. `settings` are those of `Options`, such as `columns`.
+    """
+    return _reading.read("log", log, OUTAGE_LOG, "outages", options, finish=_with_doubts, **settings)
+
+
+def _with_doubts(table: Table) -> pd.DataFrame:
+    """What could hide down time goes into columns, since the verdict depends on it."""
+    account = table.account
+    if "end" in account.dates_only:
+        account.unsure.append("the ends have no time of day, so each outage may be up to a day longer")
+    return table.rows.assign(
+        unsure="; and ".join(account.unsure),
+        start_is_a_date="start" in account.dates_only,
+        empty_rows_in_file=account.dropped.get(NOTHING_USED, 0),
+    )
+
+
+def window_of(
+    log: pd.DataFrame,
+    start: str = "",
+    end: str = "",
+    options: Options | None = None,
+    drop_longer_than_days: float | None = None,
+) -> Window:
+    """The period that the log covers. An end that is not given is taken from the records that are kept."""
+    given = read_moment(start, "window_start", options), read_moment(end, "window_end", options)
+    kept = log[_length_reasons(log, drop_longer_than_days) == ""]
+    kept = kept if len(kept) else log
+    span = kept.start.min(), kept.end.fillna(kept.start).max()
+    if _reading.is_example(log):
+        span = _EXAMPLE_WINDOW
+    first, last = given[0] or span[0], given[1] or span[1]
+    if pd.isna(first) or pd.isna(last):
+        raise InputError("The log has no outages. Set window_start and window_end to get a bound.")
+    if last <= first:
+        raise InputError(
+            f"The window ends ({last}) no later than it starts ({first}). Set window_start and window_end."
+        )
+    return Window(first, last, guessed=None in given and not _reading.is_example(log))
+
+
+def _length_reasons(log: pd.DataFrame, drop_longer_than_days: float | None) -> pd.Series:
+    hours = (log.end - log.start) / HOUR
+    if len(log) > 1 and (hours == 0).all():
+        raise InputError(
+            f"{_reading.file_of(log)}: every record has no length, since each ends when it starts. If the "
+            "times of day are in other columns, name them in columns as start_clock and end_clock. "
+            "If the log has dates only, add the times or a duration."
+        )
+    reasons = pd.Series("", log.index, dtype=object).mask(hours == 0, "with no length")
+    return reasons.mask(hours > 24 * (drop_longer_than_days or np.inf), "longer than drop_longer_than_days")
+
+
+def screen(
+    log: pd.DataFrame, window: Window, unit: str = "", drop_longer_than_days: float | None = None
+) -> pd.DataFrame:
+    """The log with each record's `hours`, any `doubt` about it, and why it is `left_out` if it is."""
+    records = log if "unit" in log else log.assign(unit="")
+    chosen = _is_chosen(records, unit)
+    start, end = window.hours_at(records.start), window.hours_at(records.end)
+    hours = (records.end - records.start) / HOUR
+    others = outages.swallowed(pd.factorize(records.unit)[0], start, end)
+    left_out = _length_reasons(records, drop_longer_than_days)
+    doubts = {
+        "zero length": hours == 0,
+        "longer than drop_longer_than_days": left_out != "",
+        "implausible: swallows other records": (others >= 3) | (hours.isna() & (others >= 1)),
+        "implausible: over 30 days and 100 times the median": hours > max(720, 100 * hours[chosen].median()),
+        "no end: taken as still down": hours.isna(),
+    }
+    doubt = pd.Series("", records.index, dtype=object)
+    for name, applies in reversed(doubts.items()):  # so that the first that applies is kept
+        doubt = doubt.mask(applies & chosen, name)
+    inside = (end > 0) & ((start < window.hours) | ((start == window.hours) & np.isinf(end)))
+    left_out = left_out.mask((left_out == "") & ~inside, "outside the window").mask(~chosen, "of other units")
+    return records.assign(hours=hours, swallows=others, doubt=doubt, left_out=left_out)
+
+
+def _is_chosen(log: pd.DataFrame, unit: str) -> pd.Series:
+    known = [name for name in log.unit.unique() if name]
+    if not unit or log.empty:
+        return pd.Series(True, log.index)
+    matches = [unit] if unit in known else [name for name in known if name.casefold() == unit.casefold()]
+    if not matches:
+        mend = suggest(unit, sorted(known)) if known else "The log names none: leave unit empty."
+        raise InputError(f"unit {unit!r} is not in the log. {mend}")
+    return log.unit.isin(matches)
+
+
+def doubtful(records: pd.DataFrame) -> pd.DataFrame:
+    """The screened records that have a doubt, with what was `done`. Those that were kept come first."""
+    found = records[records.doubt != ""]
+    done = np.where(found.left_out.isin(["", "outside the window"]), "kept", "left out")
+    table = found[["unit", "start", "end", "hours", "swallows", "doubt"]].assign(done=done)
+    table = table.sort_values(["done", "swallows"], ascending=[True, False], kind="stable")
+    return table.rename_axis("row").reset_index()
+
+
+def merge(records: pd.DataFrame, window: Window) -> pd.DataFrame:
+    """One row an outage: a unit's records that overlap or touch are joined, and `hours` is cut to the window.
+
+    A unit with no outage in the window keeps one row with no start.
+    """
+    reasons = records.get("left_out", pd.Series("", records.index))
+    units = records.get("unit", pd.Series("", records.index)).map(name_of)
+    names = sorted(units[reasons != "of other units"].unique()) or [name_of("")]
+    used = records[reasons == ""].assign(unit=units)
+    periods = pd.concat([used[["unit", "start", "end"]], pd.DataFrame({"unit": names})], ignore_index=True)
+    merged, _ = as_arrays(periods, window)
+    table = pd.DataFrame(
+        {
+            "unit": np.array(names, object)[merged.unit],
+            "start": window.moments_at(merged.start),
+            "end": window.moments_at(merged.end),
+            "hours": np.minimum(merged.end, window.hours) - np.maximum(merged.start, 0),
+        }
+    )
+    spared = pd.DataFrame({"unit": sorted(set(names) - set(table.unit)), "hours": 0.0})
+    return pd.concat([table, spared], ignore_index=True) if len(spared) else table
+
+
+def availability(
+    periods: pd.DataFrame, window: Window, task_min: float = 15, confidence: float = 0.95
+) -> pd.DataFrame:
+    """Each unit's availability, mean times and continuity, with `_low` and `_high` limits."""
+    table = measured(periods, window, task_min, confidence)
+    return table.drop(columns=["failures", "repairs", "uptime_h"]).rename_axis("unit").reset_index()
+
+
+def overall(
+    periods: pd.DataFrame, window: Window, task_min: float = 15, confidence: float = 0.95
+) -> pd.DataFrame:
+    """The same measures for all units pooled, one a row."""
+    pooled = measured(periods, window, task_min, confidence, pooled=True).iloc[0]
+    if not pooled.uptime_h and window.guessed:
+        raise InputError(
+            "The log spans one outage and no up time. Set window_start and window_end to the period "
+            "that it covers."
+        )
+    rows = [(label, *(pooled[name + end] for end in _ENDS)) for name, label in MEASURES.items()]
+    return pd.DataFrame(rows, columns=["measure", "estimate", "low", "high"])
+
+
+def requirement_of(
+    availability: float | None = None, continuity: float | None = None, task_min: float = 15
+) -> Requirement:
+    """Your own requirement, or else that of IMO Resolution A.1046(27) for harbours and coasts."""
+    own = {
+        name: share for name, share in (("availability", availability), ("continuity", continuity)) if share
+    }
+    if own:
+        return Requirement("Your requirement", own, task_min)
+    return Requirement("IMO A.1046", {"availability": 0.998, "continuity": 0.9997}, 15)
+
+
+def _verdicts(table: pd.DataFrame, name: str, least: float, trusted: bool) -> np.ndarray:
+    """What was never up meets nothing. Hidden down time could undo a `met`, but never a `not met`."""
+    high = np.where(table.uptime_h > 0, table[f"{name}_high"], 0)
+    verdicts = outages.judge(table[f"{name}_low"], high, least)
+    return verdicts if trusted else np.where(verdicts == "met", "not judged", verdicts)
+
+
+def judge(
+    periods: pd.DataFrame,
+    window: Window,
+    requirement: Requirement,
+    records: pd.DataFrame,
+    confidence: float = 0.95,
+) -> pd.DataFrame:
+    """The verdict on each measure, for all units pooled. The screened `records` may withhold a `met`."""
+    pooled = measured(periods, window, requirement.task_min, confidence, pooled=True)
+    trusted, rows = not reasons_to_distrust(records, periods, window), []
+    for name, least in requirement.least.items():
+        label = name if name == "availability" else f"continuity over {requirement.task_min:g} min"
+        values = [pooled[name + end].iloc[0] for end in _ENDS]
+        rows.append(
+            (requirement.source, label, least, *values, str(_verdicts(pooled, name, least, trusted)[0]))
+        )
+    return pd.DataFrame(
+        rows, columns=["requirement", "measure", "required", "estimate", "low", "high", "verdict"]
+    )
+
+
+def judge_units(
+    periods: pd.DataFrame,
+    window: Window,
+    requirement: Requirement,
+    records: pd.DataFrame,
+    confidence: float = 0.95,
+) -> pd.DataFrame:
+    """The same verdicts for each unit alone."""
+    each = measured(periods, window, requirement.task_min, confidence)
+    trusted = not reasons_to_distrust(records, periods, window)
+    verdicts = {
+        f"{name}_verdict": _verdicts(each, name, least, trusted) for name, least in requirement.least.items()
+    }
+    return pd.DataFrame({"unit": each.index, **verdicts})
+
+
+def before_and_after(
+    periods: pd.DataFrame,
+    window: Window,
+    split_date: str,
+    task_min: float = 15,
+    confidence: float = 0.95,
+    options: Options | None = None,
+) -> pd.DataFrame:
+    """The pooled measures on each side of a date. Empty without one."""
+    date = read_moment(split_date, "split_date", options)
+    if date is None:
+        return pd.DataFrame()
+    if not window.first < date < window.last:
+        raise InputError(
+            f"split_date must lie inside the window, {window.first} to {window.last}, not at {date}."
+        )
+    table = pd.DataFrame({"measure": list(MEASURES.values())})
+    for side, part in (("before", Window(window.first, date)), ("after", Window(date, window.last))):
+        found = overall(periods, part, task_min, confidence)
+        table[[side, f"{side}, low", f"{side}, high"]] = found[["estimate", "low", "high"]]
+    return table.assign(split_date=date)

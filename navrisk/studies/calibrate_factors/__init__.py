@@ -1,0 +1,151 @@
+"""The share of an accident's risk that each safety factor removes, from your fault and event trees."""
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk._moved import old_names
+from navrisk._wording import some
+from navrisk.models.fault_tree import FaultTree
+from navrisk.readers.columns import Options
+from navrisk.studies import _reading
+from navrisk.studies._retrofit_tables import name_of, retrofit_tables
+from navrisk.studies.calibrate_factors._findings import findings, why_no_shares
+from navrisk.studies.calibrate_factors._gates import gates_of
+from navrisk.studies.calibrate_factors._inputs import BASIC_EVENTS, FORMATS, GATES, OUTCOMES
+from navrisk.studies.calibrate_factors._runs import AFTER, BEFORE, WITHOUT, factors_in, parts_of
+
+__all__ = [
+    "FORMATS", "beside_paper", "each_alone", "factor_shares", "findings", "importance", "read_events",
+    "read_gates", "read_outcomes", "run_trees", "solve", "why_no_shares",
+]  # fmt: skip
+__getattr__ = old_names(__name__)
+
+
+def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
+    return _reading.read("gates", gates, GATES, "gates", options, **settings)
+
+
+def read_events(
+    events: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
+    return _reading.read("events", events, BASIC_EVENTS, "basic_events", options, False, **settings)
+
+
+def read_outcomes(
+    outcomes: _reading.Source = "",
+    options: Options | None = None,
+    *,
+    gates: pd.DataFrame | None = None,
+    **settings: Any,
+) -> pd.DataFrame | None:
+    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
+    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
+        return _reading.read("outcomes", outcomes, OUTCOMES, "outcomes", options, False, **settings)
+    return None
+
+
+def solve(gates: pd.DataFrame, events: pd.DataFrame) -> FaultTree:
+    """The solved tree. It holds no probability, so one solution serves any change to those in `events`."""
+    if _reading.is_example(events) and not _reading.is_example(gates):
+        raise InputError("With your own gates, give events too: the example's is never mixed in.")
+    checked = gates_of(gates, events)
+    try:
+        return FaultTree(checked)
+    except InputError as error:
+        raise InputError(f"{_reading.file_of(gates)}: {error}") from None
+
+
+def _chances(rows: pd.DataFrame, key: str, acting: Collection[str] = ()) -> pd.Series:
+    """The probability of each event or outcome, when these factors act."""
+    chances = rows.probability
+    if acting:
+        changed = rows.factor.fillna("").map(name_of).isin([name_of(name) for name in acting])
+        chances = chances.mask(changed, rows.retrofitted_probability)
+    if len(bad := rows[key][~chances.between(0, 1)]):
+        raise InputError(f"{_reading.file_of(rows)}: the probability of {some(bad)} must be from 0 to 1.")
+    return chances.set_axis(rows[key])
+
+
+def _event_chances(tree: FaultTree, events: pd.DataFrame, acting: Collection[str] = ()) -> dict[str, float]:
+    chances = _chances(events, "event", acting).to_dict()
+    if missing := [name for name in tree.events if name not in chances]:
+        raise InputError(f"The tree needs {some(missing)}. To rule an event out, set its probability to 0.")
+    return chances
+
+
+def importance(tree: FaultTree, events: pd.DataFrame) -> pd.DataFrame:
+    """Each event's `share of top`: the fall in the top probability if it never happened. Largest first."""
+    chances = _event_chances(tree, events)
+    top, slopes = tree.probability(chances), tree.importance(chances)
+    table = pd.DataFrame({"event": list(slopes), "probability": [chances[name] for name in slopes]})
+    table["share of top"] = (table.event.map(slopes) * table.probability / (top or np.nan)).round(12)
+    return table.sort_values("share of top", ascending=False, kind="stable", ignore_index=True)
+
+
+def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The `top probability` and the `risk` before the retrofit, with every factor, and without each."""
+    factors = factors_in(events, outcomes)
+    cases: dict[str, Collection[str]] = {BEFORE: ()}
+    if factors:
+        cases[AFTER] = factors
+    cases |= {WITHOUT + name: set(factors) - {name} for name in factors}
+    rows = []
+    for run, acting in cases.items():
+        top = tree.probability(_event_chances(tree, events, acting))
+        rows.append((run, top, top * _mean_consequence(outcomes, run, acting)))
+    return pd.DataFrame(rows, columns=["run", "top probability", "risk"])
+
+
+def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The `share` of today's risk that each factor would remove if it were the only one fitted.
+
+    It is empty for a factor that would alone make the outcomes' probabilities add up to over 1.
+    """
+
+    def risk(acting: list[str]) -> float:
+        top = tree.probability(_event_chances(tree, events, acting))
+        try:
+            return top * _mean_consequence(outcomes, "", acting)
+        except InputError:
+            return float("nan")
+
+    before = risk([])
+    factors = list(factors_in(events, outcomes)) if before else []
+    return pd.DataFrame({"factor": factors, "share": [1 - risk([name]) / before for name in factors]})
+
+
+def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collection[str]) -> float:
+    if outcomes is None:
+        return 1.0
+    chances = _chances(outcomes, "outcome", acting).to_numpy()
+    if chances.sum() > 1 + 1e-6:
+        raise InputError(
+            f"outcomes: the probabilities add up to {chances.sum():.6g} ({run}), but outcomes exclude "
+            "each other. Lower them, or leave out the harmless outcome."
+        )
+    return float(chances @ outcomes.consequence.to_numpy())
+
+
+def factor_shares(runs: pd.DataFrame, accident: str = "collision") -> pd.DataFrame:
+    """Each factor's `reduction`, as choose_retrofit reads it. Empty if the gain cannot be shared out."""
+    parts = parts_of(runs) or {}
+    return pd.DataFrame(
+        {
+            "accident": name_of(accident) or "collision",
+            "factor": list(parts),
+            "reduction": list(parts.values()),
+        }
+    )
+
+
+def beside_paper(factors: pd.DataFrame) -> pd.DataFrame:
+    """Each factor's reduction by `your trees`, and by `the paper` where it has that accident and factor."""
+    paper = retrofit_tables().factors.stack()
+    printed = [paper.get((row.accident, name_of(row.factor)), np.nan) for row in factors.itertuples()]
+    return pd.DataFrame({"factor": factors.factor, "your trees": factors.reduction, "the paper": printed})

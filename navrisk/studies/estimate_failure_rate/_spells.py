@@ -1,0 +1,135 @@
+"""Failure records of any kind as spells of running time, and those as the models take them."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk._wording import rows_named
+from navrisk.models import lifetimes
+from navrisk.models.trend import Watched
+from navrisk.studies import _reading
+from navrisk.studies.estimate_failure_rate._kinds import ENDS
+
+_MOST_FAILURES = 5_000_000
+_MOST_ALIKE = 100_000
+_COLUMNS = ["unit", "from_h", "to_h", "failed", "count"]
+
+
+@dataclass(frozen=True)
+class Weibull:
+    """A `sample` in hours, and its `fit` with the interval of the shape, or else the `obstacle` to one."""
+
+    sample: lifetimes.Sample
+    fit: lifetimes.Fitted | None = None
+    shape_low: float = np.nan
+    shape_high: float = np.nan
+    obstacle: str = ""
+
+
+def spells_of(records: pd.DataFrame) -> pd.DataFrame:
+    """One row for each stretch that a `unit` ran, `from_h` one age `to_h` another, and whether it then
+    `failed`.
+
+    `count` is how many alike spells a row stands for. A failure whose time is unknown is a spell of no
+    length.
+    """
+    kind = kind_of(records)
+    if kind == "cumulative":
+        file = _reading.file_of(records)
+        histories = [spell for unit, rows in records.groupby("unit") for spell in _history(file, unit, rows)]
+        return pd.DataFrame(histories, columns=_COLUMNS).assign(kind=kind)
+    spells = records.assign(from_h=records.entry, to_h=records.time, failed=records.event != "running")
+    if kind == "totals":
+        failures = spells.assign(from_h=spells.to_h, failed=True, count=spells.failures)
+        spells = pd.concat([spells.assign(failed=False), failures[failures["count"] > 0]])
+    return spells[[*_COLUMNS, "kind"]].reset_index(drop=True)
+
+
+def kind_of(table: pd.DataFrame) -> str:
+    if table.empty:
+        raise InputError("No record is left. Check any cell that filters them.")
+    if "kind" not in table or table.kind.nunique(dropna=False) > 1:
+        raise InputError("The records need the column kind that read_records gives, the same in every row.")
+    return table.kind.iloc[0]
+
+
+def _history(file: str, unit: str, rows: pd.DataFrame) -> list[tuple]:
+    """The spells of one machine, or of several alike machines that never failed."""
+    starts, ends = rows[rows.event == "start"], rows[rows.event.isin(ENDS)]
+    failures = rows[~rows.event.isin(["start", *ENDS])]
+    for marks in (starts, ends):
+        if len(marks) > 1:
+            raise InputError(
+                f"{file}, {rows_named(marks.index)}, column event: one machine has several starts or ends. "
+                "Keep one, or name each machine in a unit column."
+            )
+    start = max(starts.time.sum(), _entry(file, rows))
+    end = ends.time.iloc[0] if len(ends) else None
+    if len(outside := rows.index[~rows.time.between(start, np.inf if end is None else end)]):
+        raise InputError(
+            f"{file}, {rows_named(outside)}, column time: lies outside the machine's start and end. "
+            "Correct it."
+        )
+    if failures["count"].sum() > _MOST_FAILURES:
+        raise InputError(
+            f"{file}, column count: one machine has over {_MOST_FAILURES:,} failures. Check the counts."
+        )
+    alike = max(int(ends["count"].sum()), 1)
+    if alike > _MOST_ALIKE or (alike > 1 and len(failures)):
+        raise InputError(
+            f"{file}, row {ends.index[0]}, column count: one machine's record cannot end {alike:,} times. "
+            "Write 1, or give each machine its own name."
+        )
+    times = np.sort(np.repeat(failures.time.to_numpy(), failures["count"].astype(int)))
+    ages = [start, *times]
+    spells = [(unit, since, until, True, 1) for since, until in pairwise(ages)]
+    if end is not None or not spells:
+        spells.append((unit, ages[-1], start if end is None else end, False, alike))
+    return spells
+
+
+def _entry(file: str, rows: pd.DataFrame) -> float:
+    """When watching began. Later rows may repeat that, omit it, or enter where an earlier one ended."""
+    entered = rows[rows.entry > 0]
+    later = entered.entry.isin(rows.time[rows.event != "start"]) & (entered.time > entered.entry)
+    firsts = entered.entry[~later]
+    if firsts.nunique() > 1:
+        raise InputError(
+            f"{file}, {rows_named(firsts.index)}, column entry: one machine has several entries. Keep one."
+        )
+    return firsts.min() if len(firsts) else 0.0
+
+
+def machines_of(spells: pd.DataFrame) -> list[Watched]:
+    """Each unbroken run of one repaired machine's spells. Empty for other kinds of records."""
+    if kind_of(spells) != "cumulative":
+        return []
+    spells = spells.sort_values(["unit", "from_h", "to_h"], kind="stable")
+    follows = (spells.unit == spells.unit.shift()) & (spells.from_h == spells.to_h.shift())
+    since, until, failed, counts = spells[_COLUMNS[1:]].to_numpy(float).T
+    machines = []
+    for run in np.split(np.arange(len(spells)), np.flatnonzero(~follows)[1:]):
+        end = None if failed[run[-1]] else until[run[-1]]
+        machines += [Watched(until[run][failed[run] > 0], since[run[0]], end)] * int(counts[run[-1]])
+    return machines
+
+
+def sample_of(spells: pd.DataFrame) -> lifetimes.Sample:
+    """The lifetimes, or else the times between failures and from the last failure to the end of a record."""
+    machines = machines_of(spells)
+    if not machines:
+        return lifetimes.Sample.of(spells.to_h, spells.failed, spells["count"], spells.from_h)
+    gaps = [np.diff([machine.start, *machine.failures, machine.last]) for machine in machines]
+    failed = [np.arange(len(each)) < len(each) - 1 for each in gaps]
+    return lifetimes.Sample.of(np.concatenate(gaps), np.concatenate(failed))
+
+
+def totals_by_unit(spells: pd.DataFrame) -> pd.DataFrame:
+    each = {
+        "failures": spells["count"] * spells.failed,
+        "running_h": spells["count"] * (spells.to_h - spells.from_h),
+    }
+    return spells.assign(**each).groupby("unit", dropna=False)[list(each)].sum()

@@ -1,0 +1,94 @@
+"""A ship at the end of its timeline, and what follows from there."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from navrisk.models.barriers import History, Policy, Ship
+from navrisk.models.forecast import Forecast
+from navrisk.models.monitor import Monitor
+from navrisk.studies.monitor_barriers._condition import Condition
+
+# A step in the held-back data adds alike to every method's error, and leaves them apart only by chance.
+_CLEARLY_LESS = 0.9
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The index and margin now, and the hours until the margin goes or returns if nothing more happens."""
+
+    index: float
+    margin: float
+    hours_left: float
+    hours_to_recover: float
+
+
+@dataclass(frozen=True)
+class Run:
+    """A ship's `history`, its monitor `now` at the end of it, and each subsystem's condition there."""
+
+    ship: Ship
+    policy: Policy
+    history: History
+    now: Monitor
+    conditions: dict[str, Condition]
+
+    @property
+    def minute(self) -> float:
+        return float(self.history.minutes[-1])
+
+    @property
+    def faulty(self) -> list[str]:
+        return [name for name, condition in self.conditions.items() if condition.is_faulty]
+
+    def after_repair(self, *names: str) -> Outlook:
+        """What would follow if these subsystems were repaired now."""
+        state = self.now._fork()
+        status = state.feed(self.minute)
+        for name in names:
+            status = state.feed(self.minute, name, "repair")
+        recovery = state._hours_to_recover() if status.margin <= 0 else 0.0
+        return Outlook(status.index, status.margin, state.hours_left(), recovery)
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A forecast as it was `tried` on held-back data, which is None for too short a run, and its `scores`."""
+
+    ahead_min: float
+    tried: Forecast | None
+    scores: pd.DataFrame
+
+    def beats(self, method: str, other: str) -> bool:
+        if self.tried is None:
+            return False
+        return self.tried.errors[method] < _CLEARLY_LESS * self.tried.errors[other] - _ROUNDING
+
+    @property
+    def given(self) -> Forecast | None:
+        """The forecast, if it clearly beat assuming no change."""
+        return self.tried if self.beats("smoothed series", "no change") else None
+
+
+def greatest_first(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Rows that differ only in their last bits keep the file's order, on every processor."""
+    rounded = table[list(columns)].reset_index(drop=True).map(lambda value: float(f"{value:.10g}"))
+    return table.iloc[rounded.sort_values(list(columns), ascending=False, kind="stable").index]
+
+
+def best_repairs(run: Run, repairs: pd.DataFrame) -> list[str]:
+    """The repair that helps most, with any that tie with it.
+
+    A fault is worth repairing whenever that lowers the index; mere wear, only if the margin runs out.
+    """
+    table = repairs[repairs["index after"] < run.history.index[-1] - _ROUNDING]
+    if run.now.hours_left() == math.inf:
+        table = table[table.repair.isin(run.faulty)]
+    if table.empty:
+        return []
+    table = greatest_first(table, "hours left after", "margin after")
+    outcomes = table[["hours left after", "margin after"]].to_numpy()
+    return table.repair[np.isclose(outcomes, outcomes[0], rtol=1e-9, atol=0).all(axis=1)].tolist()

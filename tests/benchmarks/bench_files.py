@@ -17,7 +17,7 @@ from navrisk.studies import detect_sensor_faults
 _STUDY = """
 import time, types, pandas
 from navrisk.studies.measure_traffic import TrafficStudy
-from navrisk.workbook._catalog import entry
+from navrisk.workbook._notebook._catalog import entry
 given = entry("measure_traffic").defaults | {"ais": "ais.csv", "route": "route.geojson"}
 start = time.perf_counter()
 %s

@@ -7,7 +7,7 @@ from itertools import takewhile
 import nbformat
 import pytest
 
-from navrisk.workbook import _catalog
+from navrisk.workbook._notebook import _catalog
 
 each_paper = pytest.mark.parametrize("name", _catalog.papers())
 # Places in the paper and link targets hold digits, but claim nothing.

@@ -15,7 +15,8 @@ from release import surface
 from support import navrisk, results, rows, run_cells
 
 from navrisk import __version__
-from navrisk.workbook import _catalog, claims
+from navrisk.workbook import claims
+from navrisk.workbook._notebook import _catalog
 
 VERSIONS = {"5ca13b5": "0.1.0", "12ef67a": "0.2.0"}
 RECORDS = {commit: json.loads(Path(__file__).with_name(f"{commit}.json").read_bytes()) for commit in VERSIONS}

@@ -21,7 +21,7 @@ NEW = dict.fromkeys(("figures/added.png", "tables/kept.csv", "report.html", "pro
 # It dies without any cleaning up, just before its nth renaming.
 KILLED = f"""
 import itertools, os, pathlib, sys
-from navrisk.workbook._publishing import publish
+from navrisk.workbook._runs._publishing import publish
 count, replace = itertools.count(), os.replace
 os.replace = lambda *paths: os._exit(9) if next(count) == int(sys.argv[1]) else replace(*paths)
 publish(pathlib.Path(sys.argv[2]), {NEW})

@@ -35,11 +35,15 @@ def agreement(rows: pd.DataFrame) -> Figure:
     left.legend(loc="upper left")
 
     right.axvspan(-0.5, 0.5, color="0.88", zorder=0.9)
-    reach = max(1.0, 1.5 * rows.digits.abs().max())
-    if reach > 5:
+    reach, label = (
+        max(1.0, 1.5 * rows.digits.abs().max()),
+        "Ours less theirs, in units of the last printed digit",
+    )
+    if reach > 10:
+        label += "\n(logarithmic beyond ±1)"
         right.set_xscale("symlog", linthresh=1)
         right.xaxis.set_major_formatter("{x:g}")
     right.set_yticks(range(len(places)), places)
     right.set(xlim=(-reach, reach), ylim=(len(places) - 0.5, -0.5), title="The difference, magnified")
-    right.set(xlabel="Ours less theirs, in units of the last printed digit")
+    right.set(xlabel=label)
     return figure

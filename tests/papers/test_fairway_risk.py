@@ -6,6 +6,7 @@ from scipy import stats
 from support import cells_of, edited_copy, failure_of, parameters, run_cells
 
 from navrisk import InputError
+from navrisk.readers import formats
 
 
 @pytest.fixture(scope="module")
@@ -125,3 +126,7 @@ def test_the_papers_delta_is_not_counted_as_comparable_with_a_residual(cells):
     assert bands.number[~bands.comparable].tolist() == 4 * ["δ (m)"]
     outside = bands[bands.comparable & ~bands["paper inside"]]
     assert outside[["equation", "number"]].to_numpy().tolist() == [[14, "c"], [14, "R²"], [16, "c"]]
+
+
+def test_the_columns_that_it_lists_are_those_that_are_read():
+    assert cells_of("fairway_risk").trial_columns.equals(formats.TRIALS.describe())

@@ -1,10 +1,13 @@
 """What the import contracts in pyproject.toml cannot see: names looked up at run time, and notebooks."""
 
 import ast
+import os
 import re
+import shutil
+import sys
 
 import nbformat
-from support import ROOT, imported
+from support import NAVRISK, ROOT, call, imported
 
 from navrisk.workbook._notebook import _catalog
 
@@ -45,3 +48,28 @@ def test_the_workbook_knows_no_notebook_by_name():
             assert [name for name in _catalog.catalog() if name in path.read_text(encoding="utf-8")] == [], (
                 path
             )
+
+
+LOADED = """
+import sys
+from support import cells_of
+for paper in sys.argv[1:]:
+    cells_of(paper)
+print(sorted(name for name in sys.modules if name.startswith(("navrisk.readers", "navrisk.studies"))))
+"""
+
+
+def test_the_papers_run_without_the_studies_and_load_no_reader(tmp_path):
+    for name in ("navrisk", "notebooks", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("studies"))
+    paths = os.pathsep.join([str(tmp_path), str(ROOT / "tests")])
+    options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": paths, "MPLBACKEND": "agg"}}
+    cells = call(sys.executable, "-c", LOADED, *_catalog.papers(), **options)
+    assert cells.stdout.splitlines()[-1:] == ["[]"], cells.stderr
+    whole = call(*NAVRISK, "reproduce", "information_availability", **options)
+    assert whole.returncode == 0, whole.stderr
+    assert (tmp_path / "results" / "index.html").is_file()
+
+
+def test_no_fact_travels_in_attrs():
+    assert [path.name for path in CURRENT if ".attrs" in path.read_text(encoding="utf-8")] == []

@@ -24,6 +24,19 @@ _TEMPLATES = {
     "ais": ["mmsi", "time", "lat", "lon", "length", "width"],
     "readings": ["time", "gyro", "compass_1", "compass_2"],
 }
+_MOST_USED = [
+    (
+        "`navrisk.workbook.start`",
+        "opens a notebook's `book`, whose `figure`, `table` and `record` keep its outputs",
+    ),
+    (
+        "`navrisk.studies.NAME`",
+        "a study's steps, from a `read_...` function to `findings`; its notebook shows the order",
+    ),
+    ("`navrisk.readers.columns.Options`", "how a file is read, such as `columns` and `timezone`"),
+    ("`navrisk.workbook.claims.ledger`", "every printed number of the papers, with its verdict"),
+    ("`navrisk.InputError`", "what bad input raises"),
+]
 # The README's figures: a notebook, and which of its images.
 _FIGURES = {"watch_surface.png": ("watch_queue", 2), "fairway_risk.png": ("assess_fairway", 1)}
 
@@ -139,12 +152,13 @@ def _described(name: str, thing: Any, depth: int = 0) -> Iterator[str]:
 def _reference() -> Iterator[str]:
     yield "# Public functions and classes"
     yield (
-        "These keep working in later releases, as do the formats in `navrisk.readers.formats`. "
-        "A name or module "
+        "These keep working in later releases. A name or module "
         "that starts with an underscore may change. `help()` gives the rest of each docstring, and "
         "[From Python](python.md) has examples. Released names that no notebook uses now are in "
         "`navrisk/legacy`, and are still imported as before."
     )
+    yield "## The few that most people use"
+    yield _table(("name", "for"), _MOST_USED)
     names = [module.name for module in pkgutil.walk_packages(navrisk.__path__, "navrisk.")]
     for module in (
         importlib.import_module(name)

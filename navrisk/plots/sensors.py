@@ -1,11 +1,13 @@
 """The course of a test of sensors."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from navrisk.models.sensor_faults import KINDS
 from navrisk.plots import _theme as theme
 
 __all__ = ["history"]
@@ -19,14 +21,13 @@ def history(tested: Any, course: pd.DataFrame) -> Figure:
     end = len(course) if tested.alarm is None else 2 * (tested.healthy_rows + tested.alarm)
     shown = slice(0, end, 1 + min(end, len(course)) // _MOST_POINTS)
     course, readings = course.iloc[shown], tested.readings.iloc[shown]
-    angles = tested.readings.attrs["angles"]
     apart = (readings - tested.noise.offsets).sub(course["best estimate"], axis=0)
     colours = dict(zip(readings, theme.COLOURS, strict=False))
-    for name, values in ((apart + 180) % 360 - 180 if angles else apart).items():
+    for name, values in ((apart + 180) % 360 - 180 if tested.angles else apart).items():
         errors.plot(values, color=colours[name], linewidth=0.9, label=theme.short(name, 20))
     chances.plot(course["no fault"], color="0.5", label="no fault")
-    for title in course.columns[1:-1]:
-        name, _, kind = title.rpartition(": ")
+    for kind, name in product(KINDS, colours if readings.shape[1] > 2 else ["either"]):
+        title = f"{name}: {kind}"
         if np.max(course[title]) > 0.05:
             style = "--" if kind == "drift" else "-"
             chances.plot(
@@ -35,7 +36,7 @@ def history(tested: Any, course: pd.DataFrame) -> Figure:
                 color=colours.get(name, theme.RED),
                 label=f"{theme.short(name, 20)}: {kind}",
             )
-    errors.set(ylabel="Less the best estimate (°)" if angles else "Less the best estimate")
+    errors.set(ylabel="Less the best estimate (°)" if tested.angles else "Less the best estimate")
     chances.set(xlabel="Seconds from the first reading", ylabel="Probability", ylim=(-0.04, 1.04))
     for axes in (errors, chances):
         axes.axvspan(course.index[0], tested.time_of(0), color="0.5", alpha=0.12, linewidth=0)

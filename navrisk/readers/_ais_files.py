@@ -1,4 +1,4 @@
-"""Each file of an AIS download as something that DuckDB can select cells from."""
+"""Each file of an AIS download, or a DataFrame, as something that DuckDB can select cells from."""
 
 import glob
 import re
@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
+import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._files import tables_among
 from navrisk.readers import formats
 from navrisk.readers._decoding import damage_reported, find_encoding, is_packed, is_workbook, open_bytes
-from navrisk.readers._header import ROWS_NEEDED, Header, best_header
+from navrisk.readers._header import ROWS_NEEDED, Header, best_header, named_header
 from navrisk.readers._renames import Renames
 from navrisk.readers._sources import text_layout
 
@@ -98,6 +99,21 @@ def parquet_cells(path: Path, engine: duckdb.DuckDBPyConnection, renames: Rename
     first = engine.execute(f"SELECT {', '.join(cells.values())} FROM {rows} LIMIT {ROWS_NEEDED}").fetchall()
     table = [list(cells), *([cell or "" for cell in row] for row in first)]
     return Cells(best_header(table, formats.AIS, renames), rows, list(cells.values()))
+
+
+def frame_cells(frame: pd.DataFrame, engine: duckdb.DuckDBPyConnection, renames: Renames) -> Cells:
+    """A named index counts as a column. DuckDB is given only the columns that are used."""
+    if any(level not in (None, "row") for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    first = frame.head(ROWS_NEEDED).astype("string").fillna("").to_numpy().tolist()
+    header = named_header([str(title) for title in frame.columns], first, formats.AIS, renames)
+    used = {}
+    for place in header.places.values():
+        column = frame.iloc[:, place].reset_index(drop=True)
+        used[f"c{place}"] = column if column.dtype.kind in "iufM" else column.astype("string")
+    if used:  # else the header is refused
+        engine.register("frame", pd.DataFrame(used, copy=False))
+    return Cells(header, "frame", [f"CAST(c{place} AS VARCHAR)" for place in range(frame.shape[1])])
 
 
 def as_plain_utf8(path: Path, stated: str, scratch: Path) -> Path:

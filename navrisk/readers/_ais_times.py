@@ -37,10 +37,14 @@ class Clock:
             re.sub(r"^(\d{4})(\d\d)(\d\d)[_T ]?(\d\d)(\d\d)(\d\d)", r"\1-\2-\3 \4:\5:\6", c) for c in cells
         ]
         order = self.order or _dates.find_order(written)
-        times, faults = _dates.parse_times(written, order, _dates.checked_zone(self.zone))
-        for place, fault in faults.items():
-            if "date_order" in fault:
-                raise InputError(f"{self.file}, column time: {cells[place]!r} {fault}.")
+        zone = _dates.checked_zone(self.zone)
+        times, faults = _dates.parse_times(written, order, zone)
+        if faults and order not in ("dmy", "mdy"):  # a date that lacks only its order is no row to drop
+            for trial in ("dmy", "mdy"):
+                tried, _ = _dates.parse_times([written[place] for place in faults], trial, zone)
+                for place, unreadable in zip(faults, np.isnat(tried), strict=True):
+                    if not unreadable:
+                        raise InputError(f"{self.file}, column time: {cells[place]!r} {faults[place]}.")
         return np.where(np.isnat(times), np.nan, times.astype("datetime64[s]").astype(float))
 
 

@@ -57,85 +57,98 @@ class Ais:
     aircraft: int = 0
 
 
-def read_ais(path: str | Path, options: Options | None = None, near: Area | None = None) -> Ais:
-    """Read a file, an archive, a folder or a pattern. What is no ship's position is counted and dropped.
+def read_ais(
+    path: str | Path | pd.DataFrame, options: Options | None = None, near: Area | None = None
+) -> Ais:
+    """Read a file, an archive, a folder, a pattern or a DataFrame.
 
-    Of a download over 5 MB, only the positions `near` are kept.
+    What is no ship's position is counted and dropped. Of over 5 MB, only the positions `near` are kept.
     """
-    path, options = Path(path), options or Options()
-    if not (files := members(path)):
+    options = options or Options()
+    if isinstance(path, pd.DataFrame):
+        ais, files, size = Ais("the table ais"), [], path.memory_usage().sum()
+    elif files := members(Path(path)):
+        ais, size = Ais(Path(path).resolve().name), sum(file.stat().st_size for file in files)
+    else:
         raise InputError(f"{path} names no file of AIS. Check the path.")
-    ais, read = Ais(path.resolve().name), []
-    small = sum(file.stat().st_size for file in files) < _KEPT_WHOLE_BYTES
+    small, accounts = size < _KEPT_WHOLE_BYTES, []
     with tempfile.TemporaryDirectory(prefix="navrisk-") as folder:
         store = Store(Path(folder), None if small else near, in_order=small)
         with store.engine:
+            if isinstance(path, pd.DataFrame):
+                cells = _ais_files.frame_cells(
+                    path, store.engine, _renames.parse(options.columns, formats.AIS)
+                )
+                accounts.append(_add_cells(ais.name, cells, options, store, ais))
             for file in tqdm(files, "Reading AIS", unit="file", delay=1, disable=None):
                 for table in _ais_files.unpacked(file, Path(folder)):
                     with damage_reported(table):
-                        _add(table, options, store, ais, Path(folder))
-                    read.append(table.name)
+                        accounts.append(_add(table, options, store, ais, Path(folder)))
+            ais.account = _joined(ais.name, accounts)
             _take(store, ais)
-    ais.account.file = ais.name
-    if len(read) > 1:
-        ais.account.notes.insert(0, f"{len(read):,} files were read as one: {some(read, 4)}.")
     ais.warnings = list(dict.fromkeys(ais.warnings))
     return ais
 
 
-def _add(path: Path, options: Options, store: Store, ais: Ais, scratch: Path) -> None:
+def _add(path: Path, options: Options, store: Store, ais: Ais, scratch: Path) -> Account:
     renames = _renames.parse(options.columns, formats.AIS)
     if is_workbook(path):
         table = read_table(path, replace(formats.AIS, most_rows=2_000_000), options)
         ais.warnings += table.warnings
-        _join(ais, table.account)
         store.add_table(table.rows)
-        return
+        return table.account
     try:
         if _ais_files.is_parquet(path):
-            _add_cells(path.name, _ais_files.parquet_cells(path, store.engine, renames), options, store, ais)
-            return
+            cells = _ais_files.parquet_cells(path, store.engine, renames)
+            return _add_cells(path.name, cells, options, store, ais)
         if find_encoding(path, options.encoding, most_blocks=1).name in ("utf-8", "utf-8-sig"):
             try:
-                _add_cells(path.name, _ais_files.text_cells(path, renames), options, store, ais)
-                return
+                return _add_cells(path.name, _ais_files.text_cells(path, renames), options, store, ais)
             except duckdb.InvalidInputException:
                 pass  # a later sign is not UTF-8, or the line ends are mixed; no row has been added
         copy = _ais_files.as_plain_utf8(path, options.encoding, scratch)
-        _add_cells(path.name, _ais_files.text_cells(copy, renames), options, store, ais)
+        account = _add_cells(path.name, _ais_files.text_cells(copy, renames), options, store, ais)
         copy.unlink()
+        return account
     except duckdb.Error as error:
         cause = str(error).splitlines()[0].replace(str(path.resolve()), path.name)[:150]
         raise InputError(f"{path.name} could not be read ({cause}). Download or save it again.") from None
 
 
-def _add_cells(file: str, cells: _ais_files.Cells, options: Options, store: Store, ais: Ais) -> None:
+def _add_cells(file: str, cells: _ais_files.Cells, options: Options, store: Store, ais: Ais) -> Account:
     renames = _renames.parse(options.columns, formats.AIS)
     doubts = check_header(file, cells.header, formats.AIS, renames)
     clock, account = clock_of(file, cells.header, options), account_of(file, cells.header, renames)
     account.notes.append(clock.note)
-    if ais.account.first_rows.empty:
+    if not store.one("SELECT count(*) FROM ais")[0]:
         first = store.first_rows(cells, clock, FIRST_ROWS)
         account.first_rows = (
             first.set_axis(first.index + cells.header.row + 1).rename_axis("row").reset_index()
         )
     store.add(cells, clock)
     ais.warnings += doubts + clock.doubts
-    _join(ais, account)
+    return account
 
 
-def _join(ais: Ais, account: Account) -> None:
+def _joined(file: str, accounts: list[Account]) -> Account:
     """One account for all the files. A column that they head differently gets each header."""
-    whole = ais.account
-    for name, header in account.used.items():
-        if header not in whole.used.setdefault(name, header).split(" or "):
-            whole.used[name] += f" or {header}"
-    whole.unused = list(dict.fromkeys(whole.unused + account.unused))
-    whole.notes = list(dict.fromkeys(whole.notes + account.notes))
-    whole.dropped = dict(Counter(whole.dropped) + Counter(account.dropped))
-    whole.sheet = whole.sheet or account.sheet
-    if whole.first_rows.empty:
-        whole.first_rows = account.first_rows
+    whole = Account(file)
+    if len(accounts) > 1:
+        whole.notes = [
+            f"{len(accounts):,} files were read as one: {some((each.file for each in accounts), 4)}."
+        ]
+    headers: dict[str, list[str]] = {}
+    for account in accounts:
+        for name, header in account.used.items():
+            headers.setdefault(name, []).append(header)
+        whole.unused = list(dict.fromkeys(whole.unused + account.unused))
+        whole.notes = list(dict.fromkeys(whole.notes + account.notes))
+        whole.dropped = dict(Counter(whole.dropped) + Counter(account.dropped))
+        whole.sheet = whole.sheet or account.sheet
+        if whole.first_rows.empty:
+            whole.first_rows = account.first_rows
+    whole.used = {name: " or ".join(dict.fromkeys(written)) for name, written in headers.items()}
+    return whole
 
 
 def _take(store: Store, ais: Ais) -> None:

@@ -40,13 +40,17 @@ _PROPERTIES = Format(
 
 @dataclass
 class DrawnRoute:
-    """`sections` has the columns of assess_fairway's, with what the drawing does not give left empty."""
+    """`sections` has the columns of assess_fairway's, with what the drawing does not give left empty.
+
+    `reported` says whether a book has been given the `account` and the `warnings`.
+    """
 
     name: str
     route: Route
     sections: pd.DataFrame
     account: Account
     warnings: list[str]
+    reported: bool = False
 
 
 def read_route(path: str | Path) -> DrawnRoute:

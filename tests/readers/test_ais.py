@@ -4,6 +4,7 @@ import io
 import zipfile
 
 import duckdb
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -117,3 +118,31 @@ def test_far_rows_are_counted_and_still_tell_the_time_covered(file, monkeypatch)
     found = read_ais(file("mmsi,time,lat,lon", *rows), near=Area.around(180, 10, 5000))
     assert (len(found.positions.key), found.dropped["far from the fairway"]) == (2, 1)
     assert found.heard["last"].max() == START + 2 * 86400
+
+
+@pytest.mark.parametrize(
+    "time, zone",
+    [
+        (pd.Timestamp("2025-03-01 00:00:05.000000001"), "UTC"),
+        (pd.Timestamp("2025-03-01 01:00:05"), "Europe/Oslo"),
+        (pd.Timestamp("2025-03-01 02:00:05", tz="Europe/Kyiv"), "Europe/Oslo"),
+        ("1 March 2025 00:00:05", "UTC"),
+        (START + 5.0, "UTC"),
+    ],
+)
+def test_a_dataframe_is_read_without_a_csv(monkeypatch, time, zone):
+    monkeypatch.delattr(pd.core.generic.NDFrame, "to_csv")
+    frame = pd.DataFrame(
+        {"MMSI": [219000001, None], "time": time, "lat": ["56,5", 56], "lon": 3, 7: [{}, 1j]}
+    )
+    frame = frame.assign(length=pd.array([140, None]), width=pd.Categorical([20, None])).set_index("time")
+    found = read_ais(frame, Options(timezone=zone))
+    assert (found.rows, found.positions.seconds.tolist()) == (2, [START + 5])
+    assert [each.tolist() for each in found.positions.degrees] == [[3], [56.5]]
+    assert found.sizes[["length", "width"]].to_numpy().tolist() == [[140, 20]]
+
+
+@pytest.mark.parametrize("columns", [[], ["a"], ["mmsi", "time"], ["mmsi", "time", "lat", "lon"]])
+def test_a_dataframe_with_no_positions_is_refused(columns):
+    with pytest.raises(InputError, match="the table ais"):
+        read_ais(pd.DataFrame(columns=columns))

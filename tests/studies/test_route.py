@@ -14,6 +14,7 @@ from support import navrisk, parameters, results, rows
 from navrisk import InputError
 from navrisk.models.route import Route
 from navrisk.readers.route import read_route
+from navrisk.studies import measure_traffic as steps
 from navrisk.studies.measure_traffic import TrafficStudy
 
 EARTH, RADIUS = Geod(ellps="WGS84"), 1500
@@ -73,6 +74,27 @@ def test_ships_far_outside_the_limits_are_told_of(drawing, traffic):
     found = study(traffic, route=drawing(feature(arc(-90, 90), port_m=20, starboard_m=150)))
     assert (found.results["crossings"], len(found.apart)) == (6, 6)
     assert any("Not counted: 6 passages far outside the limits" in line for line in found.warnings)
+
+
+def test_the_answer_is_short_whatever_the_sections_are_called(drawing, traffic):
+    name = "The long reach from the old light to the new pier " * 4
+    route = drawing(feature(arc(-90, -30)), feature(arc(-30, 90), name=name, port_m=20))
+    answer = study(traffic, route=route).answer + study(traffic, route=route, observed_days=365).answer
+    assert len(answer) == 8
+    assert max(len(" ".join(each).split()) for each in (answer[:4], answer[4:])) <= 130
+
+
+def test_the_findings_carry_the_doubts_of_a_route_that_no_book_was_told_of(drawing, traffic):
+    route = drawing(feature(arc(-90, 90)))
+    with pytest.warns(UserWarning, match="gate was not used"):
+        place = steps.place_of(route, "3,56,3,57")
+    ais = steps.read_positions(traffic)
+    tracks = steps.follow_tracks(ais, place)
+    crossings = steps.classify(steps.crossings_of(ais, place, tracks))
+    found = steps.findings(crossings, 1, coverage=steps.coverage(ais, place, tracks, crossings))
+    assert found.accounts == {"route": place.account}
+    for each in (found, study(traffic, route=route, gate="3,56,3,57")):
+        assert sum("gate was not used" in line for line in each.warnings) == 1
 
 
 def test_a_gate_in_the_bend_is_warned_of(traffic):

@@ -192,3 +192,30 @@ def test_logs_as_they_are_kept(file, lines):
 def test_a_bad_reading_is_refused_by_row(file):
     with pytest.raises(InputError, match="row 3, column GPS"):
         steps.read_readings(file("t,Gyro,GPS", "0,1,2", "1,1,2x", "2,1,2"))
+
+
+def test_a_merge_and_a_concat_of_the_log_change_nothing():
+    def judged(log):
+        tested = steps.run_test(steps.without_spikes(steps.align(log, angles=True)))
+        return steps.findings(tested), steps.over_time(tested).to_dict("list")["best estimate"][-1]
+
+    frame = compasses()
+    frame.loc[500:, "b"] += 1
+    frame.loc[420, "a"] += 20
+    own = (frame % 360).round(3).assign(time=TIME)
+    log = steps.read_readings(own)
+    merged = log.merge(pd.DataFrame({"time": [5.0], "remark": ["fog"]}), how="left")
+    assert judged(merged) == judged(pd.concat([merged[:600], own[600:]])) == judged(log)
+    with pytest.raises(InputError, match="takes what align returns"):
+        steps.run_test(steps.align(log, angles=True).readings)
+
+
+def test_the_answer_is_short():
+    with pytest.warns(UserWarning, match="made-up"):
+        example = steps.findings(steps.run_test(steps.align(steps.read_readings(), angles=True)))
+    many = pd.DataFrame(2 * np.sin(TIME / 20)[:, None] + noise(900, 1, 8)).add_prefix("port wing compass ")
+    stepped = many.copy()
+    stepped.iloc[400:, 0] += 1
+    stepped.iloc[600:, 1] = stepped.iloc[600, 1]
+    for each in (example, found(many), found(stepped), found(stepped.iloc[:, :2])):
+        assert len(each.answer) <= 4 and len(" ".join(each.answer).split()) <= 130

@@ -113,7 +113,7 @@ def test_the_steps_take_a_dataframe_of_positions():
     assert crossings.time.iloc[0] == pd.Timestamp("2026-04-03 00:02")
     assert steps.days_observed(ais) == approx(20 / 1440)
     covered = steps.coverage(ais, gate, tracks, crossings[:1])
-    assert "positive to the north" in covered.answer[0]
+    assert "positive to the north" in covered.notes[1]
     assert "kept 1 of the 2 crossings" in covered.warnings[-1]
 
 
@@ -121,10 +121,14 @@ def test_the_later_steps_need_only_crossings_and_days():
     crossings = pd.DataFrame(
         {"mmsi": [1, 2, 3], "offset_m": [10.0, 30, -80], "speed_kn": [8.0, 10, 18], "direction": "eastbound"}
     ).assign(length_m=[120.0, 140, 20], beam_m=[20.0, 24, 4])
-    assert steps.findings(steps.classify(crossings), 5).answer[0] == (
-        "Ships pass the gate about 220 times a year, on average at 12 knots and 40 m to one side "
-        "or the other "
-        "of its middle."
+    assert (
+        steps.findings(steps.classify(crossings), 5).answer[0]
+        == "Ships pass the gate about 220 times a year, on average at 12 knots."
+    )
+    # The hulls reach 20, 42 and 82 m.
+    assert (
+        "48 m from the middle on average. The furthest seen was 82 m"
+        in steps.findings(steps.classify(crossings), 5).answer[2]
     )
     large = steps.classify(
         crossings[crossings.length_m > 50].assign(offset_m=lambda table: table.offset_m + 5)
@@ -132,6 +136,8 @@ def test_the_later_steps_need_only_crossings_and_days():
     found = steps.findings(large, 5).results
     assert (found["passages_per_year"], found["mean_offset_m"], found["mean_extent_m"]) == (146, 25, 36)
     assert steps.groups(large, 5)["size"].tolist() == ["all", "all", "100-150 m"]
+    # Student's t with one degree of freedom is Cauchy's distribution.
+    assert steps.groups(large, 5).offset_margin_m[0] == approx(10 * np.tan(0.475 * np.pi))
     ships = steps.ships(large, 5).iloc[:, 1:6].to_numpy(float)
     assert ships == approx(np.array([[120, 20, 73, 25, 200**0.5], [140, 24, 73, 25, 200**0.5]]))
     with pytest.raises(InputError, match="No crossing is left"):
@@ -229,3 +235,24 @@ def test_the_hull_lies_to_starboard_of_an_antenna_on_its_port_side(file, lons, c
 def test_a_stray_time_adds_no_day(file):
     hourly = [row for hour in range(49) for row in passing(219000001, 3600 * hour)]
     assert study(file(HEADER, *hourly, *passing(219000002, -9 * DAY, lons=[3.1]))).days == approx(2, abs=0.01)
+
+
+def test_a_merge_and_a_concat_change_nothing_and_own_rows_count(file):
+    whole = study(file(*NOAA), observed_days=1)
+    merged = whole.crossings.merge(pd.DataFrame({"mmsi": [219000001], "owner": ["A"]}), how="left")
+    joined = pd.concat([merged[:1], merged[1:].reset_index(drop=True)])
+    assert steps.findings(joined, 1) == steps.findings(whole.crossings, 1)
+    pd.testing.assert_frame_equal(steps.ships(joined, 1), whole.ships)
+    own = whole.crossings[["mmsi", "offset_m", "speed_kn", "direction", "length_m", "beam_m"]][1:]
+    mixed = steps.classify(steps.set_apart(pd.concat([merged[:1].assign(wide=False), own]))[0])
+    assert steps.findings(mixed, 1) == steps.findings(whole.crossings, 1)
+    with pytest.raises(InputError, match="size_class is empty for 1 crossing"):
+        steps.ships(pd.concat([merged, own]), 1)
+
+
+def test_the_answer_is_short(file):
+    boats = [*passing(219000001, 0, length="", beam=""), *passing(219000003, 0, length=9, beam=3)]
+    for found in (study("", ""), study(file(HEADER, *boats), min_length_m=20)):
+        assert len(found.answer) <= 4 and len(" ".join(found.answer).split()) <= 130
+    assert "Not counted: 1 under the least length" in found.answer[1]
+    assert any("No beam is known for 1 crossing" in line for line in found.warnings)

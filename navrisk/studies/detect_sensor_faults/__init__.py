@@ -30,7 +30,8 @@ def read_readings(
     source: _reading.Source = "", options: Options | None = None, **settings: Any
 ) -> pd.DataFrame:
     """A file or DataFrame as `time`, in seconds from the first reading, and a column for each sensor."""
-    return _reading.read("readings", source, READINGS, "readings", options, finish=_shown, **settings)
+    log = _reading.read("readings", source, READINGS, "readings", options, finish=_shown, **settings)
+    return log.drop(columns=_reading.ORIGIN)
 
 
 def _shown(table: Table) -> pd.DataFrame:
@@ -55,7 +56,7 @@ def over_time(tested: Tested) -> pd.DataFrame:
     values = tested.readings.to_numpy() - tested.noise.offsets
     others = (values.sum(axis=1, keepdims=True) - values) / (len(names) - 1)
     best = table["no fault"] * values.mean(axis=1) + (chances.sum(axis=2) * others).sum(axis=1)
-    return table.assign(**{"best estimate": best % 360 if tested.readings.attrs["angles"] else best})
+    return table.assign(**{"best estimate": best % 360 if tested.angles else best})
 
 
 def false_alarms(tested: Tested, runs: int = 20, seed: int = 1) -> pd.DataFrame:

@@ -10,48 +10,21 @@ from navrisk._wording import figures, percent, some
 from navrisk.models.sensor_faults import KINDS, Diagnosis
 from navrisk.studies import Findings
 from navrisk.studies.detect_sensor_faults._log import frozen
-from navrisk.studies.detect_sensor_faults._sequential import Tested
+from navrisk.studies.detect_sensor_faults._sequential import Tested, results_of
 
 _ENOUGH_ROWS, _SURE = 200, 0.95
-_MISFIT = 4
 _UNLIKE = 10  # times the scatter of the closest pair
-_NAMES = (
-    "alarm_s",
-    "sensor",
-    "fault",
-    "size",
-    "size_low",
-    "size_high",
-    "onset_s",
-    "onset_low_s",
-    "onset_high_s",
-)
 
 
 def findings(tested: Tested, checked: pd.DataFrame | None = None) -> Findings:
     """The answer in plain words. `checked` is the table of `false_alarms`."""
-    attrs, stuck = tested.readings.attrs, frozen(tested.readings, tested.noise.spread)
-    found = Findings(results=dict.fromkeys(_NAMES), notes=list(attrs["notes"]))
-    if tested.fault is None or tested.alarm is None:
-        found.answer = _no_alarm(tested)
-    else:
-        found.results |= _results(tested, tested.fault, tested.alarm)
-        found.answer = _alarm(tested, tested.fault, found.results)
-    for name, start in stuck.itertuples(index=False):
-        line = f"{name} is frozen from {start:,.0f} s: it stands still while the others move."
-        if found.results["sensor"] == name:  # no step or drift describes that
-            found.answer = [
-                f"{line} The alarm came at {found.results['alarm_s']:,.0f} s.",
-                f"Have {name} checked.",
-            ]
-        else:
-            found.answer.insert(0 if tested.alarm is None else 1, line)
-    found.results["frozen"] = next(iter(stuck.sensor), None)
-    found.warnings = [*attrs["warnings"], *_unhealthy(tested), *_in_a_turn(tested)]
+    stuck = frozen(tested.readings, tested.noise.spread, tested.resolution)
+    results = results_of(tested) | {"frozen": next(iter(stuck), None)}
+    found = Findings(_answer(tested, results, stuck), results=results, notes=list(tested.notes))
+    found.warnings = [*tested.warnings, *_unhealthy(tested), *_in_a_turn(tested)]
     found.warnings += [
-        f"{name} runs {figures(abs(lag), 2)} s {'behind' if lag > 0 else 'ahead of'} the others, "
-        "which shows when "
-        "the value changes, as in a turn. That lag was taken out, and is not counted as a fault."
+        f"{name} runs {figures(abs(lag), 2)} s {'behind' if lag > 0 else 'ahead of'} the others, which shows "
+        "when the value changes, as in a turn. That lag was taken out, and is not counted as a fault."
         for name, lag in tested.lags_s.items()
     ]
     if (
@@ -64,43 +37,32 @@ def findings(tested: Tested, checked: pd.DataFrame | None = None) -> Findings:
     return found
 
 
-def _results(tested: Tested, fault: Diagnosis, alarm: int) -> dict[str, Any]:
-    names = tested.readings.columns
-    scale = 60 / tested.step_s if fault.kind == "drift" else 1
-    if len(names) == 2 and fault.sensor == 1:  # it is then told as the first against the second
-        scale = -scale
-    sizes = scale * fault.size, *sorted(scale * size for size in fault.size_range)
-    if fault.misfit > _MISFIT:
-        sizes = (np.nan,) * 3
-    lag = tested.lags_s.get(names[fault.sensor], 0)  # by which its readings were moved earlier
-    onsets = [tested.time_of(row) + lag for row in (fault.onset, *fault.onset_range)]
-    values = (
-        tested.time_of(alarm),
-        names[fault.sensor] if len(names) > 2 else None,
-        fault.kind,
-        *sizes,
-        *onsets,
+def _answer(tested: Tested, results: dict[str, Any], stuck: dict[str, float]) -> list[str]:
+    still = some((f"{name} is frozen from {start:,.0f} s" for name, start in stuck.items()), 3)
+    freeze = [f"{still}, while the others move."] if stuck else []
+    if tested.fault is None:
+        return [*freeze, *_no_alarm(tested)]
+    if results["sensor"] in stuck:  # no step or drift describes that
+        return [*freeze, f"The alarm came at {results['alarm_s']:,.0f} s. Have {results['sensor']} checked."]
+    verdict, *rest = (
+        _irregular(results) if np.isnan(results["size"]) else _alarm(tested, tested.fault, results)
     )
-    return dict(zip(_NAMES, values, strict=True))
+    return [verdict, *freeze, *rest]
 
 
 def _no_alarm(tested: Tested) -> list[str]:
-    readings, unit = tested.readings, "°" if tested.readings.attrs["angles"] else ""
-    minutes = len(readings.iloc[tested.healthy_rows :].dropna()) * tested.step_s / 60
-    offsets = ", ".join(
-        f"{name} {offset:+.2g}{unit}" for name, offset in zip(readings, tested.noise.offsets, strict=True)
-    )
+    rows, unit = tested.readings.iloc[tested.healthy_rows :], "°" if tested.angles else ""
+    minutes = len(rows.dropna()) * tested.step_s / 60
     first = f"No sensor is found to have stepped or drifted, in the {figures(minutes)} minutes tested."
-    untested = len(readings.iloc[tested.healthy_rows :]) * tested.step_s / 60 - minutes
+    untested = len(rows) * tested.step_s / 60 - minutes
     if untested > 0.1 * minutes:
         first += f" That is no all clear: {figures(untested, 2)} more minutes lack a sensor's readings."
     return [
         first,
-        f"They keep the steady offsets from their mean that they had at the start: {offsets}. "
-        f"About those they scatter by {figures(tested.noise.spread, 2)}{unit}.",
-        "A fault smaller than that scatter may go unseen. So does one that was there from the "
-        "start, or that all "
-        "the sensors share: check one of them against an outside reference.",
+        f"From the start they read up to {figures(np.ptp(tested.noise.offsets), 2)}{unit} apart. "
+        f"About those steady offsets they scatter by {figures(tested.noise.spread, 2)}{unit}.",
+        "A fault smaller than that scatter may go unseen. So does one that was there from the start, or "
+        "that all the sensors share: check one of them against an outside reference.",
     ]
 
 
@@ -124,18 +86,15 @@ def _in_a_turn(tested: Tested) -> list[str]:
 def _irregular(r: dict[str, Any]) -> list[str]:
     who = r["sensor"] or "One of the two sensors"
     return [
-        f"{who} parted from the rest at about {r['onset_s']:,.0f} s into the log, but not by a "
-        "lasting step or a "
-        f"steady drift, so no size is given. The alarm came at {r['alarm_s']:,.0f} s.",
+        f"{who} parted from the rest at about {r['onset_s']:,.0f} s into the log, but not by a lasting step "
+        f"or a steady drift, so no size is given. The alarm came at {r['alarm_s']:,.0f} s.",
         "It may be a glitch, added noise or two faults at once: look at the figure. Only the first fault is "
         "diagnosed, so to test what follows, remove these readings and run again.",
     ]
 
 
 def _alarm(tested: Tested, fault: Diagnosis, r: dict[str, Any]) -> list[str]:
-    if fault.misfit > _MISFIT:
-        return _irregular(r)
-    names, unit = tested.readings.columns, "°" if tested.readings.attrs["angles"] else ""
+    names, unit = tested.readings.columns, "°" if tested.angles else ""
     verb, unit = ("began to drift", f"{unit} a minute") if fault.kind == "drift" else ("stepped", unit)
     what = f"{verb} by {figures(r['size'], 2)}{unit} at about {r['onset_s']:,.0f} s into the log"
     kind_chance = fault.chances[:, KINDS.index(fault.kind)].sum()
@@ -149,26 +108,14 @@ def _alarm(tested: Tested, fault: Diagnosis, r: dict[str, Any]) -> list[str]:
         first = f"{r['sensor']} failed: it {what}."
         action = f"Stop relying on {r['sensor']} from {r['onset_low_s']:,.0f} s on, and have it checked."
         sure = fault.chances.max()
-    lines = [
+    doubt = f" The diagnosis is open: its probability is only {percent(sure)}." if sure < _SURE else ""
+    return [
         f"{first} The alarm came at {r['alarm_s']:,.0f} s.",
         f"With 95 % confidence, if the noise is as at the start, the size is {figures(r['size_low'])} to "
-        f"{figures(r['size_high'])}{unit}, and the "
-        f"onset {r['onset_low_s']:,.0f} to {r['onset_high_s']:,.0f} s. That uses up to 60 readings "
-        "after the alarm.",
+        f"{figures(r['size_high'])}{unit}, and the onset {r['onset_low_s']:,.0f} to "
+        f"{r['onset_high_s']:,.0f} s.{doubt} A rougher sea or a manoeuvre can also raise an alarm.",
+        f"{action} Only the first fault is diagnosed.",
     ]
-    if sure < _SURE:
-        lines.append(
-            "The diagnosis is open: this sensor and kind of fault have a probability of only "
-            f"{percent(sure)}."
-            if r["sensor"] is not None
-            else f"Whether it is a step or a drift is open: this kind has a probability of {percent(sure)}."
-        )
-    lines.append(
-        f"The test allows {figures(tested.allowed_per_h)} false alarms an hour, if the noise stays "
-        "as it was at the "
-        "start. A rougher sea or a manoeuvre can also raise one. Only the first fault is diagnosed."
-    )
-    return [*lines, action]
 
 
 def _unhealthy(tested: Tested) -> list[str]:
@@ -187,7 +134,7 @@ def _unhealthy(tested: Tested) -> list[str]:
     apart = healthy.sub(healthy.mean(axis=1, skipna=False), axis=0).dropna()
     third = len(apart) // 3
     early, late = apart.iloc[:third], apart.iloc[-third:]
-    floor = max(tested.readings.attrs["resolutions"].values()) / 3 + 1e-12
+    floor = tested.resolution / 3 + 1e-12
     shifts = (
         (late.mean() - early.mean()).abs() > 3 * np.sqrt((early.var() + late.var()) / 2 + floor**2)
     ).any()
@@ -195,8 +142,8 @@ def _unhealthy(tested: Tested) -> list[str]:
         warnings.clear()  # a longer stretch would not help
         warnings.append(
             "The healthy stretch does not look healthy: the sensors move apart or jump within it. "
-            "A fault there "
-            "is learnt as noise, and hides later ones. Lower healthy_min, or start the log later."
+            "A fault there is learnt as noise, and hides later ones. "
+            "Lower healthy_min, or start the log later."
         )
     scatter = pd.DataFrame({name: healthy.sub(healthy[name], axis=0).std() for name in healthy})
     nearest = scatter.mask(np.eye(len(scatter), dtype=bool)).min()
@@ -206,7 +153,7 @@ def _unhealthy(tested: Tested) -> list[str]:
         for name in nearest.index[nearest > _UNLIKE * max(nearest.min(), floor)]
     ]
     level = healthy.mean()
-    far = 45 if tested.readings.attrs["angles"] else max(0.5 * abs(level.median()), 100 * noise.spread)
+    far = 45 if tested.angles else max(0.5 * abs(level.median()), 100 * noise.spread)
     if len(odd := level.index[(level - level.median()).abs() > far]):
         warnings.append(
             f"Check that all measure the same thing: {some(odd)} reads far from the rest throughout."

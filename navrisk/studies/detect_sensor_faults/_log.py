@@ -1,5 +1,6 @@
 """A log as it was kept, to one row for each even step of time, with its flaws mended or named."""
 
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -7,27 +8,41 @@ import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._wording import counted, figures, percent, some
-from navrisk.studies import _reading
 
 _SHORTEST_STEP_S = 0.5
 _MOST_STEPS, _MOST_SENSORS = 3_000_000, 8
 _SPIKE_SPREADS, _FROZEN_SPREADS, _FROZEN_ROWS = 6, 10, 10
 
 
-def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.DataFrame:
-    """The sensors at the slowest one's times, indexed by seconds. A gap is rows of NaN.
+@dataclass(frozen=True)
+class Aligned:
+    """`readings` has a column for each sensor, and is indexed by seconds. A gap is rows of NaN."""
 
-    Angles run on past 360°. `attrs` has each sensor's `resolutions`, the `step_s`, and `notes` and
-    `warnings`.
-    """
+    readings: pd.DataFrame
+    step_s: float
+    angles: bool  # they run on past 360°
+    resolutions: dict[str, float]  # by sensor, as it was logged
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def columns(self) -> pd.Index:
+        return self.readings.columns
+
+
+def require_aligned(table: Aligned) -> None:
+    if not isinstance(table, Aligned):
+        raise InputError("This step takes what align returns. Filter or add to the log before align.")
+
+
+def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> Aligned:
+    """The sensors at the slowest one's times, as `readings`, with what later steps must know of the log."""
     names = _chosen(log, sensors)
     series, notes = {}, []
     for name in names:
         own = log[["time", name]].dropna().groupby("time")[name].first()
         if len(own) < 3:
-            raise InputError(
-                f"{_reading.file_of(log)}: {name!r} has under 3 readings. Leave it out with sensors."
-            )
+            raise InputError(f"The sensor {name!r} has under 3 readings. Leave it out with sensors.")
         if repeats := log[name].count() - len(own):
             notes.append(
                 f"{name}: {counted(repeats, 'reading')} at a time that came before, and so not used."
@@ -41,9 +56,7 @@ def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.Data
         notes.append(f"The sensors were compared every {figures(step)} s, at times of {slowest}.")
     places = np.append(0, np.maximum(np.rint(np.diff(times) / step), 1).cumsum()).astype(int)
     if places[-1] > _MOST_STEPS:
-        raise InputError(
-            f"{_reading.file_of(log)} spans over {_MOST_STEPS:,} steps. Look for a wrong time, or split it."
-        )
+        raise InputError(f"The log spans over {_MOST_STEPS:,} steps. Look for a wrong time, or split it.")
     values = np.full((places[-1] + 1, len(names)), np.nan)
     for column, (name, own) in enumerate(series.items()):
         values[places, column] = _at(times, own, usual[name], angles)
@@ -52,14 +65,13 @@ def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.Data
     table = pd.DataFrame(
         values, pd.Index(np.interp(np.arange(len(values)), places, times), name="time_s"), names
     )
-    _refuse_copies(table, _reading.file_of(log))
-    table.attrs = {"step_s": step, "angles": angles, "notes": notes, "warnings": _gaps(table, series, log)}
-    table.attrs["resolutions"] = {name: _resolution(own) for name, own in series.items()}
-    return table
+    _refuse_copies(table)
+    resolutions = {name: _resolution(own) for name, own in series.items()}
+    return Aligned(table, step, angles, resolutions, notes, _gaps(table, series, log))
 
 
 def _chosen(log: pd.DataFrame, sensors: str) -> list[str]:
-    known = [name for name in log if name != "time"]
+    known = [name for name in log.select_dtypes("number") if name != "time"]
     names = list(dict.fromkeys(name.strip() for name in sensors.split(",") if name.strip())) or known
     if not set(names) <= set(known) or not 2 <= len(names) <= _MOST_SENSORS:
         raise InputError(
@@ -68,11 +80,11 @@ def _chosen(log: pd.DataFrame, sensors: str) -> list[str]:
     return names
 
 
-def _refuse_copies(table: pd.DataFrame, file: str) -> None:
+def _refuse_copies(table: pd.DataFrame) -> None:
     for first, second in combinations(table, 2):
         if table[first].nunique() > 50 and (table[first] - table[second]).dropna().round(6).nunique() == 1:
             raise InputError(
-                f"{file}: {second!r} repeats {first!r}, and the two would outvote a healthy sensor. "
+                f"The sensor {second!r} repeats {first!r}, and the two would outvote a healthy sensor. "
                 "Leave one out with sensors."
             )
 
@@ -131,41 +143,36 @@ def _gaps(table: pd.DataFrame, series: dict[str, pd.Series], log: pd.DataFrame) 
     return warnings
 
 
-def _from_the_others(table: pd.DataFrame) -> pd.DataFrame:
-    return table.sub(table.mean(axis=1, skipna=False), axis=0)
-
-
-def without_spikes(table: pd.DataFrame) -> pd.DataFrame:
+def without_spikes(table: Aligned) -> Aligned:
     """Rows where the sensors part for one reading and come straight back are emptied, and counted."""
-    apart = _from_the_others(table)
+    require_aligned(table)
+    apart = table.readings.sub(table.readings.mean(axis=1, skipna=False), axis=0)
     rise, fall = apart.diff(), -apart.diff(-1)
-    spread = np.maximum(1.4826 * rise.abs().median(), max(table.attrs["resolutions"].values()) / 3)
+    spread = np.maximum(1.4826 * rise.abs().median(), max(table.resolutions.values()) / 3)
     lone = (np.minimum(rise.abs(), fall.abs()) > _SPIKE_SPREADS * spread / 2**0.5) & (
         (rise + fall).abs() < rise.abs() / 2
     )
     spikes = lone.any(axis=1)
-    cleaned = table.mask(spikes, axis=0)
-    cleaned.attrs = dict(table.attrs)
-    if spikes.any():
-        told = (
-            f"Left out as no lasting fault: {counted(spikes.sum(), 'single spike')}, first at "
-            f"{spikes.idxmax():,.0f} s."
-        )
-        cleaned.attrs["warnings"] = [*table.attrs["warnings"], told]
-    return cleaned
+    if not spikes.any():
+        return table
+    told = (
+        f"Left out as no lasting fault: {counted(spikes.sum(), 'single spike')}, "
+        f"first at {spikes.idxmax():,.0f} s."
+    )
+    return replace(table, readings=table.readings.mask(spikes, axis=0), warnings=[*table.warnings, told])
 
 
-def frozen(table: pd.DataFrame, spread: float) -> pd.DataFrame:
+def frozen(table: pd.DataFrame, spread: float, resolution: float) -> dict[str, float]:
     """For each sensor that does so, when it first stands still while all the others move."""
-    rows = []
+    since = {}
     for name in table:
         own = table[name].dropna().round(9)
         runs = table.loc[own.index].drop(columns=name).groupby((own.diff() != 0).cumsum())
         moved = (runs.max() - runs.min()).min(axis=1)
-        least = max(_FROZEN_SPREADS * spread, 3 * max(table.attrs["resolutions"].values()))
+        least = max(_FROZEN_SPREADS * spread, 3 * resolution)
         stuck = ((runs.size() >= _FROZEN_ROWS) & (moved > least)).to_numpy()
         sizes = runs.size().to_numpy()  # on a steady course, it is the loss of its noise that tells
         stuck = stuck | ((sizes >= 60) & (sizes > 50 * np.quantile(sizes, 0.99)) & (moved > 0).to_numpy())
         if stuck.any():
-            rows.append((name, own.index[(runs.size().cumsum() - runs.size()).iloc[stuck.argmax()]]))
-    return pd.DataFrame(rows, columns=["sensor", "from_s"])
+            since[name] = own.index[sizes[: stuck.argmax()].sum()]
+    return since

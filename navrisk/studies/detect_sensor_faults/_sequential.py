@@ -1,6 +1,7 @@
 """The sequential test on an aligned log, allowing for a sensor that lags in a turn."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ from navrisk.models import sensor_faults, sensor_lag
 from navrisk.models._types import FloatArray, require
 from navrisk.models.sensor_faults import Diagnosis
 from navrisk.models.sensor_noise import Noise, learn
+from navrisk.studies.detect_sensor_faults._log import Aligned, require_aligned
 
 _ROWS_AFTER_ALARM = 60
+_MISFIT = 4
 _LONGEST_LAG_S, _ROWS_FOR_A_LAG, _MOST_LAGS = 5, 200, 3
 
 
@@ -27,28 +30,31 @@ class Tested:
     alarm: int | None
     fault: Diagnosis | None
     lags_s: dict[str, float]
-
-    @property
-    def step_s(self) -> float:
-        return self.readings.attrs["step_s"]
+    step_s: float = 1.0
+    angles: bool = False
+    resolution: float = 0.0  # of the coarsest sensor
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def time_of(self, row: int) -> float:
         return float(self.readings.index[self.healthy_rows + row])
 
 
-def run_test(table: pd.DataFrame, healthy_min: float = 5.0, false_alarms_per_h: float = 0.01) -> Tested:
+def run_test(table: Aligned, healthy_min: float = 5.0, false_alarms_per_h: float = 0.01) -> Tested:
     """Learn from the first minutes, and test the rest. An alarm that a lag explains better is withdrawn."""
     require("false_alarms_per_h", false_alarms_per_h, above=True)
-    healthy, step = int((table.index < table.index[0] + 60 * healthy_min).sum()), table.attrs["step_s"]
-    if table.iloc[healthy:].dropna().shape[0] < 10:
+    require_aligned(table)
+    log, step = table.readings, table.step_s
+    healthy = int((log.index < log.index[0] + 60 * healthy_min).sum())
+    if log.iloc[healthy:].dropna().shape[0] < 10:
         raise InputError(
             f"healthy_min {healthy_min:g} leaves nothing to test in a log of "
-            f"{(table.index[-1] - table.index[0]) / 60:.3g} min. Lower it, or give a longer log."
+            f"{(log.index[-1] - log.index[0]) / 60:.3g} min. Lower it, or give a longer log."
         )
-    resolutions = np.array([table.attrs["resolutions"][name] for name in table])
-    lags, hazard = np.zeros(table.shape[1]), false_alarms_per_h * step / 3600
+    resolutions = np.array([table.resolutions[name] for name in log])
+    lags, hazard = np.zeros(log.shape[1]), false_alarms_per_h * step / 3600
     for attempt in range(_MOST_LAGS + 1):
-        values = sensor_lag.advanced(table.to_numpy(), lags)
+        values = sensor_lag.advanced(log.to_numpy(), lags)
         noise = learn(values[:healthy], resolutions)
         surprises = noise.surprises(values)[healthy:]
         chances = sensor_faults.posteriors(sensor_faults.evidence(noise, surprises), hazard)
@@ -64,7 +70,38 @@ def run_test(table: pd.DataFrame, healthy_min: float = 5.0, false_alarms_per_h: 
     if alarm is not None:
         fault = sensor_faults.diagnose(noise, surprises[: alarm + _ROWS_AFTER_ALARM], alarm)
         chances = sensor_faults.posteriors(sensor_faults.evidence(noise, surprises, fault.onset), hazard)
-    readings = pd.DataFrame(values, table.index, table.columns)
-    readings.attrs = dict(table.attrs)
-    lagging = {name: lag * step for name, lag in zip(table, lags, strict=True) if lag}
-    return Tested(readings, healthy, false_alarms_per_h, noise, chances, alarm, fault, lagging)
+    return Tested(
+        readings=pd.DataFrame(values, log.index, log.columns),
+        healthy_rows=healthy,
+        allowed_per_h=false_alarms_per_h,
+        noise=noise,
+        chances=chances,
+        alarm=alarm,
+        fault=fault,
+        lags_s={name: lag * step for name, lag in zip(log, lags, strict=True) if lag},
+        step_s=step,
+        angles=table.angles,
+        resolution=resolutions.max(),
+        notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
+    )
+
+
+def results_of(tested: Tested) -> dict[str, Any]:
+    """The fault in seconds and the readings' unit; all None with no alarm. An irregular one has no size."""
+    keys = ["alarm_s", "sensor", "fault", "size", "size_low", "size_high"]
+    keys += ["onset_s", "onset_low_s", "onset_high_s"]
+    fault, alarm = tested.fault, tested.alarm
+    if fault is None or alarm is None:
+        return dict.fromkeys(keys)
+    names = tested.readings.columns
+    scale = 60 / tested.step_s if fault.kind == "drift" else 1
+    if len(names) == 2 and fault.sensor == 1:  # it is then told as the first against the second
+        scale = -scale
+    sizes = scale * fault.size, *sorted(scale * size for size in fault.size_range)
+    if fault.misfit > _MISFIT:
+        sizes = (np.nan,) * 3
+    lag = tested.lags_s.get(names[fault.sensor], 0)  # by which its readings were moved earlier
+    onsets = [tested.time_of(row) + lag for row in (fault.onset, *fault.onset_range)]
+    sensor = names[fault.sensor] if len(names) > 2 else None
+    return dict(zip(keys, (tested.time_of(alarm), sensor, fault.kind, *sizes, *onsets), strict=True))

@@ -1,34 +1,43 @@
-"""Where traffic is counted: along a drawn route, or at one gate."""
+"""The positions, and where traffic is counted: along a drawn route, or at one gate."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from navrisk._errors import InputError
-from navrisk.models.tracks import Area, Gate, Passages
+from navrisk._paths import data_file
+from navrisk.models.tracks import Area, Gate
+from navrisk.readers.ais import Ais, read_ais
 from navrisk.readers.columns import Options
+from navrisk.readers.formats import AIS
 from navrisk.readers.route import DrawnRoute, read_route
 from navrisk.studies import _reading
-from navrisk.studies.measure_traffic._sums import require_some
 
 Place: TypeAlias = Gate | DrawnRoute
+
+FORMATS = {"ais": AIS}
 
 _EXAMPLE_GATE = "3.000,56.004,3.000,55.996"
 _PAST_THE_LIMIT, _REACH_WITH_NO_LIMIT_M = 1.5, 1000.0
 _METRES_A_MINUTE_AND_KNOT = 1852 / 60
-_SELDOM_GIVEN = (
-    "mean_extent_m",
-    "std_extent_m",
-    "bend_widening_m",
-    "hazard",
-    "accident_cost",
-    "blocking_cost",
-)
-_MOST_CELLS = 1200  # of one section, so that its text fits a spreadsheet's cell
+
+
+def read_positions(
+    source: _reading.Source = "", options: Options | None = None, near: Area | None = None, **settings: Any
+) -> Ais:
+    """Files or a DataFrame as ships' positions, packed to save memory. Empty takes the example."""
+    options = replace(options or Options(), **settings)
+    if isinstance(source, pd.DataFrame):
+        ais = read_ais(source, options, near)
+    else:
+        ais = read_ais(source, options, near) if source else read_ais(data_file("examples/ais.csv"))
+        ais.account.made_up = not source or _reading.is_shipped(source, "route_ais.csv")
+    _reading.tell(options, "ais", ais.account, ais.warnings)
+    return ais
 
 
 def place_of(
@@ -44,6 +53,7 @@ def place_of(
     if gate:
         drawn.warnings.append("gate was not used: with a route, traffic is counted at each section's middle.")
     _reading.tell(options, "route", drawn.account, drawn.warnings, main=False)
+    drawn.reported = bool(options and options.book)
     return drawn
 
 
@@ -54,8 +64,8 @@ def gate_of(ends: str = "", example: bool = False) -> Gate:
     gate = Gate(*_gate_points(ends))
     if not 1 <= gate.length_m <= 200_000:
         raise InputError(
-            f"gate is {gate.length_m:,.0f} m long; it must be from 1 m to 200 km. Write it as "
-            "lon,lat,lon,lat."
+            f"gate is {gate.length_m:,.0f} m long; it must be from 1 m to 200 km. "
+            "Write it as lon,lat,lon,lat."
         )
     return gate
 
@@ -92,19 +102,3 @@ def surroundings(place: Place, max_gap_min: float = 10.0, max_speed_kn: float = 
         return Area.around([place.lon1, place.lon2], [place.lat1, place.lat2], margin)
     lon, lat = np.concatenate(place.route.sections).T
     return Area.around(lon, lat, margin + reach_of(place).max())
-
-
-def sections(place: Place, tracks: Passages, crossings: pd.DataFrame, days: float) -> pd.DataFrame:
-    """The `sections` of assess_fairway; none for a gate. A speed that is not given is the median seen."""
-    if isinstance(place, Gate) or tracks.density is None:
-        return pd.DataFrame()
-    require_some(crossings, days)
-    unused = [name for name in _SELDOM_GIVEN if place.sections[name].replace("", None).isna().all()]
-    table, by_section = place.sections.drop(columns=unused), crossings.groupby("section")
-    seen = table.section.map(by_section.speed_kn.median()).fillna(crossings.speed_kn.median())
-    table["speed_kn"] = table.speed_kn.fillna(seen.round(1).clip(0.1, 60))
-    table["passages_per_year"] = table.section.map(by_section.size()).fillna(0) * 365 / days
-    table["geometry"] = [shapely.to_wkt(shapely.LineString(line), 6) for line in place.route.sections]
-    cells = [tracks.density[tracks.density.section == i].nlargest(_MOST_CELLS, "tracks") for i in table.index]
-    points = [shapely.MultiPoint(each[["lon", "lat", "tracks"]].to_numpy(float)) for each in cells]
-    return table.assign(density=shapely.to_wkt(points, 5))

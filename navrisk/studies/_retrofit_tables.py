@@ -1,4 +1,4 @@
-"""The paper's Tables 4 to 6, with the user's own rows in place of its."""
+"""What the two retrofit studies share: the paper's Tables 4 to 6, and how their names are spelt."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +20,14 @@ def name_of(text: str) -> str:
 
 def in_words(name: str) -> str:
     return name.replace("_", " ")
+
+
+def shortened(name: str, most: int) -> str:
+    """At most so many words of a user's name. Its end is kept, since that often tells two names apart."""
+    words = name.split()
+    if len(words) <= most:
+        return name
+    return " ".join(words[: most - 1]) + "… " + words[-1]
 
 
 def named(table: pd.DataFrame, *keys: str) -> pd.DataFrame:

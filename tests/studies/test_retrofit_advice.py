@@ -39,9 +39,12 @@ def test_a_choice_that_wins_every_draw_is_not_called_certain(file):
     assert found.results["break_even_cost"] == approx(safety + 150_000 * ANNUITY)
     assert found.results["break_even_savings"] == approx((1_100_000 - safety) / ANNUITY)
     text = " ".join(found.answer)
-    assert "stops being the best if its cost rises from 1.1 million to above 1.21 million (by 10 %)" in text
-    assert "savings fall from 150,000 to below 135,000 (by 9.8 %). The best choice is then: stay" in text
-    assert "does not make it certain" in text and " 0 %" not in text
+    lead = safety + 150_000 * ANNUITY - 1_100_000
+    assert f"best becomes stay at level 2 if the cost rises by {round(lead, -3):,.0f}" in text
+    assert f"yearly savings fall by {round(lead / ANNUITY, -2):,.0f}" in text
+    assert "hold costs and savings fixed" in text and " 0 %" not in text
+    warned = " ".join(found.warnings)
+    assert "real doubt is greater" in warned and "rests on its yearly savings" in warned
 
 
 @pytest.mark.parametrize(
@@ -85,29 +88,28 @@ def test_staying_says_what_would_make_an_option_pay(file):
     found = choose(file, QUOTES[:1])
     pays_at = 3e6 * 0.005 * 10 * (0.18 - 0.07) / (1 - 0.07) + 5000 * ANNUITY
     assert (found.results["break_even_cost"], found.results["next_best"]) == (None, QUOTES[0][0])
-    assert f"best if its cost fell from 180,000 to below {round(pays_at, -2):,.0f}" in found.answer[1]
+    assert f"would pay if the cost fell by {round(180_000 - pays_at, -3):,.0f}" in found.answer[1]
 
 
 def test_a_lead_of_less_than_one_coin(file):
     found = choose(file, [("Yard A", 8, 5000, 0), ("Yard B", 8, 5000.25, 0)])
-    assert "Yard A stops being the best if its cost rises at all from 5,000" in " ".join(found.answer)
+    assert "best becomes Yard B if the cost rises by 0.25" in " ".join(found.answer)
 
 
 def test_no_break_even_savings_without_a_discount_rate(file):
     found = choose(file, [("Cheap", 4, 100, 0)], discount_rate=None)
     assert math.isnan(found.results["break_even_savings"])
-    assert any(line.startswith("Set discount_rate") for line in found.answer)
+    assert "yearly savings" not in " ".join(found.answer)
 
 
-def test_the_findings_say_what_the_levels_mean(file):
-    text = " ".join(choose(file, QUOTES).answer)
-    assert 'Level 2 (today), "remote monitoring"' in text and 'Level 8, "one-person bridge"' in text
+def test_a_table_says_what_the_levels_mean():
+    assert meanings().name[[2, 8]].tolist() == ["remote monitoring", "one-person bridge"]
 
 
 def test_a_name_of_another_level_is_warned_of(file):
     warnings = choose(file, [("Integrated bridge", 4, 1, 0), ("IBS", 7, 1, 0), ("Radar", 5, 1, 0)]).warnings
     [line] = [line for line in warnings if "sounds like" in line]
-    assert 'row 2: "Integrated bridge" sounds like level 7' in line and "judged as level 4" in line
+    assert '"Integrated bridge" sounds like level 7' in line and "judged as level 4" in line
 
 
 def test_the_example_names_its_levels_rightly():

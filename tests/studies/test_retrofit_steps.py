@@ -42,10 +42,11 @@ def test_the_shares_by_hand_and_the_first_sentence(solved):
     assert found.results["factor_reductions"] == approx(
         {"awareness": gain * 0.0225 / 0.07, "decision_support": gain * 0.0475 / 0.07}
     )
-    assert found.answer[0] == (
-        "The retrofit removes 48 % of the risk; the share of today's risk removed by each safety factor is: "
-        "decision support 33 %, awareness 15 %."
+    assert (
+        found.answer[0]
+        == "The retrofit removes 48 % of the risk (the accident's probability), from 0.14 to 0.0725."
     )
+    assert found.answer[1].endswith(": decision support 33 %, awareness 15 %.")
 
 
 def test_a_factor_dropped_after_solving_changes_the_shares(solved):
@@ -85,7 +86,7 @@ def test_edits_that_would_give_a_wrong_number_are_refused(solved):
     [
         ({"factor": ""}, "no event or outcome names a safety factor"),
         ({"probability": 0.0}, "no risk before the retrofit"),
-        ({"probability": 1e-8, "retrofitted_probability": 1e-9}, "under 1e-9, which the trees cannot tell"),
+        ({"probability": 1e-8, "retrofitted_probability": 1e-9}, "from under 1e-9 to under 1e-9"),
         ({"retrofitted_probability": [0.15, 0.3, None]}, "raises the risk by 45 %"),
     ],
 )
@@ -121,8 +122,7 @@ def test_the_choice_by_hand_and_the_first_sentence():
     assert found.results["gcaf"] == approx(4e5 * 0.93 / 0.20)
     assert found.results["break_even_cost"] == approx(3e6 * 0.15 / 0.93 + 1e4 * ANNUITY + 2e4)
     assert found.answer[0] == (
-        "The retrofit most worth its cost is Large, a step from level 2 to level 6 of automation "
-        "for about 400,000."
+        "The retrofit most worth its cost is Large, from level 2 to level 6 of automation, for about 400,000."
     )
     text = " ".join(found.answer + found.warnings + found.notes)
     assert not any(word in text for word in ("Table", "Eq.", "CAF", "baseline", "_"))
@@ -154,3 +154,104 @@ def test_each_factor_alone_in_an_or_gate():
     events = trees.read_events(pd.DataFrame(rows | {"retrofitted_probability": [0.0, 0.0]}))
     alone = trees.each_alone(trees.solve(gates, events), events)
     assert alone.share.tolist() == approx([1 - 0.5 / 0.6, 1 - 0.2 / 0.6])
+
+
+def merged(table):
+    key = table.columns[0]
+    return table.merge(pd.DataFrame({key: table[key].unique(), "remark": "checked"}))
+
+
+def stacked(table):
+    return pd.concat([table[:1].reset_index(drop=True), table[1:].reset_index(drop=True)])
+
+
+def added(table, **row):
+    return pd.concat([table, pd.DataFrame([row])])
+
+
+def example_trees(edit=lambda table: table):
+    gates = trees.read_gates()
+    gates, events, outcomes = map(edit, (gates, trees.read_events(), trees.read_outcomes(gates=gates)))
+    tree = trees.solve(gates, events)
+    ranked, runs = edit(trees.importance(tree, events)), edit(trees.run_trees(tree, events, outcomes))
+    return trees.findings(gates, events, outcomes, tree, ranked, runs, edit(trees.factor_shares(runs)))
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    model = retrofit.model_of()
+    return model, retrofit.draw(pd.DataFrame({"level": range(3, 9)}), model, 2)
+
+
+def advised(options, drawn, *ship, edit=lambda table: table):
+    model, draws = drawn
+    offers = edit(retrofit.screen(edit(options), model, 2, *ship))
+    table = edit(retrofit.appraise(edit(retrofit.risk_removed(offers, model, 2)), draws, 2))
+    return retrofit.findings(offers, table, draws, model, 2)
+
+
+@pytest.mark.filterwarnings("ignore:This ran on a made-up example")
+@pytest.mark.parametrize("edit", [merged, stacked])
+def test_a_merge_or_concat_between_the_steps_changes_nothing(edit, drawn):
+    assert example_trees(edit) == example_trees()
+    assert advised(retrofit.read_options(), drawn, edit=edit) == advised(retrofit.read_options(), drawn)
+
+
+def test_an_option_added_between_the_steps_counts_or_is_refused(drawn):
+    model, draws = drawn
+    small, large = {"option": "Small", "level": 3, "cost": 2e4}, {"level": 6, "cost": 4e5}
+    expected = advised(retrofit.read_options(pd.DataFrame([small, large])), drawn, 10, 0.1, 0.1)
+    options = retrofit.read_options(pd.DataFrame([small]))
+    assert advised(added(options, **large), drawn, 10, 0.1, 0.1) == expected
+    offers = retrofit.screen(options, model, 2, 10, 0.1, 0.1)
+    large |= {"option": "level 6", "savings_per_year": 0, "discount_rate": 0.1}
+    large |= {"remaining_life_years": 10, "fatalities_per_year": 0.1}
+    removed = retrofit.risk_removed(added(offers, **large), model, 2)
+    assert retrofit.findings(offers, removed, draws, model, 2) == expected
+    with pytest.raises(InputError, match="level 6: add this option before"):
+        retrofit.appraise(added(removed.head(1), **large, reduction=0.2), draws, 2)
+
+
+def test_rows_added_to_the_trees_count_and_labels_do_not(solved):
+    gates, events, tree = solved
+    gates = added(gates.head(1), gate="either", type="or", inputs="a b")
+    events = added(events.head(2), event="c", probability=0.5)
+    assert calibrated(gates, events, trees.solve(gates, events)) == calibrated(*solved)
+    runs = trees.run_trees(tree, events)
+    edited = added(runs.assign(run="renamed"), run="without a pilot", risk=0.5)
+    assert trees.factor_shares(edited).equals(trees.factor_shares(runs))
+    with pytest.raises(InputError, match="c has more than one row"):
+        trees.run_trees(tree, added(events, event="c", probability=0.1))
+    with pytest.raises(InputError, match="'top' has more than one row"):
+        trees.solve(added(gates, gate="top", type="or", inputs="a b"), events)
+
+
+def is_short(found):
+    return len(found.answer) <= 4 and len(" ".join(found.answer).split()) <= 130
+
+
+@pytest.mark.filterwarnings("ignore:This ran on a made-up example")
+def test_the_examples_have_short_answers(drawn):
+    assert is_short(example_trees()) and is_short(advised(retrofit.read_options(), drawn))
+
+
+@pytest.mark.filterwarnings("ignore:This ran on a made-up example")
+@pytest.mark.parametrize("fatalities", [1e-12, 1e-3, 0.05, 50])
+@pytest.mark.parametrize("dearer", [1, 1000])
+def test_long_names_of_options_leave_the_answer_short(drawn, fatalities, dearer):
+    options = retrofit.read_options()
+    options = options.assign(option="a long name " * 20 + options.option, cost=options.cost * dearer)
+    options["savings_per_year"] *= dearer
+    assert is_short(advised(options, drawn, 20, 0.05, fatalities))
+
+
+@pytest.mark.parametrize("chance, after", [(0.1, 1e-9), (1e-5, 1e-6), (0.1, 0.1001), (0.1, 0.0999), (0, 0)])
+def test_large_trees_with_long_names_leave_the_answer_short(chance, after):
+    names = [f"{'a long name ' * 5}{number}" for number in range(12)]
+    inputs = [", ".join([*names[:4], "rest"]), ", ".join(names[4:])]
+    gates = pd.DataFrame({"gate": ["top", "rest"], "type": ["and", "or"], "inputs": inputs})
+    events = pd.DataFrame(
+        {"event": names, "probability": chance, "factor": names, "retrofitted_probability": after}
+    )
+    outcomes = trees.read_outcomes(pd.DataFrame({"outcome": ["sinks"], "probability": 0.1, "consequence": 4}))
+    assert is_short(calibrated(gates, events, trees.solve(gates, events), outcomes))

@@ -112,23 +112,23 @@ def test_a_negated_input_is_refused_by_name(file, negated):
 def test_almost_all_is_not_all(file, pump):
     events = ["rudder_stock,0.002,,", *(f"pump{i},{pump},," for i in (1, 2, 3))]
     answer = " ".join(calibrate(file, STEERING, events).answer)
-    assert "Almost all of the risk comes from rudder_stock." in answer
+    assert "Almost all of the risk involves rudder_stock." in answer
     assert "cannot happen" not in answer and "%" not in answer
 
 
 @pytest.mark.parametrize("chance", [0.5, 0])
 def test_what_the_top_needs_does_not_hang_on_probabilities(file, chance):
-    assert "It cannot happen without c." in " ".join(
+    assert "The accident cannot happen without c." in " ".join(
         calibrate(file, events=["a,0.1,,", "b,0,,", f"c,{chance},,"]).answer
     )
 
 
 def test_a_share_is_worded_with_its_size(file):
     """Without b the top falls from 0.14 to 0.05."""
-    assert "depends most on b: without that event it would be 64 % lower" in " ".join(calibrate(file).answer)
+    assert "depends most on b: without that, the risk is 64 % lower" in " ".join(calibrate(file).answer)
     names = [f"e{i}" for i in range(300)]
     found = calibrate(file, [f"top,or,{' '.join(names)}"], [f"{name},1e-6,," for name in names])
-    assert "No single event accounts for as much as 1 % of it." in " ".join(found.answer)
+    assert "No single event accounts for as much as 1 % of the risk." in " ".join(found.answer)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """The share of an accident's risk that each safety factor removes, from your fault and event trees."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,44 +9,18 @@ from navrisk._errors import InputError
 from navrisk._moved import old_names
 from navrisk._wording import some
 from navrisk.models.fault_tree import FaultTree
-from navrisk.readers.columns import Options
-from navrisk.studies import _reading
+from navrisk.studies import Findings, _reading
 from navrisk.studies._retrofit_tables import name_of, retrofit_tables
-from navrisk.studies.calibrate_factors._findings import findings, why_no_shares
-from navrisk.studies.calibrate_factors._gates import gates_of
-from navrisk.studies.calibrate_factors._inputs import BASIC_EVENTS, FORMATS, GATES, OUTCOMES
-from navrisk.studies.calibrate_factors._runs import AFTER, BEFORE, WITHOUT, factors_in, parts_of
+from navrisk.studies.calibrate_factors import _findings
+from navrisk.studies.calibrate_factors._gain import gain_of
+from navrisk.studies.calibrate_factors._gates import doubts_about, gates_of
+from navrisk.studies.calibrate_factors._inputs import FORMATS, read_events, read_gates, read_outcomes
 
 __all__ = [
     "FORMATS", "beside_paper", "each_alone", "factor_shares", "findings", "importance", "read_events",
     "read_gates", "read_outcomes", "run_trees", "solve", "why_no_shares",
 ]  # fmt: skip
 __getattr__ = old_names(__name__)
-
-
-def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
-    return _reading.read("gates", gates, GATES, "gates", options, **settings)
-
-
-def read_events(
-    events: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
-    return _reading.read("events", events, BASIC_EVENTS, "basic_events", options, False, **settings)
-
-
-def read_outcomes(
-    outcomes: _reading.Source = "",
-    options: Options | None = None,
-    *,
-    gates: pd.DataFrame | None = None,
-    **settings: Any,
-) -> pd.DataFrame | None:
-    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
-    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
-        return _reading.read("outcomes", outcomes, OUTCOMES, "outcomes", options, False, **settings)
-    return None
 
 
 def solve(gates: pd.DataFrame, events: pd.DataFrame) -> FaultTree:
@@ -61,8 +34,20 @@ def solve(gates: pd.DataFrame, events: pd.DataFrame) -> FaultTree:
         raise InputError(f"{_reading.file_of(gates)}: {error}") from None
 
 
+def _factors_in(events: pd.DataFrame, outcomes: pd.DataFrame | None) -> list[str]:
+    """The factors, each as it was first spelt."""
+    spelt: dict[str, str] = {}
+    for rows in (events, outcomes):
+        if rows is not None:
+            for name in rows.factor.dropna():
+                spelt.setdefault(name_of(name), name)
+    return [name for name in spelt.values() if name]
+
+
 def _chances(rows: pd.DataFrame, key: str, acting: Collection[str] = ()) -> pd.Series:
     """The probability of each event or outcome, when these factors act."""
+    if len(twice := rows[key][rows[key].duplicated()]):
+        raise InputError(f"{_reading.file_of(rows)}: {some(twice)} has more than one row. Keep one.")
     chances = rows.probability
     if acting:
         changed = rows.factor.fillna("").map(name_of).isin([name_of(name) for name in acting])
@@ -89,17 +74,21 @@ def importance(tree: FaultTree, events: pd.DataFrame) -> pd.DataFrame:
 
 
 def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The `top probability` and the `risk` before the retrofit, with every factor, and without each."""
-    factors = factors_in(events, outcomes)
-    cases: dict[str, Collection[str]] = {BEFORE: ()}
+    """The `top probability` and the `risk` before the retrofit, with every factor, and without each.
+
+    `run` is a label. What a row stands for is in `retrofitted`, and in `without`, the factor left out.
+    """
+    factors = _factors_in(events, outcomes)
+    cases = [("before the retrofit", False, "")]
     if factors:
-        cases[AFTER] = factors
-    cases |= {WITHOUT + name: set(factors) - {name} for name in factors}
+        cases.append(("with every factor", True, ""))
+    cases += [(f"without {name}", True, name) for name in factors]
     rows = []
-    for run, acting in cases.items():
+    for run, retrofitted, without in cases:
+        acting = set(factors) - {without} if retrofitted else set()
         top = tree.probability(_event_chances(tree, events, acting))
-        rows.append((run, top, top * _mean_consequence(outcomes, run, acting)))
-    return pd.DataFrame(rows, columns=["run", "top probability", "risk"])
+        rows.append((run, top, top * _mean_consequence(outcomes, run, acting), retrofitted, without))
+    return pd.DataFrame(rows, columns=["run", "top probability", "risk", "retrofitted", "without"])
 
 
 def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -116,7 +105,7 @@ def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | N
             return float("nan")
 
     before = risk([])
-    factors = list(factors_in(events, outcomes)) if before else []
+    factors = list(_factors_in(events, outcomes)) if before else []
     return pd.DataFrame({"factor": factors, "share": [1 - risk([name]) / before for name in factors]})
 
 
@@ -134,7 +123,7 @@ def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collectio
 
 def factor_shares(runs: pd.DataFrame, accident: str = "collision") -> pd.DataFrame:
     """Each factor's `reduction`, as choose_retrofit reads it. Empty if the gain cannot be shared out."""
-    parts = parts_of(runs) or {}
+    parts = gain_of(runs).parts or {}
     return pd.DataFrame(
         {
             "accident": name_of(accident) or "collision",
@@ -149,3 +138,36 @@ def beside_paper(factors: pd.DataFrame) -> pd.DataFrame:
     paper = retrofit_tables().factors.stack()
     printed = [paper.get((row.accident, name_of(row.factor)), np.nan) for row in factors.itertuples()]
     return pd.DataFrame({"factor": factors.factor, "your trees": factors.reduction, "the paper": printed})
+
+
+def why_no_shares(runs: pd.DataFrame) -> str:
+    """Why the factors' shares are missing or mean nothing; empty if they are sound."""
+    return _findings.flaw(gain_of(runs))
+
+
+def findings(
+    gates: pd.DataFrame,
+    events: pd.DataFrame,
+    outcomes: pd.DataFrame | None,
+    tree: FaultTree,
+    importance: pd.DataFrame,
+    runs: pd.DataFrame,
+    factors: pd.DataFrame,
+) -> Findings:
+    """What each factor removes, what drives the risk, how sure that is, and what to check next."""
+    gain, parts = gain_of(runs), factors.set_index("factor").reduction
+    were_run = set(map(name_of, gain.without))
+    if lacking := [name for name in _factors_in(events, outcomes) if name_of(name) not in were_run]:
+        raise InputError(f"The runs lack the factor {some(lacking)}. Make them again from these events.")
+    results = {
+        "top_probability": gain.top_probability,
+        "factor_reductions": None if gain.parts is None else parts.to_dict(),
+        "risk": gain.before,
+        "retrofitted_risk": gain.after if gain.without else None,
+    }
+    return Findings(
+        _findings.answer(gain, parts, importance, tree, has_outcomes=outcomes is not None),
+        doubts_about(gates) + _findings.warnings(gain, events, tree),
+        results,
+        _findings.notes(gates, tree, parts),
+    )

@@ -35,6 +35,8 @@ def gates_of(table: pd.DataFrame, events: pd.DataFrame) -> dict[str, Gate]:
         place = f"{file_of(table)}, row {row}, column"
         inputs = _split(text, known)
         problems += [f"{place} inputs: {fault}" for fault in _unknown(text, inputs, known, file_of(events))]
+        if name in gates:
+            problems.append(f"{place} gate: {name!r} has more than one row. Keep one.")
         if name in basic:
             problems.append(f"{place} gate: {name!r} is also a basic event. Rename one of them.")
         try:

@@ -1,11 +1,15 @@
-"""The layouts of a fault tree's tables."""
+"""The tables of a fault tree and an event tree: their columns and their reading."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
 
 from navrisk.readers._describing import both_or_neither, read_together
 from navrisk.readers._header import Header
 from navrisk.readers._names import words
-from navrisk.readers.columns import Column, Format, Layout
+from navrisk.readers.columns import Column, Format, Layout, Options
+from navrisk.studies import _reading
 
 _WORKING = {"success", "reliability", "availability", "survival"}
 
@@ -80,3 +84,28 @@ GATES, BASIC_EVENTS, OUTCOMES = read_together(gates=GATES, events=BASIC_EVENTS, 
 
 
 FORMATS = {"gates": GATES, "events": BASIC_EVENTS, "outcomes": OUTCOMES}
+
+
+def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
+    return _reading.read("gates", gates, GATES, "gates", options, **settings)
+
+
+def read_events(
+    events: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
+    return _reading.read("events", events, BASIC_EVENTS, "basic_events", options, False, **settings)
+
+
+def read_outcomes(
+    outcomes: _reading.Source = "",
+    options: Options | None = None,
+    *,
+    gates: pd.DataFrame | None = None,
+    **settings: Any,
+) -> pd.DataFrame | None:
+    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
+    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
+        return _reading.read("outcomes", outcomes, OUTCOMES, "outcomes", options, False, **settings)
+    return None

@@ -1,18 +1,22 @@
 """Which step up in bridge automation is worth its cost, and how sure that choice is."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._moved import old_names
 from navrisk._wording import rows_named
-from navrisk.readers.columns import Format, Options, Table
-from navrisk.studies import _reading
-from navrisk.studies.choose_retrofit._costs import appraise
-from navrisk.studies.choose_retrofit._findings import findings
-from navrisk.studies.choose_retrofit._inputs import COUNTS, FACTORS, FORMATS, LEVELS, OPTIONS
+from navrisk.studies import Findings, _reading
+from navrisk.studies.choose_retrofit import _findings
+from navrisk.studies.choose_retrofit._costs import appraise, verdict_of
+from navrisk.studies.choose_retrofit._inputs import (
+    FORMATS,
+    completed,
+    read_counts,
+    read_factors,
+    read_levels,
+    read_options,
+)
 from navrisk.studies.choose_retrofit._levels import meanings
 from navrisk.studies.choose_retrofit._model import Model, draw, model_of, risk_removed, weights
 
@@ -23,48 +27,6 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 _MADE_UP = {"remaining_life_years": 20.0, "discount_rate": 0.05, "fatalities_per_year": 0.05}
-
-
-def read_options(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """A file or DataFrame as `option`, `level`, `cost` and `savings_per_year`. Empty takes the example."""
-    return _reading.read("options", source, OPTIONS, "options", options, finish=_named, **settings)
-
-
-def _named(table: Table) -> pd.DataFrame:
-    rows = table.rows.astype({"level": int}).fillna({"savings_per_year": 0.0})
-    rows["option"] = rows.option.where(rows.option != "", "level " + rows.level.astype(str))
-    return rows
-
-
-def _read_own(
-    parameter: str, source: _reading.Source, form: Format, options: Options | None, **settings: Any
-) -> pd.DataFrame | None:
-    if not _reading.is_given(source):
-        return None
-    return _reading.read(parameter, source, form, "", options, **settings)
-
-
-def read_counts(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `count` of fatal events by `accident`. Empty gives None, which keeps the paper's."""
-    return _read_own("counts", source, COUNTS, options, **settings)
-
-
-def read_factors(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `reduction` by `accident` and `factor`. Empty gives None, which keeps the paper's."""
-    return _read_own("factors", source, FACTORS, options, **settings)
-
-
-def read_levels(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `share` by `factor` and `level`. Empty gives None, which keeps the paper's."""
-    return _read_own("levels", source, LEVELS, options, **settings)
 
 
 def screen(
@@ -82,7 +44,7 @@ def screen(
     if len(bad := options.index[options.level > top]):
         raise InputError(f"{file}, {rows_named(bad)}, column level: must be from 1 to {top}.")
     step_up = options.level > from_level
-    rows = options.assign(left_out=np.where(step_up, "", "with no step up"))
+    rows = completed(options).assign(left_out=np.where(step_up, "", "with no step up"))
     for name, value in zip(_MADE_UP, (remaining_life_years, discount_rate, fatalities_per_year), strict=True):
         if value is None and _reading.is_example(options):
             value = _MADE_UP[name]
@@ -97,3 +59,26 @@ def screen(
                 "that column."
             )
     return rows
+
+
+def findings(
+    offers: pd.DataFrame,
+    appraised: pd.DataFrame,
+    draws: pd.DataFrame,
+    model: Model,
+    from_level: int,
+    criterion: float = 3e6,
+) -> Findings:
+    """The best choice, what would change it, how sure it is, and what to do next.
+
+    The options are appraised afresh, since dropping one or changing its cost moves the others' break-evens.
+    """
+    table = appraise(appraised, draws, from_level, criterion)
+    verdict = verdict_of(table, len(draws), from_level)
+    return Findings(
+        _findings.answer(verdict, from_level, criterion),
+        _findings.about_the_choice(verdict, criterion)
+        + _findings.about_the_inputs(offers, model, from_level),
+        {"basis": model.basis} | verdict.results(),
+        _findings.notes(table, model),
+    )

@@ -1,5 +1,8 @@
 """Each option's worth, how often it is the best, and the cost or savings at which the choice changes."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +14,12 @@ from navrisk.models._types import FloatArray
 _NEEDED = ["cost", "savings_per_year", "remaining_life_years", "fatalities_per_year", "reduction"]
 
 
-def best_place(worth: FloatArray) -> np.ndarray:
+def _best_place(worth: FloatArray) -> np.ndarray:
     """The place of the option of greatest worth, counted from 1; 0 when staying is as good."""
     return np.concatenate([np.zeros((*worth.shape[:-1], 1)), worth], axis=-1).argmax(axis=-1)
 
 
-def choices(rows: pd.DataFrame, from_level: int) -> list[str]:
+def _choices(rows: pd.DataFrame, from_level: int) -> list[str]:
     """The name of each place."""
     return [f"stay at level {from_level}", *rows.option]
 
@@ -33,6 +36,8 @@ def appraise(
     )
     if unknown.any():
         raise InputError(f"{some(removed.option[unknown])}: give each of {some(_NEEDED)} and discount_rate.")
+    if len(added := removed.option[removed.modelled.isna()]):
+        raise InputError(f"{some(added)}: add this option before the step risk_removed, not after it.")
     if not removed.level.isin(draws.columns).all():
         raise InputError("The draws lack a level of these options. Draw again.")
     life = removed.remaining_life_years.to_numpy(float)
@@ -58,9 +63,9 @@ def appraise(
         worth_low=worth_low,
         worth_high=worth_high,
         worth_if_equal=judged(removed.with_equal_baselines.to_numpy() * scale).worth,
-        share_best=np.bincount(best_place(drawn.worth), minlength=len(removed) + 1)[1:] / len(draws),
+        share_best=np.bincount(_best_place(drawn.worth), minlength=len(removed) + 1)[1:] / len(draws),
     )
-    return _with_break_even(table, annuity, choices(table, from_level))
+    return _with_break_even(table, annuity, _choices(table, from_level))
 
 
 def _with_break_even(table: pd.DataFrame, annuity: FloatArray, names: list[str]) -> pd.DataFrame:
@@ -80,11 +85,34 @@ def _with_break_even(table: pd.DataFrame, annuity: FloatArray, names: list[str])
     )
 
 
-def nearest_rivals(table: pd.DataFrame, chosen: int) -> pd.DataFrame:
-    """Of the options not chosen, the nearest to the best in money, and the nearest for its cost."""
-    rivals = table[np.arange(1, len(table) + 1) != chosen]
-    if rivals.empty:
-        return rivals
-    gap = rivals.cost - rivals.break_even_cost
-    for_its_cost = (gap / rivals.cost).fillna(0)
-    return rivals.iloc[list(dict.fromkeys([gap.argmin(), for_its_cost.argmin()]))]
+@dataclass(frozen=True)
+class Verdict:
+    """The best choice. `chosen` is its row of the appraisal, or None if that is to stay."""
+
+    name: str
+    level: int
+    share_best: float
+    chosen: pd.Series | None
+    nearest: pd.Series | None  # if staying, the option that comes nearest to paying
+    best_if_equal: str | None  # the choice with equal baselines, if it is another
+
+    def results(self) -> dict[str, Any]:
+        results = {"best_level": self.level, "best_option": self.name, "share_best": self.share_best}
+        names = ["risk_reduction", "gcaf", "ncaf", "break_even_cost", "break_even_savings", "next_best"]
+        if self.chosen is None:
+            nearest = None if self.nearest is None else self.nearest.option
+            return results | dict.fromkeys(names) | {"next_best": nearest}
+        row = self.chosen.rename({"reduction": "risk_reduction", "choice_beyond": "next_best"})
+        return results | {name: row[name] for name in names}
+
+
+def verdict_of(table: pd.DataFrame, draws: int, from_level: int) -> Verdict:
+    names = _choices(table, from_level)
+    best, if_equal = _best_place(table[["worth", "worth_if_equal"]].to_numpy().T)
+    other = None if if_equal == best else names[if_equal]
+    if best:
+        row = table.iloc[best - 1]
+        return Verdict(row.option, row.level, row.share_best, row, None, other)
+    wins = draws - (table.share_best * draws).round().sum()
+    nearest = None if table.empty else table.iloc[table.worth.argmax()]
+    return Verdict(names[0], from_level, wins / draws, None, nearest, other)

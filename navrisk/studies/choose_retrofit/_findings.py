@@ -1,17 +1,14 @@
 """The findings of choose_retrofit, in words."""
 
-import math
-from typing import Any
-
 import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
-from navrisk.studies import Findings, _reading
-from navrisk.studies._retrofit_tables import in_words
-from navrisk.studies.choose_retrofit._costs import appraise, best_place, choices, nearest_rivals
+from navrisk.studies._retrofit_tables import in_words, shortened
+from navrisk.studies.choose_retrofit._costs import Verdict
 from navrisk.studies.choose_retrofit._levels import level_named, meanings
 from navrisk.studies.choose_retrofit._model import CALIBRATED, EQUAL, PRINTED, Model
 
+_NAME_WORDS = 7
 _FLOOR = 1e-9
 _BASES = {
     PRINTED: "The risk removed is taken from the paper's printed results for this type of ship.",
@@ -32,179 +29,76 @@ _SHIP = {
 }
 
 
-def findings(
-    offers: pd.DataFrame,
-    appraised: pd.DataFrame,
-    draws: pd.DataFrame,
-    model: Model,
-    from_level: int,
-    criterion: float = 3e6,
-) -> Findings:
-    """The best choice, what would change it, how sure it is, and what to do next.
-
-    The options are appraised afresh, since dropping one or changing its cost moves the others' break-evens.
-    """
-    table, scale = appraise(appraised, draws, from_level, criterion), meanings()
-    chosen, names = int(best_place(table.worth.to_numpy())), choices(table, from_level)
-    wins = (table.share_best * len(draws)).round().tolist()
-    shares = pd.Series([len(draws) - sum(wins), *wins], names) / len(draws)
-    rivals = nearest_rivals(table, chosen)
-    if chosen:
-        option = table.iloc[chosen - 1]
-        answer = [*_choice(option, from_level, criterion), _chosen_break_even(option)]
-    else:
-        answer = [_stay(from_level, criterion, has_options=not table.empty)]
-    answer += [_rival_break_even(row) for _, row in rivals.iterrows()]
-    if table.discount_rate.isna().any():
-        answer.append("Set discount_rate to see what yearly savings would change the choice.")
-    if not table.empty:
-        answer.append(_draws(shares, chosen, len(draws)))
-    warnings = _misnamed(_reading.file_of(offers), offers, scale) + _doubts(offers, model, from_level)
-    if (if_equal := best_place(table.worth_if_equal.to_numpy())) != chosen:
-        answer[0] += (
-            f" This is not firm: weighing the kinds of accident by their fatal events alone changes the "
-            f"choice to: {names[if_equal]}."
-        )
-        warnings.append(
-            "The choice depends on how the kinds of accident are weighed. If each counts by its fatal events "
-            f"alone, and not as the published model implies, the best is: {names[if_equal]}."
-        )
-    answer += [_what_next(table, chosen), _levels(scale, from_level, table.level)]
-    results = {"basis": model.basis, "best_level": [from_level, *table.level][chosen]}
-    results |= {"best_option": names[chosen], "share_best": shares.iloc[chosen]}
-    return Findings(answer, warnings, results | _results(table, chosen, rivals), _notes(table, model))
-
-
-def _results(table: pd.DataFrame, chosen: int, rivals: pd.DataFrame) -> dict[str, Any]:
-    names = ["risk_reduction", "gcaf", "ncaf", "break_even_cost", "break_even_savings", "next_best"]
-    if not chosen:
-        return dict.fromkeys(names) | {"next_best": next(iter(rivals.option), None)}
-    option = table.iloc[chosen - 1].rename({"reduction": "risk_reduction", "choice_beyond": "next_best"})
-    return {name: option[name] for name in names}
-
-
-def _choice(option: pd.Series, from_level: int, criterion: float) -> list[str]:
-    """What the chosen option buys."""
-    opening = (
-        f"The retrofit most worth its cost is {option.option}, a step from level {from_level} to level "
-        f"{option.level} of automation for about {figures(option.cost)}."
+def answer(verdict: Verdict, from_level: int, criterion: float) -> list[str]:
+    sure = (
+        f"This choice wins {percent(verdict.share_best)} of random draws, which hold costs and savings fixed."
     )
-    if option.fatalities_averted <= 0:
-        return [f"{opening} It is best for its savings alone: it averts no fatality, and may add risk."]
-    averted = figures(option.fatalities_averted, 2)
-    if option.fatalities_averted < _FLOOR:
-        averted = f"under {figures(_FLOOR)}, which this model cannot tell from zero"
-    effect = (
-        f"It removes {percent(option.reduction)} of today's risk of a fatal accident (likely "
-        f"{percent(option.low)} "
-        f"to {percent(option.high)}). Over the ship's remaining life, the expected number of "
-        f"fatalities falls by {averted}."
-    )
-    price = (
-        f"A fatality averted costs {figures(option.gcaf)} before savings, "
-        f"against a limit of {figures(criterion)} in the same currency."
-    )
-    if option.ncaf < 0:
-        price += " Its savings alone repay its cost."
-    elif option.ncaf != option.gcaf:
-        price += f" Counting yearly savings and running costs, it costs {figures(option.ncaf)}."
-    if option.gcaf > criterion:
-        price += " So the choice rests on the savings: safety alone would not justify it."
-    return [opening, effect, price]
-
-
-def _stay(from_level: int, criterion: float, has_options: bool) -> str:
-    if not has_options:
-        return f"Stay at level {from_level}: none of the options is a step up from it."
-    return (
-        f"Stay at level {from_level}: no option is worth its cost, at a limit of "
-        f"{figures(criterion)} for a fatality averted."
-    )
-
-
-def _what_next(table: pd.DataFrame, chosen: int) -> str:
-    if table.empty:
-        return "Next, check today's level, and add an option above it."
-    if not chosen:
-        return "Next, check the fatalities expected today, and look again if a cost or savings move that far."
-    option = table.iloc[chosen - 1]
-    return (
-        f"Before ordering, get a firm quote for {option.option}, confirm that it reaches level "
-        f"{option.level}, "
-        "and check the yearly savings and the fatalities expected today."
-    )
-
-
-def _levels(scale: pd.DataFrame, today: int, offered: pd.Series) -> str:
-    """The meaning of today's level and of each one on offer."""
-    sentences = []
-    for level in sorted({today, *offered}):
-        label = f"Level {level} (today)" if level == today else f"Level {level}"
-        if level in scale.index:
-            sentences.append(f'{label}, "{scale.name[level]}": {scale.meaning[level]}.')
-        else:
-            sentences.append(f"{label} is your own: the paper's scale ends at {scale.index.max()}.")
-    return " ".join(sentences)
-
-
-def _chosen_break_even(row: pd.Series) -> str:
-    """How far the chosen option's cost or savings may move, each on its own."""
-    moves = [f"its cost rises {_move(row.cost, row.break_even_cost)}"]
-    if not math.isnan(row.break_even_savings):
-        moves.append(f"its yearly savings fall {_move(row.savings_per_year, row.break_even_savings)}")
-    line = f"{row.option} stops being the best if {', or if '.join(moves)}."
-    line += f" The best choice is then: {row.choice_beyond}."
-    if row.break_even_savings < 0:
-        line += " Savings below 0 are extra running costs."
-    return line
-
-
-def _rival_break_even(row: pd.Series) -> str:
-    """What would make an option that was not chosen the best."""
-    moves = []
-    if row.break_even_cost > 0:
-        moves.append(f"its cost fell {_move(row.cost, row.break_even_cost)}")
-    if not math.isnan(row.break_even_savings):
-        moves.append(f"its yearly savings rose {_move(row.savings_per_year, row.break_even_savings)}")
-    if not moves:
-        return f"{row.option} would not be the best even if it were free."
-    line = f"{row.option} would become the best if {', or if '.join(moves)}."
+    if verdict.best_if_equal:
+        sure += " It is not firm: weighing the accidents differently changes it."
+    if (row := verdict.chosen) is not None:
+        return [
+            f"The retrofit most worth its cost is {shortened(row.option, _NAME_WORDS)}, from level "
+            f"{from_level} to level {row.level} of automation, for about {figures(row.cost)}.",
+            _what_it_buys(row, criterion),
+            f"{sure} The best becomes {shortened(row.choice_beyond, _NAME_WORDS)} "
+            f"if {_margins(row, 'rises', 'fall')}.",
+            "Next, get a firm quote, and check the level, savings and expected fatalities.",
+        ]
+    if (row := verdict.nearest) is None:
+        return [
+            f"Stay at level {from_level}: none of the options is a step up from it.",
+            "Next, check today's level, and add an option above it.",
+        ]
+    pays = f"would pay if {_margins(row, 'fell', 'rose')}"
     if row.break_even_cost <= 0:
-        line += " No cut in its cost would be enough."
-    return line
+        pays = "would not pay even if it were free"
+    return [
+        f"Stay at level {from_level}: no option is worth its cost, at a limit of {figures(criterion)} for a "
+        "fatality averted.",
+        f"The nearest, {shortened(row.option, _NAME_WORDS)}, {pays}.",
+        sure,
+        "Next, check the fatalities expected today, and look again if costs or savings move.",
+    ]
 
 
-def _move(now: float, then: float) -> str:
-    telling = (digits for digits in range(3, 10) if figures(now, digits) != figures(then, digits))
-    digits = next(telling, None)
-    if digits is None:
-        return f"at all from {figures(now)}"
-    side = "above" if then > now else "below"
-    text = f"from {figures(now, digits)} to {side} {figures(then, digits)}"
-    if now > 0 and then > 0:
-        text += f" (by {percent(abs(then / now - 1))})"
+def _what_it_buys(row: pd.Series, criterion: float) -> str:
+    if row.fatalities_averted < _FLOOR:
+        return "It averts no fatality that this model can tell from zero, and may add risk."
+    return (
+        f"It removes {percent(row.reduction)} of the fatal accident risk (likely {percent(row.low)} to "
+        f"{percent(row.high)}). A fatality averted costs {figures(row.gcaf)} before savings; the limit is "
+        f"{figures(criterion)}."
+    )
+
+
+def _margins(row: pd.Series, cost_moves: str, savings_move: str) -> str:
+    text = f"the cost {cost_moves} by {figures(abs(row.break_even_cost - row.cost))}"
+    if pd.notna(row.break_even_savings):
+        margin = abs(row.break_even_savings - row.savings_per_year)
+        text += f", or yearly savings {savings_move} by {figures(margin)}"
     return text
 
 
-def _draws(shares: pd.Series, best: int, count: int) -> str:
-    """How often doubt about the paper's inputs changes the choice. `shares` is indexed by name."""
-    others = shares.iloc[[place for place in range(len(shares)) if place != best]]
-    others = others[others > 0].sort_values(ascending=False, kind="stable")
-    doubt = f"The accident counts and the experts' opinions were varied in {count:,} random draws"
-    fixed = "the draws hold the costs, savings and fatality rate fixed"
-    if others.empty:
-        return f"{doubt}, and none changed the choice. That does not make it certain: {fixed}."
-    rivals = some((f'"{name}" in {percent(share)}' for name, share in others.items()), 4)
-    if len(others) == 1:
-        rivals = f'"{others.index[0]}"'
-    return (
-        f"{doubt}. The choice changes in {percent(others.sum())} of them, to {rivals}. "
-        f"The real doubt is greater, since {fixed}."
-    )
+def about_the_choice(verdict: Verdict, criterion: float) -> list[str]:
+    doubts, row = [], verdict.chosen
+    if row is not None and not 0 <= row.gcaf <= criterion:
+        doubts.append("The choice rests on its yearly savings: safety alone would not justify it.")
+    if verdict.best_if_equal:
+        doubts.append(
+            "If each kind of accident is weighed by its fatal events alone, and not as the published model "
+            f"implies, the best is: {verdict.best_if_equal}."
+        )
+    return doubts
 
 
-def _doubts(offers: pd.DataFrame, model: Model, from_level: int) -> list[str]:
-    doubts = []
+def about_the_inputs(offers: pd.DataFrame, model: Model, from_level: int) -> list[str]:
+    doubts, scale = [], meanings().name
+    for option, level in zip(offers.option, offers.level, strict=True):
+        if level in scale.index and (named := level_named(option)) not in (None, level):
+            doubts.append(
+                f'"{option}" sounds like level {named} ({scale[named]}), but is judged as level {level} '
+                f"({scale[level]}). Correct its level or its name."
+            )
     if idle := [name for name in model.own.get("levels", []) if name not in model.factors.columns]:
         doubts.append(f"levels: no accident has the factor {some(idle)}, so it does nothing.")
     if len(untouched := model.counts.index.difference(model.factors.index)):
@@ -218,19 +112,18 @@ def _doubts(offers: pd.DataFrame, model: Model, from_level: int) -> list[str]:
         doubts.append(f"More than one option is named {some(twice)}. Name each apart, to see which is meant.")
     if model.basis == CALIBRATED:
         doubts.append(
-            "This case needs a weight for each kind of accident, which the paper does not print. Those used "
-            "are fitted to its results, which barely determine them. They give collisions almost no weight, "
-            "so a change there hardly shows. Try baselines = equal too, which weighs by fatal events alone."
+            "The weights of the kinds of accident are loosely fitted to the paper's results, and give "
+            "collisions almost none, so a change there hardly shows. Try baselines = equal too."
         )
     whose = "of your own" if "counts" in model.own else f"from 1990-1996 (ship type: {model.ship})"
     doubts.append(
         f"This rests on {counted(int(model.counts.sum()), 'fatal event')} {whose}, and on experts' opinions. "
-        "The ranges leave out any doubt about how much one accident of each kind adds to the risk."
+        "The real doubt is greater than the draws show."
     )
     return doubts
 
 
-def _notes(table: pd.DataFrame, model: Model) -> list[str]:
+def notes(table: pd.DataFrame, model: Model) -> list[str]:
     notes = [_BASES[model.basis]]
     for name, rows in model.own.items():
         notes.append(f"Your own {_OWN[name]} are used for: {some(map(in_words, rows))}.")
@@ -238,16 +131,3 @@ def _notes(table: pd.DataFrame, model: Model) -> list[str]:
         if len(values := table[name].dropna().unique()):
             notes.append(f"{label}: {some(map(worded, values))}.")
     return notes
-
-
-def _misnamed(file: str, options: pd.DataFrame, scale: pd.DataFrame) -> list[str]:
-    """Warnings of options whose name plainly names another level than their own."""
-    doubts = []
-    for row, option, level in zip(options.index, options.option, options.level, strict=True):
-        named = level_named(option)
-        if named is not None and named != level and level in scale.index:
-            doubts.append(
-                f'{file}, row {row}: "{option}" sounds like level {named} ({scale.name[named]}), but is '
-                f"given and judged as level {level} ({scale.name[level]}). Correct the level or the name."
-            )
-    return doubts

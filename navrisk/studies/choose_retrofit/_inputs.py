@@ -1,7 +1,12 @@
-"""The columns of the options, and of a user's own counts, factors and levels."""
+"""The options, and a user's own counts, factors and levels: their columns and their reading."""
+
+from typing import Any
+
+import pandas as pd
 
 from navrisk.readers._describing import read_together
-from navrisk.readers.columns import Column, Format, Rule
+from navrisk.readers.columns import Column, Format, Options, Rule
+from navrisk.studies import _reading
 
 OPTIONS = Format(
     [
@@ -80,3 +85,47 @@ OPTIONS, COUNTS, FACTORS, LEVELS = read_together(
 
 
 FORMATS = {"options": OPTIONS, "counts": COUNTS, "factors": FACTORS, "levels": LEVELS}
+
+
+def read_options(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """A file or DataFrame as `option`, `level`, `cost` and `savings_per_year`. Empty takes the example."""
+    return _reading.read(
+        "options", source, OPTIONS, "options", options, finish=lambda table: completed(table.rows), **settings
+    )
+
+
+def completed(options: pd.DataFrame) -> pd.DataFrame:
+    """An option with no savings has 0, and one with no name is named after its level."""
+    rows = options.astype({"level": int}).fillna({"savings_per_year": 0.0, "option": ""})
+    return rows.assign(option=rows.option.where(rows.option != "", "level " + rows.level.astype(str)))
+
+
+def _read_own(
+    parameter: str, source: _reading.Source, form: Format, options: Options | None, **settings: Any
+) -> pd.DataFrame | None:
+    if not _reading.is_given(source):
+        return None
+    return _reading.read(parameter, source, form, "", options, **settings)
+
+
+def read_counts(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame | None:
+    """Your `count` of fatal events by `accident`. Empty gives None, which keeps the paper's."""
+    return _read_own("counts", source, COUNTS, options, **settings)
+
+
+def read_factors(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame | None:
+    """Your `reduction` by `accident` and `factor`. Empty gives None, which keeps the paper's."""
+    return _read_own("factors", source, FACTORS, options, **settings)
+
+
+def read_levels(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame | None:
+    """Your `share` by `factor` and `level`. Empty gives None, which keeps the paper's."""
+    return _read_own("levels", source, LEVELS, options, **settings)

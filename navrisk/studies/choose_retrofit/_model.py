@@ -107,8 +107,10 @@ def _step(by_level: FloatArray, start: int) -> FloatArray:
     return retrofit.step_reduction(np.minimum(by_level[..., [start]], _NEARLY_ALL), np.minimum(by_level, 1))
 
 
-def _steps_up(offers: pd.DataFrame) -> pd.DataFrame:
-    return offers[offers.left_out == ""] if "left_out" in offers else offers
+def _steps_up(offers: pd.DataFrame, from_level: int) -> pd.DataFrame:
+    """A row added after the screening has no `left_out`, and is judged by its level."""
+    rows = offers[offers.level > from_level]
+    return rows[rows.left_out.fillna("") == ""] if "left_out" in rows else rows
 
 
 def risk_removed(offers: pd.DataFrame, model: Model, from_level: int) -> pd.DataFrame:
@@ -116,7 +118,7 @@ def risk_removed(offers: pd.DataFrame, model: Model, from_level: int) -> pd.Data
 
     `modelled` repeats it, so that the draws can be scaled to follow a `reduction` that you change.
     """
-    rows = _steps_up(offers)
+    rows = _steps_up(offers, from_level)
     needed, effects, shares = _arrays(model, from_level, rows.level)
     by_accident = retrofit.accident_reductions(effects, shares)
     events, start = retrofit.accident_shares(model.counts), needed.index(from_level)
@@ -137,7 +139,7 @@ def draw(
     """Reductions, a row a draw and a column a level: Jeffreys' posterior for counts, and doubt about
     opinions.
     """
-    needed, effects, shares = _arrays(model, from_level, _steps_up(offers).level)
+    needed, effects, shares = _arrays(model, from_level, _steps_up(offers, from_level).level)
     rng, least, most = np.random.default_rng(seed), 1 - opinion_spread, 1 + opinion_spread
     drawn = []
     for weight in rng.dirichlet(model.counts + 0.5, _DRAWS) * model.ratios:

@@ -1,0 +1,55 @@
+"""The gain from the retrofit, and each factor's part of it, from the runs of the trees."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from navrisk._errors import InputError
+from navrisk.models import retrofit
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The risk `before` and `after` the retrofit, and by factor, after one that is `without` it alone."""
+
+    top_probability: float
+    before: float
+    after: float
+    without: dict[str, float]
+
+    @property
+    def parts(self) -> dict[str, float] | None:
+        """The paper's Eqs. 10-14, by factor. None where they divide by zero."""
+        if not self.without:
+            return {}
+        try:
+            parts = retrofit.factor_reductions(self.before, self.after, list(self.without.values()))
+        except InputError:
+            return None
+        return dict(zip(self.without, (parts + 0.0).tolist(), strict=True))
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether every part has the sign of its factor's effect, and is no more than the whole risk."""
+        if (parts := self.parts) is None:
+            return False
+        return all(
+            part * (self.without[name] - self.after) >= 0 and abs(part) <= 1 for name, part in parts.items()
+        )
+
+
+def gain_of(runs: pd.DataFrame) -> Gain:
+    """A row that has no `retrofitted` is a user's own case, and has no part in the gain."""
+    if not {"retrofitted", "without"} <= set(runs):
+        raise InputError("The runs need the columns retrofitted and without, as run_trees gives them.")
+    left_out = runs.without.fillna("") != ""
+    before = runs[runs.retrofitted.eq(False)]
+    after = runs[runs.retrofitted.eq(True) & ~left_out] if left_out.any() else before
+    if before.empty or after.empty:
+        raise InputError(
+            "The runs lack the row before the retrofit, or that with every factor. Leave a factor out of "
+            "the events instead."
+        )
+    without = dict(zip(runs.without[left_out], runs.risk[left_out], strict=True))
+    top = float(before["top probability"].iloc[0])
+    return Gain(top, float(before.risk.iloc[0]), float(after.risk.iloc[0]), without)

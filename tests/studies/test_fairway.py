@@ -55,14 +55,26 @@ def test_an_impact_speed_outside_3_to_6_kn_is_called_extrapolated(file, danger, 
     ]
     assert set(marked.cause) <= {"rudder"}
     assert len(marked) == warned
-    assert any("After a jam in narrow" in line for line in found.warnings) == warned
+    assert found.accidents.index[found.accidents.speed_extrapolated].equals(marked.index)
 
 
 def test_no_cost_or_weather_is_invented(file):
     found = study(file, NARROW.removesuffix("1000000"))
     assert found.results["yearly_cost"] != found.results["yearly_cost"]
     assert "weather" not in set(found.accidents.cause)
-    assert any("no advice to go faster" in line for line in found.warnings)
+    assert "leaving out bad weather" in found.answer[2]
+
+
+def test_an_untested_speed_ship_or_bend_is_named(file):
+    slow = WIDE.replace(",8,", ",6,").replace(",,,", ",100,port,")
+    warnings = " ".join(study(file, NARROW, slow, ship="ferry,60,14,1000,800").warnings)
+    for words in (
+        "speed in wide is not",
+        "no advice to go faster",
+        "tested: ferry",
+        "bend in wide is too tight",
+    ):
+        assert words in warnings
 
 
 def test_every_row_outside_the_papers_range_says_so(file):
@@ -115,10 +127,9 @@ def test_the_steps_price_accidents_and_blocking_apart():
     assert found.results["yearly_cost"] == approx(sum(costs.values()))
     assert steps.alternatives(pairs, setting()).iloc[0, -2:].to_dict() == approx(costs)
     assert steps.totals(pairs).iloc[-1, -2:].to_dict() == approx(costs)
-    assert found.answer[0] == (
-        "narrow carries the most risk, with 74 % of the accidents; of the changes tried, making the fairway "
-        "30 m wider on each side lowers accidents most, by 40 %. "
-        "Another change would come first if failures of machinery were as dangerous in any wind."
+    assert found.answer[1] == (
+        "The riskiest section is narrow (74 %). The best change tried, '30 m wider on each side', "
+        "removes 40 %. In any wind, the ranking differs."
     )
 
 
@@ -126,31 +137,29 @@ def test_the_answer_says_what_would_change_in_any_wind(file):
     """Weather brings 0.0015 a year to the narrow, and engines 0.001 to the wide; in any wind, 0.02."""
     sections = NARROW.replace("0.2,0.5", "0,0"), WIDE
     rates = {"steering_rate_per_h": 1e-5, "engine_rate_per_h": 2e-4, "severe_weather_per_year": 20}
-    first, *rest = study(file, *sections, **WEATHER | rates).answer
-    assert "Another section and another change would come first" in first
-    [said] = [line for line in rest if "in any wind" in line]
-    assert said.endswith(
-        "(0.025 a year). wide would then have the most accidents. The largest cause would be engine failure. "
-        "The best change would be a cut to 80 % of the passages."
+    found = study(file, *sections, **WEATHER | rates)
+    assert found.answer[0].endswith("in any wind: about once in 40 years.")
+    assert "the ranking differs" in found.answer[1]
+    assert found.warnings[0].endswith(
+        "wide has the most accidents; the largest cause is engine failure; "
+        "the best change is '80 % of the passages'."
     )
     always = study(file, *sections, **rates)
     assert always.results["total_per_year"] == approx(norm.sf(3) * 20 * 500 / 8760 + 0.00335 + 0.02)
-    assert always.answer[0].startswith("wide carries the most risk")
-    assert "80 % of the passages lowers accidents most" in always.answer[0]
-    assert "strongest allowed wind" not in " ".join(always.answer)
+    assert always.answer[1].startswith("The riskiest section is wide")
+    assert "best change tried, '80 % of the passages'" in always.answer[1]
+    assert "any wind" not in " ".join(always.answer + always.warnings)
 
 
-def test_the_first_sentence_stands_alone_if_it_holds_in_any_wind(file):
+def test_the_ranking_stands_alone_if_it_holds_in_any_wind(file):
     answer = study(file, WIDE, **WEATHER).answer
-    assert answer[0].endswith("lowers accidents most, by 20 %.")
-    assert next(line for line in answer if "in any wind" in line).endswith("a year).")
+    assert answer[1].endswith("removes 20 %.")
+    assert "in any wind" in answer[0]
 
 
 def test_a_near_tie_is_named(file):
     shorter = WIDE.replace("wide,14816", "shorter,12122")
-    assert (
-        "55 % of the accidents, closely followed by shorter with 45 %" in study(file, WIDE, shorter).answer[0]
-    )
+    assert "are wide (55 %), shorter (45 %)" in study(file, WIDE, shorter).answer[1]
 
 
 def test_a_measured_section_is_not_to_be_compared_with_a_designed_one(file):
@@ -162,7 +171,6 @@ def test_a_measured_section_is_not_to_be_compared_with_a_designed_one(file):
 def test_a_cell_between_the_steps_changes_the_answer():
     sections, ships = tables()
     ships = ships[ships.ship == "b"].reset_index(drop=True)
-    ships.attrs = {}
     pairs = steps.assess(sections, ships, setting())
     assert answer(pairs, setting()).results["total_per_year"] == approx((IN_NARROW + 1e-3) / 4)
     pairs = pairs[pairs.section == "wide"].assign(engine=lambda table: table.engine / 2)
@@ -188,7 +196,7 @@ def test_the_examples_ships_never_join_own_sections():
 
 
 def test_the_band_keeps_the_papers_distance_as_its_middle(file):
-    """Half of the jams pass a danger at the rule's distance. 40 m further, the paper says that none does."""
+    """Half of the jams pass a danger at the rule's distance. 40 m further, by our use of δ, none does."""
     level, near = (
         f"{name},7408,8,{room},{room},0,0,20,1,,,quay," for name, room in (("level", 176.8), ("near", 216.8))
     )
@@ -201,7 +209,8 @@ def test_the_band_keeps_the_papers_distance_as_its_middle(file):
     # A separate implementation's band reaches 67 m past its base run, at the 95th percentile.
     assert 0.05 < band.by_section.rudder_with_band[1] / towards < 0.25
     assert found.results["depends_on_band"]
-    assert "near would have an accident" in found.answer[2]
+    assert "uncertain stopping distances" in found.answer[2]
+    assert "anchoring safely in level, near may strike" in found.warnings[1]
     halved = steps.under_band(found.pairs.assign(rudder=found.pairs.rudder / 2), setting)
     assert halved.by_section.rudder_with_band[0] == approx(band.by_section.rudder_with_band[0] / 2)
 
@@ -245,7 +254,8 @@ def test_causes_without_their_inputs_are_not_assessed_and_not_zero():
     _, found = assessed(REACH | {"blackout_exceedance": 0}, LANE)
     assert pd.isna(found.results["engine_per_year"])
     assert found.results["blackout_per_year"] == 0
-    assert any(line.startswith("Not assessed, and so in no total: engine failure.") for line in found.answer)
+    assert "leaving out bad weather, engine failure, collisions" in found.answer[2]
+    assert any("in no total: engine failure in Reach" in line for line in found.warnings)
 
 
 def test_each_section_and_direction_has_its_own_traffic():
@@ -258,3 +268,44 @@ def test_each_section_and_direction_has_its_own_traffic():
     assert (found.results["worst_section"], found.results["rudder_per_year"]) == ("Inner", approx(7e-3))
     with pytest.raises(InputError, match=r"row 4, column section: .* has no section 'Iner'"):
         assessed(sections, ships | {"section": ["Outer", "Outer", "Iner"]})
+
+
+def test_a_ship_with_no_size_is_refused_with_the_mend():
+    with pytest.raises(InputError, match=r"column beam_m: .*unknown_beam_m"):
+        steps.read_ships(pd.DataFrame(LANE | {"ship": ["A", "B"], "beam_m": [22, None]}))
+
+
+def test_a_merge_or_a_concat_between_the_steps_changes_nothing():
+    sections, ships = tables()
+    expected = answer(steps.assess(sections, ships, setting()), setting())
+    owners = pd.DataFrame({"section": ["narrow", "wide"], "owner": ["port", "state"]})
+    own_ship = ships[["ship", "length_m", "beam_m", "passages_per_year"]][1:]
+    own_section = sections[1:].drop(columns=["read_from", "made_up", "sections_read", "turn"])
+    sections = pd.concat([sections[:1].merge(owners), own_section])
+    pairs = steps.assess(sections, pd.concat([ships[:1], own_ship]), setting())
+    assert not {"read_from", "made_up", "sections_read"} & set(pairs)
+    pairs = pd.concat([pairs[:2].merge(owners), pairs[2:].merge(owners)])
+    found = answer(pairs, setting())
+    assert (found.answer, found.warnings) == (expected.answer, expected.warnings)
+    assert found.results == approx(expected.results)
+    with pytest.raises(InputError, match="Give ships too"):
+        steps.assess(sections, steps.read_ships().merge(pd.DataFrame({"flag": ["PL"]}), "cross"), setting())
+
+
+def test_a_section_that_was_filtered_out_is_no_unknown_one():
+    sections = tables()[0].merge(pd.DataFrame({"section": ["wide"]}))
+    ships = steps.read_ships(pd.DataFrame(LANE | {"ship": ["A", "B"], "section": ["narrow", "wide"]}))
+    assert steps.assess(sections, ships, setting()).ship.tolist() == ["B"]
+
+
+def test_the_answer_is_short(file):
+    name = "the reach from the old fort to the inner end of the north mole " * 3
+    wordy = [f"{name}{i},7408,8,{216 + i},216,,,,,,,quay," for i in range(9)]
+    for found in (
+        FairwayStudy(parameters("assess_fairway")),
+        study(file, *wordy, crosswind_probability=0.1),
+        study(file, *(row.replace(",216,", ",180,") for row in wordy), crosswind_probability=0.1),
+        study(file, NARROW, WIDE + "000", **WEATHER),
+    ):
+        assert len(found.answer) <= 4
+        assert len(" ".join(found.answer).split()) <= 130

@@ -1,31 +1,38 @@
 """Sections and ships to accidents a year, their consequences, and what would lower them."""
 
-import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from navrisk._errors import InputError, first_lines
+from navrisk._errors import InputError
 from navrisk._moved import old_names
 from navrisk.models import assessment, fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius
 from navrisk.models.chart import Chart, chart_of
-from navrisk.readers.columns import Format, Options
-from navrisk.studies import _reading
-from navrisk.studies.assess_fairway._band import Band, deviations
-from navrisk.studies.assess_fairway._findings import FLOOR_PER_YEAR, findings
-from navrisk.studies.assess_fairway._inputs import ADDITIONS, FORMATS, SECTIONS, SHIPS, addition_table
+from navrisk.readers.columns import Format
+from navrisk.studies import Findings, _reading
+from navrisk.studies.assess_fairway import _findings, _results
+from navrisk.studies.assess_fairway._inputs import (
+    FORMATS,
+    KEYS,
+    READ_WITH,
+    SECTIONS,
+    SHIPS,
+    addition_table,
+    read_additions,
+    read_sections,
+    read_ships,
+    ships_by_section,
+)
 from navrisk.studies.assess_fairway._pairs import (
-    AS_IT_IS,
-    EXTRAPOLATED,
     outside_range,
     paper_rates,
     strikes_at_untested_speed,
     summed,
     years_between,
 )
+from navrisk.studies.assess_fairway._results import FLOOR_PER_YEAR, Band, deviations
 
 __all__ = [
     "FLOOR_PER_YEAR", "FORMATS", "accidents", "alternatives", "assess", "by_direction", "chart", "findings",
@@ -38,41 +45,8 @@ _KINDS = {
     "moored ship": "striking a moored ship",
     "": "hazard not stated",
 }
-_KEYS = ["section", "ship"]
-_MOST_PAIRS = 100_000
+_EXTRAPOLATED = "the speed at the danger is extrapolated: the regressions hold from about 6 kn down to 3 kn"
 _SMALL_CRAFT_M = 50
-
-
-def read_sections(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """A file or DataFrame as one row a section, in order along the fairway. Empty takes the example."""
-    rows = _reading.read("sections", source, SECTIONS, "sections", options, **settings)
-    rows.attrs["names"] = rows.section.tolist()  # so that a section filtered out later is no unknown one
-    return rows
-
-
-def read_ships(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as one row a ship or class. Empty takes the example."""
-    try:
-        return _reading.read("ships", source, SHIPS, "ships", options, main=False, **settings)
-    except InputError as error:
-        if not re.search("(length|beam)_m: has no value", str(error)):
-            raise
-        raise InputError(
-            f"{error}\nIf measure_traffic wrote this file, run it again with unknown_length_m and "
-            "unknown_beam_m. "
-            "Removing the rows would lose those ships' risk."
-        ) from None
-
-
-def read_additions(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """What wind, current and speed add to a ship's lane, in beams. Empty takes the shipped table."""
-    if not _reading.is_given(source):
-        return addition_table()
-    return _reading.read("additions", source, ADDITIONS, "", options, **settings)
 
 
 def setting_of(
@@ -111,33 +85,13 @@ def setting_of(
 
 def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
     """One row for each section and ship: accidents a year by cause, blockings, and the inputs of both."""
-    ships = _in_each_section(sections, ships)
-    _check(sections, ships)
+    # Rows that a user has added may lack the optional words.
+    sections = sections.fillna({"turn": "", "hazard": ""})
+    ships = ships_by_section(sections, ships.fillna({"section": "", "direction": ""}))
     pairs = assessment.assess(sections, ships, setting).assign(warning="")
     pairs = pairs.merge(_inputs(sections, SECTIONS, "section"), on="section")
-    pairs = pairs.merge(_inputs(ships, SHIPS, "ship").assign(everywhere=ships.everywhere), on=_KEYS)
+    pairs = pairs.merge(_inputs(ships, SHIPS, "ship").assign(everywhere=ships.everywhere), on=KEYS)
     return pairs.assign(warning=outside_range(pairs, setting).str.join("; "))
-
-
-def _in_each_section(sections: pd.DataFrame, ships: pd.DataFrame) -> pd.DataFrame:
-    """A row for each ship in each section that she passes."""
-    if _reading.is_example(ships) and sections.attrs.get("made_up") is False:
-        raise InputError("The ships are the made-up example, but the sections are your own. Give ships too.")
-    named = ships.section.fillna("")
-    if len(sections) * (named == "").sum() + (named != "").sum() > _MOST_PAIRS:
-        raise InputError(
-            f"Sections times ships must not exceed {_MOST_PAIRS:,}. Group alike ships into classes."
-        )
-    known = [*sections.section, *sections.attrs.get("names", ()), ""]
-    if len(strange := named[~named.isin(known)]):
-        raise InputError(
-            f"{_reading.file_of(ships)}, row {strange.index[0]}, column section: "
-            f"{_reading.file_of(sections)} has no "
-            f"section {strange.iloc[0]!r}. Correct the name, or remove its ships."
-        )
-    ships = ships.assign(everywhere=named == "")
-    parts = [assessment._ships_in(ships, name).assign(section=name) for name in sections.section]
-    return pd.concat(parts or [ships[:0]], ignore_index=True)
 
 
 def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:
@@ -153,31 +107,10 @@ def _reassessed(pairs: pd.DataFrame, setting: Setting, widen_m: float = 0) -> pd
     """What the model gives for each of the pairs, whatever their own figures now are."""
     sections, ships = (
         _sections_of(pairs),
-        pairs.drop_duplicates(_KEYS).rename(columns={"ship_length_m": "length_m"}),
+        pairs.drop_duplicates(KEYS).rename(columns={"ship_length_m": "length_m"}),
     )
     wider = sections.assign(port_m=sections.port_m + widen_m, starboard_m=sections.starboard_m + widen_m)
-    return pairs[_KEYS].join(assessment.assess(wider, ships, setting).set_index(_KEYS), on=_KEYS)
-
-
-def _check(sections: pd.DataFrame, ships: pd.DataFrame) -> None:
-    if sections.empty or not sections.section.is_unique:
-        raise InputError("There must be at least one section, and each must have its own name.")
-    if ships.empty or ships.duplicated(_KEYS).any():
-        raise InputError("There must be at least one ship, and each in a section must have its own name.")
-    widest = ships.sort_values("beam_m", kind="stable").groupby("section").last()
-    problems = []
-    for row, section in sections[sections.section.isin(widest.index)].iterrows():
-        ship = widest.loc[section.section]
-        problems += [
-            f"{_reading.file_of(sections)}, row {row}, column {side}: the danger at "
-            f"{section[side]:g} m lies inside "
-            f"the beam of {ship.ship!r} ({ship.beam_m:g} m). It must be over {ship.beam_m / 2:g} m "
-            "from the centre line."
-            for side in ("port_m", "starboard_m")
-            if section[side] <= ship.beam_m / 2
-        ]
-    if problems:
-        raise InputError("\n".join(first_lines(problems)))
+    return pairs[KEYS].join(assessment.assess(wider, ships, setting).set_index(KEYS), on=KEYS)
 
 
 def totals(pairs: pd.DataFrame, by: str = "section") -> pd.DataFrame:
@@ -192,16 +125,18 @@ def accidents(pairs: pd.DataFrame) -> pd.DataFrame:
     pairs, parts = pairs.reset_index(drop=True), []
     for cause in CAUSES:
         kind, knots, warning = pairs.hazard.replace(_KINDS), pairs.speed_kn, pairs.warning
+        extrapolated = strikes_at_untested_speed(pairs) & (cause == "rudder")
         if cause == "rudder":
             kind, knots = kind.mask(pairs.anchors, "blocking"), pairs.impact_kn
-            marked = (warning + f"; {EXTRAPOLATED}").str.removeprefix("; ")
+            marked = (warning + f"; {_EXTRAPOLATED}").str.removeprefix("; ")
             overrun = (warning + "; an accident, in which she overruns her anchor").str.removeprefix("; ")
             warning = warning.mask(pairs.anchors, overrun)
-            warning = warning.mask(strikes_at_untested_speed(pairs), marked)
+            warning = warning.mask(extrapolated, marked)
         part = pairs[["section", "ship"]].assign(cause=cause, per_year=pairs[cause])
         part = part.assign(return_years=years_between(part.per_year), kind=kind, speed_kn=knots)
         part["energy_mj"] = pairs.displacement_t.fillna(pairs.dwt) * (knots * fairway._KNOT) ** 2 / 2000
-        parts.append(part.assign(yearly_cost=part.per_year * pairs.accident_cost, warning=warning))
+        part["yearly_cost"] = part.per_year * pairs.accident_cost
+        parts.append(part.assign(warning=warning, speed_extrapolated=extrapolated))
     return pd.concat(parts).sort_index(kind="stable").dropna(subset="per_year").reset_index(drop=True)
 
 
@@ -222,9 +157,7 @@ def limits(pairs: pd.DataFrame, setting: Setting) -> pd.DataFrame:
 
 
 def _longest_ship(pairs: pd.DataFrame, setting: Setting) -> float:
-    """In one section, from the worst lane that ships use. Those of small craft count only if there is no
-    other.
-    """
+    """In one section, from the worst lane in use. Those of small craft count only if there is no other."""
     section, large = pairs.iloc[0], pairs[pairs.ship_length_m >= _SMALL_CRAFT_M]
     lanes = (pairs if large.empty else large).mean_offset_m.fillna(0)
     port, starboard = section.port_m + lanes.min(), section.starboard_m - lanes.max()
@@ -246,7 +179,8 @@ def by_direction(pairs: pd.DataFrame) -> pd.DataFrame:
 def chart(sections: pd.DataFrame, by_section: pd.DataFrame) -> Chart | None:
     """What the map shows, with each section's accidents a year. None unless the sections have a geometry."""
     risk = by_section.set_index("section")[[*CAUSES, "total"]].add_suffix("_per_year")
-    table = sections.drop(columns=risk.columns, errors="ignore").join(risk, on="section")
+    table = sections.drop(columns=[*risk, *_reading.ORIGIN, READ_WITH], errors="ignore")
+    table = table.join(risk, on="section")
     return chart_of(table.assign(per_km_and_year=1000 * table.total_per_year / table.length_m))
 
 
@@ -261,7 +195,7 @@ def alternatives(
     fewer = pairs.assign(**{name: pairs[name] * traffic_share for name in (*CAUSES, "blocking")})
     better = pairs.assign(rudder=pairs.rudder * steering_share, blocking=pairs.blocking * steering_share)
     cases = {
-        AS_IT_IS: pairs,
+        "as it is": pairs,
         f"{widen_m:g} m wider on each side": _widened(pairs, setting, widen_m),
         f"{100 * traffic_share:g} % of the passages": fewer,
         f"{100 * steering_share:g} % of the steering failures": better,
@@ -290,7 +224,7 @@ def under_band(
     traffic_share: float = 0.8,
     steering_share: float = 0.5,
 ) -> Band:
-    """The same assessment, with the paper's stopping distances as uncertain as the simulated ones are."""
+    """The same assessment, with the stopping distances as uncertain as the simulated ones are."""
     doubtful = replace(setting, jam_deviations=deviations())
     chance = _reassessed(pairs, doubtful).rudder_exceedance
     # Jams towards a danger. Taken from the column itself where that can be done, so that an edit to it holds.
@@ -304,3 +238,16 @@ def under_band(
         rudder_with_band=after.rudder, total=before.total, total_with_band=after.total
     )
     return Band(banded, alternatives(banded, doubtful, widen_m, traffic_share, steering_share), beside)
+
+
+def findings(
+    pairs: pd.DataFrame,
+    limits: pd.DataFrame,
+    alternatives: pd.DataFrame,
+    setting: Setting,
+    band: Band | None = None,
+) -> Findings:
+    """The answer, warnings and results, from the tables of the steps."""
+    if pairs.empty or limits.empty:
+        raise InputError("No section and ship are left to assess. Check what your own cells removed.")
+    return _findings.word(_results.outcome(pairs, limits, alternatives, setting, band), pairs, setting)

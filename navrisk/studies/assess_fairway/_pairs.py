@@ -8,10 +8,6 @@ from navrisk.models import fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius
 from navrisk.papers import inputs
 
-_A_TIE = 1.01
-AS_IT_IS = "as it is"
-EXTRAPOLATED = "the speed at the danger is extrapolated: the regressions hold from about 6 kn down to 3 kn"
-
 
 def paper_rates() -> list[float]:
     """Failures an hour of the steering gear, the engine and one generator."""
@@ -37,16 +33,6 @@ def summed(parts: Iterable[tuple[str, pd.DataFrame]], label: str) -> pd.DataFram
     )
 
 
-def new_greatest(before: pd.Series, after: pd.Series) -> str:
-    """The name of what is greatest `after`, if it clearly passes what was greatest `before`; else empty."""
-    return str(after.idxmax()) if after.max() > _A_TIE * after[before.idxmax()] else ""
-
-
-def new_least(before: pd.Series, after: pd.Series) -> str:
-    """The same for what is least."""
-    return str(after.idxmin()) if _A_TIE * after.min() < after[before.idxmin()] else ""
-
-
 def outside_range(pairs: pd.DataFrame, setting: Setting) -> pd.Series:
     """For each pair, a list of the ways in which it lies outside what the paper covers."""
     beyond = {
@@ -60,6 +46,19 @@ def outside_range(pairs: pd.DataFrame, setting: Setting) -> pd.Series:
             ways += beyond[pair.speed_kn]
         found.append(ways)
     return pd.Series(found, pairs.index, dtype=object)
+
+
+def untested(pairs: pd.DataFrame) -> pd.DataFrame:
+    """For each pair, whether the `ship`, the `speed` or the `bend` is unlike those of the paper's trials."""
+    rows = []
+    for pair in pairs.itertuples():
+        length, radius = pair.ship_length_m, _radius(pair)
+        hull = {"dwt": pair.dwt, "block_coefficient": pair.block_coefficient, "beam_m": pair.beam_m}
+        tight = radius is not None and rudder.bend_offset(length, radius) >= rudder.rule_distance(length, 10)
+        rows.append(
+            (bool(rudder.range_warnings(length, **hull)), pair.speed_kn != rudder.JAM_SPEED_KN, tight)
+        )
+    return pd.DataFrame(rows, pairs.index, ["ship", "speed", "bend"])
 
 
 def strikes_at_untested_speed(pairs: pd.DataFrame) -> pd.Series:

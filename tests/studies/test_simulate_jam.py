@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy import stats
@@ -102,3 +103,23 @@ def test_refusals_name_the_parameters():
     constants.loc["wake", "value"] = 0.6
     with pytest.raises(InputError, match=r"wake is 0\.6, outside its range"):
         steps.vary(MIDDLE, steps.Jam(), constants)
+
+
+@pytest.mark.parametrize("jam", [{}, {"rudder_deg": -5, "wind_ms": -10}, {"wind_ms": 40, "anchor_kn": 1}])
+def test_the_answer_is_short(jam):
+    answer = found(draws=40, **jam).answer
+    assert len(answer) <= 4
+    assert len(" ".join(answer).split()) <= 130
+
+
+def test_a_merge_or_a_concat_between_the_steps_changes_nothing():
+    jam, constants = steps.Jam(), steps.constants_of()
+    track, draws = steps.simulate(MIDDLE, jam, constants, step_s=4), steps.vary(MIDDLE, jam, constants, 40)
+    expected = steps.findings(MIDDLE, jam, track, steps.excursions(track, jam, draws), draws)
+    labels = pd.DataFrame({"pilot": ["A"]})
+    track, draws = (
+        pd.concat([table[:20].merge(labels, "cross"), table[20:].reset_index(drop=True)])
+        for table in (track, draws)
+    )
+    draws["bow_ft"] = draws.bow_m / 0.3048
+    assert steps.findings(MIDDLE, jam, track, steps.excursions(track, jam, draws), draws) == expected

@@ -5,19 +5,19 @@ Offsets and angles are positive to starboard.
 """
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from navrisk._errors import InputError
 from navrisk.models import jam_trials
-from navrisk.models._types import Real, require
+from navrisk.models._types import Real
 from navrisk.models.manoeuvring import tanker
-from navrisk.papers import inputs
 from navrisk.studies import Findings
 from navrisk.studies.simulate_jam import _findings
+from navrisk.studies.simulate_jam._inputs import Jam, Ship, constants_of
 
 __all__ = [
     "Jam", "Ship", "constants_of", "drivers", "excursions", "findings", "simulate", "trial_points", "vary",
@@ -26,71 +26,6 @@ __all__ = [
 _BAND = (0.05, 0.95)
 _MOST_UNFINISHED = 0.05  # of the draws; with more, the band's far end would be unknown
 _DRAWS_STEP_S = 2.0
-
-
-@dataclass(frozen=True)
-class Ship:
-    """A ship with one propeller of fixed pitch. `length_m` is overall."""
-
-    length_m: float
-    beam_m: float
-    draught_m: float
-    block_coefficient: float
-    service_speed_kn: float
-
-    def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            require(name, value, above=True)
-        if not 3 <= self.length_m / self.beam_m <= 12:
-            raise InputError(
-                f"length_m {self.length_m:g} and beam_m {self.beam_m:g} make no hull that this model can "
-                "run. Give both for your ship: the length must be 3 to 12 beams."
-            )
-        if not 1.5 <= self.beam_m / self.draught_m <= 7:
-            raise InputError(
-                f"beam_m {self.beam_m:g} and draught_m {self.draught_m:g} make no hull that this model can "
-                "run. Give both for your ship: the beam must be 1.5 to 7 draughts."
-            )
-
-
-@dataclass(frozen=True)
-class Jam:
-    """The wind blows across the fairway towards the side of the jam, or from that side if negative."""
-
-    speed_kn: float = 8.0
-    rudder_deg: float = 5.0
-    wind_ms: float = 0.0
-    anchor_kn: float = 3.5
-
-    def __post_init__(self) -> None:
-        if self.anchor_kn >= self.speed_kn:
-            raise InputError(
-                f"anchor_kn {self.anchor_kn:g} must be below speed_kn {self.speed_kn:g}: "
-                "the run goes from the speed at the jam down to the speed for anchoring."
-            )
-
-
-def constants_of(
-    reversal_s: float = 60.0, astern_share: float = 0.8, engine_known: bool = False, propeller: str = "right"
-) -> pd.DataFrame:
-    """The model's constants, with your engine's. Those with a `low` and a `high` are the unknowns.
-
-    Unless `engine_known`, the two engine values keep their usual doubt, in proportion to the value given.
-    """
-    if propeller not in ("right", "left"):
-        raise InputError(f"propeller is {propeller!r}. Give right or left.")
-    constants, spread = inputs("fairway_risk", "manoeuvring"), ["low", "high"]
-    for name, value in (("reversal_s", reversal_s), ("astern_share", astern_share)):
-        require(name, value, above=True)
-        constants.loc[name, spread] = constants.loc[name, spread] * value / constants["value"][name]
-        constants.loc[name, "value"] = value
-        if engine_known:
-            constants.loc[name, spread] = np.nan
-            constants.loc[name, ["status", "source"]] = ["given", "yours"]
-    if propeller == "left":
-        value, low, high = constants.loc["side_force", ["value", *spread]]
-        constants.loc["side_force", ["value", *spread]] = [-value, -high, -low]
-    return constants
 
 
 def _run(
@@ -134,8 +69,8 @@ def excursions(track: pd.DataFrame, jam: Jam, draws: pd.DataFrame | None = None)
 
 def drivers(draws: pd.DataFrame) -> pd.DataFrame:
     """Each unknown's rank correlation with the bow's offset over the draws, strongest first."""
-    done = draws.dropna(subset="bow_m")
-    unknowns = done.drop(columns=["bow_m", "starboard_m", "port_m"])
+    done = draws.dropna(subset="bow_m", ignore_index=True)
+    unknowns = done[done.columns.intersection(constants_of().index)]
     if len(done) < 20:
         unknowns = unknowns.iloc[:, :0]
     correlation = unknowns.rank().corrwith(done.bow_m.rank()).astype(float)
@@ -160,4 +95,14 @@ def findings(
 ) -> Findings:
     """The answer in plain words. `reach` is the table of `excursions`."""
     ranked = None if draws is None else drivers(draws)
-    return _findings.word(ship, jam, track, reach, draws, ranked)
+    return _findings.word(_results(track, reach), ship, jam, track, draws, ranked)
+
+
+def _results(track: pd.DataFrame, reach: pd.DataFrame) -> dict[str, Any]:
+    slowed = bool(np.isfinite(reach.value_m["bow"]))
+    results: dict[str, Any] = {}
+    for measure, name in (("bow", "offset_at_anchor"), ("starboard", "starboard"), ("port", "port")):
+        value, low, high = reach.loc[measure, ["value_m", "low_m", "high_m"]]
+        results |= {f"{name}_m": value, f"{name}_low_m": low, f"{name}_high_m": high}
+    end = track[["x_m", "time_s"]].iloc[-1] * (1 if slowed else np.nan)
+    return results | {"ahead_m": end.x_m, "time_s": end.time_s, "slowed": slowed}

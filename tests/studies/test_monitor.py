@@ -45,22 +45,22 @@ def test_a_trigger_that_comes_too_late_is_said_to(file):
     """The margin goes at minute 264. At minute 250, the paper's time to critical is still about an hour."""
     before = study(file, ALIKE, LINKS, duration_min=250, reaction_min=20)
     assert np.isnan(before.results["trigger_min"])
-    assert before.answer[0].startswith("The ship needs action now, at minute 250, though the trigger")
+    assert before.answer[0].startswith("The ship needs action now, at minute 250")
     assert (
         study(file, ALIKE, LINKS, duration_min=240, reaction_min=20)
         .answer[0]
         .startswith("The ship is within")
     )
     after = study(file, ALIKE, LINKS, duration_min=300, reaction_min=20)
-    assert "The warning was shorter than the 20 min needed to react." in " ".join(after.answer)
+    assert "too late to leave the 20 min needed to react" in " ".join(after.warnings)
 
 
 def test_a_failure_triggers_until_it_is_repaired(file):
     found = study(file, ALIKE, LINKS, ["45,b,repair,", "30,B,failure,", "500,a,failure,"], duration_min=60)
     assert found.triggers.to_numpy().tolist() == [[30, 45, "the index is over the threshold"]]
     assert found.repairs.repair.tolist() == ["a", "c"]
-    assert "The same work on c would do as well" in " ".join(found.answer)
-    assert "Earlier in the run it had no safety margin." in found.answer[0]
+    assert "overhaul any one of a, c." in " ".join(found.answer)
+    assert "It first ran out at minute 30." in found.answer[1]
     assert "1 row, up to minute 500" in found.warnings[0]
 
 
@@ -95,40 +95,42 @@ def test_bad_input_is_named(file, links, events, message):
 def test_the_advice_names_what_is_still_failed(file):
     found = study(file, SHIP, events=GENERATORS_MENDED + STEERING_LOST, duration_min=240)
     assert found.answer[0].startswith("The ship is over its risk limit now")
-    assert "Steering gear failed at minute 150 and is still failed" in found.answer[0]
-    assert "barrier was lost at minute 150 and is still lost" in found.answer[0]
+    assert "Still failed: Steering gear. Barriers still lost: Steering gear." in found.answer[0]
+    assert found.condition.iloc[0].tolist()[:4] == ["Steering gear", "failed, and barrier lost", 150, 150]
     assert found.results["top_driver"] == found.results["best_repair"] == "Steering gear"
     assert "Generators" not in " ".join([*found.answer, *found.repairs.repair])
 
 
 def test_a_failure_comes_first_even_within_the_limit(file):
     found = study(file, SHIP, events=["30,Steering gear,failure,"], duration_min=240)
-    assert found.answer[0].startswith("Steering gear failed at minute 30 and is still failed.")
+    assert found.answer[0].startswith("Still failed: Steering gear.")
     assert found.results["best_repair"] == "Steering gear"
 
 
 def test_what_is_repaired_is_not_advised_even_when_it_wears_most(file):
     found = study(file, SHIP, events=GENERATORS_MENDED, duration_min=240)
     assert (found.results["top_driver"], found.results["best_repair"]) == ("Generators", "Main engine")
-    assert "since its repair at minute 35" in " ".join(found.answer)
+    assert found.condition.set_index("subsystem")["repaired at minute"]["Generators"] == 35
 
 
 @pytest.mark.parametrize(
-    "events, failed, lost, words",
+    "events, failed, lost, since, words",
     [
-        (["5,,failure,"], "abc", "", "All 3 subsystems (a, b, c) failed at minute 5"),
-        (["5,,failure,", "6,b,repair,"], "ac", "", "a and c failed at minute 5 and are still failed"),
-        (["5,a,failure,", "6,,repair,"], "", "", "Nothing is failed now"),
-        (["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"], "a", "", "a failed at minute 5"),
-        (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", "a failed at minute 7"),
-        (["5,b,barrier_lost,"], "", "b", "b: the safety barrier was lost at minute 5 and is still lost"),
-        (["5,a,failure_probability,1", "6,c,effectiveness,0"], "a", "c", "a failed at minute 5"),
+        (["5,,failure,"], "abc", "", 5, "Still failed: a, b, c."),
+        (["5,,failure,", "6,b,repair,"], "ac", "", 5, "Still failed: a, c."),
+        (["5,a,failure,", "6,,repair,"], "", "", math.nan, "Nothing is failed now"),
+        (["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"], "a", "", 5, "Still failed: a."),
+        (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", 7, "Still failed: a."),
+        (["5,b,barrier_lost,"], "", "b", 5, "Barriers still lost: b."),
+        (["5,a,failure_probability,1", "6,c,effectiveness,0"], "a", "c", 5, "Still failed: a."),
     ],
 )
-def test_the_state_now(file, events, failed, lost, words):
+def test_the_state_now(file, events, failed, lost, since, words):
     found = study(file, ALIKE, events=events, duration_min=10)
     assert (found.results["still_failed"], found.results["barriers_still_lost"]) == (list(failed), list(lost))
     assert words in found.answer[0]
+    minutes = found.condition[["failed at minute", "barrier lost at minute"]]
+    assert minutes.min().min() == approx(since, nan_ok=True)
 
 
 def test_a_reading_that_ends_a_failure_is_named(file):
@@ -169,8 +171,8 @@ def test_the_margin_returns_as_past_risk_fades(file):
 def test_the_two_clocks(file):
     found = study(file, ALIKE, LINKS, duration_min=10)
     assert found.results["hours_to_threshold"] == approx(-math.log(0.65 / 0.875) / 0.0125)
-    [line] = [line for line in found.answer if "time to critical" in line]
-    assert all(hours in line for hours in ("margin in 4.39 h", "limit in 23.8 h", "20.6 h"))
+    clocks = found.moments[["true hours left", "hours to the threshold", "paper's hours left"]]
+    assert clocks.iloc[0].tolist() == approx([4.39, 23.8, 20.6], rel=2e-3)
 
 
 @pytest.mark.parametrize("criticality", [0.2, 0.4])
@@ -180,10 +182,8 @@ def test_what_criticality_affects(file, criticality):
     assert found.results["final_index"] == approx(0.02)
     assert found.results["final_critical_probability"] == approx(0.02 * criticality)
     assert found.criticality["part of the chance"].sum() == approx(0.02 * criticality)
-    assert any("criticality changes none" in line for line in found.answer)
     scaled = study(file, ship, duration_min=10, local_risk="step3")
     assert scaled.results["final_index"] == approx(0.02 * criticality)
-    assert any("criticality scales" in line for line in scaled.answer)
 
 
 @pytest.mark.parametrize(
@@ -195,10 +195,27 @@ def test_no_forecast_unless_it_beats_no_change(file, ship, events):
     found = study(file, ship, events=events, duration_min=240)
     assert found.results["forecast_index"] is None
     assert plots.forecast(found.history, found.forecast, 0.05) is None
-    [line] = [line for line in found.answer + found.warnings if "forecast" in line]
-    assert line.startswith("No forecast") and '"no change"' in line
+    assert "no change" in found.scores.method.tolist()
+    assert "forecast" not in " ".join(found.answer + found.warnings)
 
 
 def test_steady_wear_is_forecast(file):
     found = study(file, ALIKE, duration_min=240).results
     assert found["forecast_index"] == approx(0.1 * (1 - 0.875 * math.exp(-0.0125 * 5)), rel=0.01)
+
+
+def test_a_forecast_over_the_limit_is_warned_of(file):
+    """The index is 0.0500 at minute 336, by 0.1 (1 - 0.875 exp(-0.1 t))."""
+    found = study(file, ["a,0.1,0.875,0.1,0.3,1"], duration_min=300, accumulation_weight=0)
+    assert "passes the limit within 60 min" in " ".join(found.warnings)
+
+
+def test_the_answer_is_short(file):
+    studies = [BarrierStudy(parameters("monitor_barriers"))]
+    for words, count in [(1, 9), (4, 9), (7, 1), (40, 2)]:
+        ship = [f"{'pump ' * (words - 1)}{number},0.01 to 0.02,0.99,0.01,0.3,0.2" for number in range(count)]
+        for events in ([], ["1,,failure,", "1,,barrier_lost,"], ["1,,barrier_lost,"]):
+            studies.append(study(file, ship, events=events, duration_min=20, reaction_min=1e5, draws=20))
+    for found in studies:
+        assert len(found.answer) <= 4
+        assert len(" ".join(found.answer).split()) <= 130

@@ -52,7 +52,6 @@ def test_the_steps_against_a_hand_calculation():
 def test_a_filter_between_steps_changes_the_answer():
     subsystems, events = read()
     kept = events[events.subsystem == "Pump"].reset_index(drop=True)
-    kept.attrs = {}
     results = found(subsystems, kept).results
     assert results["final_index"] == approx(0.11)
     assert (results["trigger_min"], results["still_failed"]) == (40, ["Pump"])
@@ -60,6 +59,15 @@ def test_a_filter_between_steps_changes_the_answer():
     assert found(subsystems.head(1), kept).results["final_index"] == approx(0.2)
     with pytest.raises(InputError, match="'Rudder' is not among the subsystems"):
         found(subsystems.head(1), events)
+
+
+def test_a_merge_and_a_concat_between_steps_change_nothing():
+    subsystems, events = read()
+    whole = found(subsystems, events)
+    costs = pd.DataFrame({"subsystem": ["Pump", "Rudder"], "cost_plus_minus": 5})
+    assert repr(found(subsystems.merge(costs), events.merge(costs))) == repr(whole)
+    with_own_rows = pd.concat([subsystems.head(1), SHIP.tail(1)]), pd.concat([events.head(1), EVENTS.tail(1)])
+    assert repr(found(*with_own_rows)) == repr(whole)
 
 
 def test_a_changed_column_moves_its_whole_range():
@@ -79,7 +87,7 @@ def test_the_example_never_joins_a_ship_of_your_own():
     )
 
 
-@pytest.mark.parametrize("chance, words", [(1e-15, "under 1e-9 (which"), (0.2501, "0.05002 against")])
+@pytest.mark.parametrize("chance, words", [(1e-15, "under 1e-9 against"), (0.2501, "0.05002 against")])
 def test_an_index_is_neither_quoted_under_the_floor_nor_rounded_onto_its_limit(chance, words):
     subsystems, events = read()
     assert words in found(subsystems.assign(failure_probability=chance), events.head(0)).answer[0]

@@ -122,7 +122,8 @@ def _ends(rows: pd.DataFrame, name: str) -> tuple[FloatArray, FloatArray]:
 
 
 def has_ranges(*tables: pd.DataFrame | None) -> bool:
-    return any((rows.filter(like="_plus_minus") > 0).any(axis=None) for rows in tables if rows is not None)
+    halves = [f"{name}_plus_minus" for name in (*_BY_SUBSYSTEM, "strength")]
+    return any((rows.filter(items=halves) > 0).any(axis=None) for rows in tables if rows is not None)
 
 
 def left_out(events: pd.DataFrame, duration_min: float) -> pd.Series:

@@ -1,9 +1,7 @@
 """A ship at the end of its timeline, and what follows from there."""
 
-import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from navrisk.models.barriers import History, Policy, Ship
@@ -13,7 +11,7 @@ from navrisk.studies.monitor_barriers._condition import Condition
 
 # A step in the held-back data adds alike to every method's error, and leaves them apart only by chance.
 _CLEARLY_LESS = 0.9
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -65,7 +63,7 @@ class Trend:
     def beats(self, method: str, other: str) -> bool:
         if self.tried is None:
             return False
-        return self.tried.errors[method] < _CLEARLY_LESS * self.tried.errors[other] - _ROUNDING
+        return self.tried.errors[method] < _CLEARLY_LESS * self.tried.errors[other] - ROUNDING
 
     @property
     def given(self) -> Forecast | None:
@@ -77,18 +75,3 @@ def greatest_first(table: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """Rows that differ only in their last bits keep the file's order, on every processor."""
     rounded = table[list(columns)].reset_index(drop=True).map(lambda value: float(f"{value:.10g}"))
     return table.iloc[rounded.sort_values(list(columns), ascending=False, kind="stable").index]
-
-
-def best_repairs(run: Run, repairs: pd.DataFrame) -> list[str]:
-    """The repair that helps most, with any that tie with it.
-
-    A fault is worth repairing whenever that lowers the index; mere wear, only if the margin runs out.
-    """
-    table = repairs[repairs["index after"] < run.history.index[-1] - _ROUNDING]
-    if run.now.hours_left() == math.inf:
-        table = table[table.repair.isin(run.faulty)]
-    if table.empty:
-        return []
-    table = greatest_first(table, "hours left after", "margin after")
-    outcomes = table[["hours left after", "margin after"]].to_numpy()
-    return table.repair[np.isclose(outcomes, outcomes[0], rtol=1e-9, atol=0).all(axis=1)].tolist()

@@ -38,33 +38,54 @@ def test_the_steps_give_erlangs_loss_formula():
 def test_a_filter_on_the_legs_changes_the_answer():
     legs = steps.read_legs(LEGS)
     whole = found(legs)
-    assert whole.answer[0].startswith("Over your voyage, it takes 3 channels to hold the target of 90 %")
+    assert "target of 90 %: 1 of 2. It takes 3 channels to hold it" in whole.answer[0]
     assert whole.results["voyage_q"] == approx((10 / 11 + 10 / 2) / 11, abs=1e-4)
     kept = legs[legs.leg == "Sea"].reset_index(drop=True)
-    kept.attrs = {}
     assert "At a steady" not in " ".join(whole.answer)
-    assert found(kept).answer[0].startswith("Over your voyage, it takes 1 channel to")
+    assert "It takes 1 channel to" in found(kept).answer[0]
     assert found(kept).results["voyage_q"] == approx(10 / 11, abs=1e-4)
     with pytest.raises(InputError, match="No leg"):
         found(legs.head(0))
 
 
-def test_what_rests_on_the_made_up_voyage_is_marked_and_nothing_else_does():
+def test_no_finding_rests_on_the_made_up_voyage():
     legs = steps.read_legs()
-    legs.attrs = {}
     example, other = found(legs), found(legs.assign(request_rate=500))
-    assert example.answer[0].startswith(
-        "At a steady 10 requests an hour, it takes 3 channels to reach the target of 90 % of requests served."
-    )
-    assert example.results == other.results
+    assert example.answer[0].startswith("At a steady 10 requests an hour, a watch of 1 channel serves 50 %")
+    assert example.answer[1].startswith("It takes 3 channels")
+    assert example.answer[-1].endswith("Nothing here rests on the made-up voyage.")
+    assert example == other == found(pd.concat([legs, LEGS]))
     assert example.results["voyage_q"] is None
-    differing = set(example.answer) ^ set(other.answer)
-    assert differing
-    assert all(line.startswith("Made-up example") for line in differing)
 
 
 def test_takeover_is_advised_where_no_number_of_channels_is_enough():
     watch = steps.Watch(WatchRates(1, 10, 100, 10, 0), target=0.9)
     answer = steps.findings(watch, steps.remedies(watch), steps.by_channels(watch)).answer
     assert any("at most 50 % are served" in line for line in answer)
-    assert any(line.startswith("With takeover") for line in answer)
+    assert any("With takeover" in line for line in answer)
+
+
+def test_a_merge_and_a_concat_between_steps_change_nothing():
+    legs, pilots = steps.read_legs(LEGS), pd.DataFrame({"leg": ["Sea", "Strait"], "pilot": [False, True]})
+    whole = found(legs)
+    assert found(legs.merge(pilots)) == whole
+    assert found(pd.concat([legs.head(1), LEGS.tail(1)])) == whole
+    remedies = pd.concat([steps.remedies(WATCH), pd.DataFrame({"change only": ["training"]})])
+    by_channels = steps.by_channels(WATCH).merge(pd.DataFrame({"channels": [2, 3]}), on="channels")
+    assert steps.findings(WATCH, remedies, by_channels, voyage=steps.sail(legs, WATCH).merge(pilots)) == whole
+
+
+@pytest.mark.parametrize(
+    "watch",
+    [
+        steps.Watch(WatchRates(40, 100, 6, 5, 1)),
+        steps.Watch(WatchRates(40, 100, 6, 5, 1), channels=6, target=0.96),
+        steps.Watch(WatchRates(40, 100, 6, 5, 1), channels=2, takeover=True, target=0.8),
+    ],
+)
+def test_the_answer_is_short(watch):
+    own = [LEGS.assign(leg="far " * words + "strait", failure_rate=5) for words in (5, 40)]
+    for legs in (steps.read_legs(), *own):
+        answer = found(legs, watch).answer
+        assert len(answer) <= 4
+        assert len(" ".join(answer).split()) <= 130

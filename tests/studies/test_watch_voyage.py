@@ -136,13 +136,15 @@ def test_short_legs(file, harbour_failures, shares):
     assert found.legs.q_during.tolist() == approx(shares, abs=5e-5)
     assert found.results["voyage_q"] == approx(np.average(shares, weights=[5.1, 22.5, 2]), abs=5e-5)
     assert found.answer[0].startswith("Over your voyage")
-    assert f"the lowest is Harbour ({100 * shares[1]:.1f} %)" in found.answer[0]
+    assert "under the target of 70 %: 0 of 3" in found.answer[0]
+    assert "the hardest leg is Harbour" in found.answer[1]
 
 
 def test_a_leg_that_passes_only_by_being_short_is_told_from_one_that_fails(file):
     found = WatchStudy(parameters("size_watch", legs=file(HEADER, "Lock,0.002,40,5,1", "River,900,40,5,1")))
-    assert found.answer[0].endswith("under the target of 70 %: River (51.1 %).")  # Eq. 9 gives 24/47
-    assert found.answer[1].endswith("if they lasted longer: Lock (51.1 %).")
+    assert "under the target of 70 %: 1 of 2" in found.answer[0]
+    assert "with 51.1 % served" in found.answer[1]  # Eq. 9 gives 24/47
+    assert found.warnings[0].endswith("if they lasted longer: Lock.")
 
 
 @given(any_rates, st.floats(0.001, 5))

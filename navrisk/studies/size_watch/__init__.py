@@ -1,7 +1,5 @@
 """How many channels, or how fast a repair or service, keep the share served above a target."""
 
-from typing import Any
-
 import pandas as pd
 
 from navrisk._errors import InputError
@@ -9,11 +7,10 @@ from navrisk._moved import old_names
 from navrisk._wording import counted
 from navrisk.models import watch_simulation, watch_sizing
 from navrisk.models.watch import served_share_gamma
-from navrisk.readers.columns import Options
 from navrisk.studies import _reading
 from navrisk.studies.size_watch._findings import findings
-from navrisk.studies.size_watch._inputs import FORMATS, LEGS, rates_of
-from navrisk.studies.size_watch._team import Watch
+from navrisk.studies.size_watch._inputs import FORMATS, Watch, rates_of, read_legs
+from navrisk.studies.size_watch._results import needs_of
 
 __all__ = [
     "FORMATS", "Watch", "by_channels", "findings", "read_legs", "remedies", "sail", "service_times",
@@ -22,11 +19,6 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 _RATE_COLUMNS = ("request_rate", "service_rate", "repair_rate", "failure_rate", "idle_failure_rate")
-
-
-def read_legs(legs: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as the legs of a voyage, in order. Empty takes the example, which is `made_up`."""
-    return _reading.read("legs", legs, LEGS, "legs", options, main=False, **settings)
 
 
 def by_channels(watch: Watch) -> pd.DataFrame:
@@ -42,12 +34,15 @@ def by_channels(watch: Watch) -> pd.DataFrame:
 
 def remedies(watch: Watch) -> pd.DataFrame:
     """The channels, repair rate or service rate that would alone just reach the target; empty if none."""
-    channels = watch_sizing.channels_needed(watch.rates, watch.target, watch.takeover)
-    rows: list[tuple] = [("channels", float(watch.channels), channels)]
-    for which in ("repair", "service"):
-        needed = watch_sizing.rate_needed(watch.rates, which, watch.target, watch.channels, watch.takeover)
-        rows.append((f"{which} rate per hour", getattr(watch.rates, which), needed))
-    return pd.DataFrame(rows, columns=["change only", "now", "needed"])
+    needed = needs_of(watch)
+    return pd.DataFrame(
+        {
+            "change only": ["channels", "repair rate per hour", "service rate per hour"],
+            "now": [float(watch.channels), watch.rates.repair, watch.rates.service],
+            "needed": list(needed.values()),
+            "parameter": list(needed),
+        }
+    )
 
 
 def service_times(watch: Watch, service_cv: float = 1.0) -> pd.DataFrame:
@@ -97,7 +92,7 @@ def sail(legs: pd.DataFrame, watch: Watch) -> pd.DataFrame:
             q_during=voyage.during,
             channels_needed=pd.array([needed[each] for each in rates], "Int64"),
             requests=(legs.request_rate * legs.hours).to_numpy(),
-            made_up="made_up" in legs and legs.made_up.any(),
+            made_up=_reading.is_example(legs),
             **{name: filled[name].to_numpy() for name in _RATE_COLUMNS},
         )
     )

@@ -1,9 +1,15 @@
-"""The columns of a voyage's legs."""
+"""What size_watch is given: a watch, and the legs of a voyage."""
 
+from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any
 
-from navrisk.models import watch
-from navrisk.readers.columns import Column, Format
+import pandas as pd
+
+from navrisk.models import watch_sizing
+from navrisk.models.watch import WatchRates
+from navrisk.readers.columns import Column, Format, Options
+from navrisk.studies import _reading
 
 LEGS = Format(
     [
@@ -22,8 +28,25 @@ LEGS = Format(
 FORMATS = {"legs": LEGS}
 
 
-def rates_of(p: SimpleNamespace) -> watch.WatchRates:
-    """The five rates among a notebook's parameters."""
-    return watch.WatchRates(
-        p.request_rate, p.service_rate, p.repair_rate, p.failure_rate, p.idle_failure_rate
-    )
+@dataclass(frozen=True)
+class Watch:
+    """Alike `channels` at these `rates`, and the `target` for the share of requests that they serve."""
+
+    rates: WatchRates
+    channels: int = 1
+    takeover: bool = False
+    target: float = 0.7
+
+    def share(self, **rates: float) -> float:
+        """The share served in the long run, with any of the rates replaced."""
+        return watch_sizing.team_share(self.rates.but(**rates), self.channels, self.takeover)
+
+
+def read_legs(legs: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as the legs of a voyage, in order. Empty takes the example, which is `made_up`."""
+    return _reading.read("legs", legs, LEGS, "legs", options, main=False, **settings)
+
+
+def rates_of(p: SimpleNamespace) -> WatchRates:
+    """The five rates among a notebook's parameters, or in a leg's row."""
+    return WatchRates(p.request_rate, p.service_rate, p.repair_rate, p.failure_rate, p.idle_failure_rate)

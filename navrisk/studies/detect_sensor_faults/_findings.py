@@ -59,7 +59,7 @@ def _no_alarm(tested: Tested) -> list[str]:
         first += f" That is no all clear: {figures(untested, 2)} more minutes lack a sensor's readings."
     return [
         first,
-        f"From the start they read up to {figures(np.ptp(tested.noise.offsets), 2)}{unit} apart. "
+        f"From the start they read up to {figures(float(np.ptp(tested.noise.offsets)), 2)}{unit} apart. "
         f"About those steady offsets they scatter by {figures(tested.noise.spread, 2)}{unit}.",
         "A fault smaller than that scatter may go unseen. So does one that was there from the start, or "
         "that all the sensors share: check one of them against an outside reference.",

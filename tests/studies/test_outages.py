@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,7 +54,7 @@ def test_no_outages_give_a_bound(file):
     assert (found.results["availability"], found.results["mean_uptime_h_low"]) == approx(
         (1, -240 / np.log(0.025))
     )
-    assert "only bounds" in found.answer[1]
+    assert "only bounds" in found.answer[2]
     assert found.fits.ranking.empty
     with pytest.raises(InputError, match="window_start"):
         study(file)
@@ -71,7 +69,7 @@ def test_a_record_that_swallows_others_is_pointed_out(file):
         "2025-01-01,2049-01-01,a",
         *(f"2025-01-0{day} 01:00,2025-01-0{day} 02:00,a" for day in (2, 3, 4)),
     ]
-    assert "Row 2 (a) is implausible" in " ".join(study(file, *lines, **JANUARY).warnings)
+    assert "implausibly long outage was kept in row 2;" in " ".join(study(file, *lines, **JANUARY).warnings)
     assert study(file, *lines, drop_longer_than_days=100, **JANUARY).results["downtime_h"] == approx(3)
 
 
@@ -107,15 +105,17 @@ def test_the_first_sentence_answers_and_the_advice_adds_up(file):
     lines = [f"{day},{day + pd.Timedelta(hours=1)}," for day in pd.date_range("2025-01-01 06:00", periods=10)]
     answer = study(file, *lines, **JANUARY).answer
     assert answer[0].startswith("No: the service does not meet")
-    assert re.search("from 3[67]0 h a year to under 18 h", " ".join(answer))
+    assert any(f"hours down from {hours} to under 18" in answer[3] for hours in (360, 370))
+    assert "outages from 380 to under 11" in answer[3]  # 8760 / 23 h, and -8760 ln(0.9997) / 0.25 h
 
 
 def test_the_answer_says_what_its_requirement_is_for_and_which_outages_its_mean_counts(file):
     """The 237 h in service end in two failures."""
     lines = [f"2025-01-0{day} 00:00,2025-01-0{day} 01:00,light" for day in (1, 4, 8)]
-    answer = study(file, *lines, **JANUARY).answer
-    assert "for radionavigation" in answer[0]
-    assert all(part in answer[1] for part in ("3 outages", "every 120 h", "leaves out 1 outage under way"))
+    found = study(file, *lines, **JANUARY)
+    assert "radionavigation" in found.answer[0]
+    assert "3 outages" in found.answer[2]
+    assert (found.results["failures"], found.results["mean_uptime_h"]) == approx((2, 237 / 2))
     assert "radionavigation" not in " ".join(study(file, *lines, **JANUARY, required_availability=0.9).answer)
 
 
@@ -123,7 +123,70 @@ def test_a_shortfall_that_could_be_chance_is_in_the_first_finding(file):
     """Half an hour down in 240 h is 99.79 %."""
     answer = study(file, "2025-01-02 00:00,2025-01-02 00:30,a", **JANUARY, required_availability=0.998).answer
     assert answer[0].startswith("This log has too little data")
-    assert answer[0].endswith("In this period it fell short on availability.")
+    assert answer[0].endswith("In this period it fell short.")
+
+
+def conclusion(log, first, last, least=None, split="", between=lambda table: table):
+    window = steps.window_of(log, first, last)
+    records = between(steps.screen(log, window))
+    periods = between(steps.merge(records, window))
+    judged = periods, window, steps.requirement_of(least), records
+    by_unit = steps.availability(periods, window).merge(steps.judge_units(*judged))
+    tables = between(steps.judge(*judged)), between(by_unit), steps.before_and_after(periods, window, split)
+    return steps.findings(records, periods, window, *tables)
+
+
+def merged(table):
+    return table.assign(fleet=1).merge(pd.DataFrame({"fleet": [1]})).drop(columns="fleet")
+
+
+def rejoined(table):
+    return pd.concat([table[:1], table[1:]], ignore_index=True)
+
+
+@pytest.mark.parametrize("clock, verdict", [("", "not judged"), (" 06:00", "met")])
+def test_a_verdict_survives_a_merge_and_a_concat(file, clock, verdict):
+    """Three days down in four years is 99.8 %, but dates alone may hide more."""
+    lines = [f"{year}-03-01{clock},{year}-03-02{clock},a" for year in (2021, 2022, 2023)]
+    log, given = steps.read_log(file("start,end,unit", *lines)), ("2021-01-01", "2025-01-01", 0.98)
+    plain = conclusion(log, *given)
+    assert plain.results["availability_verdict"] == verdict
+    assert conclusion(log.merge(pd.DataFrame({"unit": ["a"], "region": ["north"]})), *given) == plain
+    for change in (merged, rejoined):
+        assert conclusion(change(log), *given, between=change) == plain
+    own = pd.DataFrame(
+        {"unit": ["a"], "start": pd.Timestamp("2024-03-01"), "end": pd.Timestamp("2024-03-02")}
+    )
+    found = conclusion(pd.concat([own, log]), *given).results
+    assert (found["availability_verdict"], found["downtime_h"]) == (verdict, 96)
+    window = steps.window_of(log, *given[:2])
+    records = pd.concat([own, steps.screen(log, window)])
+    periods = steps.merge(records, window)
+    assert periods.hours.sum() == 96
+    assert steps.judge(periods, window, steps.requirement_of(0.98), records).verdict.item() == verdict
+    for wrong, mend in ((own.drop(columns="unit"), "no unit"), (own.astype(str), "pd.to_datetime")):
+        with pytest.raises(InputError, match=mend):
+            conclusion(pd.concat([log, wrong]), *given)
+
+
+def test_a_warning_names_the_row_of_the_file_after_a_merge(file):
+    log = steps.read_log(file("start,end", "2025-01-02 01:00,2025-01-02 02:00", "2025-01-09 01:00,"))
+    assert "No end is given in row 3," in conclusion(merged(log), *JANUARY.values()).warnings[0]
+
+
+@pytest.mark.parametrize("minutes, days", [(1, 1), (30, 1), (60, 9), (600, 9)])
+@pytest.mark.parametrize("least", [None, 0.99])
+def test_an_answer_is_short(file, minutes, days, least):
+    starts = pd.date_range("2025-01-01 06:00", periods=days)
+    lines = [f"{day},{day + pd.Timedelta(minutes=minutes)},{'Long name ' * 20}" for day in starts]
+    log = steps.read_log(file("start,end,unit", *lines, "2025-01-09 01:00,2025-01-09 01:01,b"))
+    answer = conclusion(log, *JANUARY.values(), least, split="2025-01-05").answer
+    assert len(answer) <= 4
+    assert len(" ".join(answer).split()) <= 130
+
+
+def test_the_examples_answer_is_short():
+    assert len(" ".join(OutageStudy(parameters("analyse_outages")).answer).split()) <= 110
 
 
 def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):

@@ -1,6 +1,6 @@
 """An outage log to availability and continuity, judged against a requirement."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,9 @@ from navrisk._moved import old_names
 from navrisk.models import outages
 from navrisk.readers.columns import Options, Table
 from navrisk.readers.table import read_moment
-from navrisk.studies import _reading
-from navrisk.studies.analyse_outages._findings import findings, reasons_to_distrust
-from navrisk.studies.analyse_outages._fits import fit_times
+from navrisk.studies import Findings, _reading
+from navrisk.studies.analyse_outages import _findings, _periods, _results
+from navrisk.studies.analyse_outages._fits import OutageFits, fit_times
 from navrisk.studies.analyse_outages._inputs import FORMATS, OUTAGE_LOG
 from navrisk.studies.analyse_outages._periods import HOUR, MEASURES, Window, as_arrays, measured, name_of
 
@@ -38,6 +38,9 @@ class Requirement:
     task_min: float
 
 
+_IMO = Requirement("IMO A.1046", {"availability": 0.998, "continuity": 0.9997}, 15)
+
+
 def read_log(log: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
     """A file or DataFrame as `start`, `end` (both in UTC) and `unit`, with its other columns.
 
@@ -52,6 +55,7 @@ def _with_doubts(table: Table) -> pd.DataFrame:
     if "end" in account.dates_only:
         account.unsure.append("the ends have no time of day, so each outage may be up to a day longer")
     return table.rows.assign(
+        file_row=table.rows.index,
         unsure="; and ".join(account.unsure),
         start_is_a_date="start" in account.dates_only,
         empty_rows_in_file=account.dropped.get(NOTHING_USED, 0),
@@ -83,6 +87,11 @@ def window_of(
 
 
 def _length_reasons(log: pd.DataFrame, drop_longer_than_days: float | None) -> pd.Series:
+    if log.start.isna().any() or (len(log) and not log.start.dtype.kind == log.end.dtype.kind == "M"):
+        raise InputError(
+            f"{_reading.file_of(log)}: an added row needs a start and an end from pd.to_datetime, in UTC "
+            "with no zone. For an outage that is not over, the end is pd.NaT."
+        )
     hours = (log.end - log.start) / HOUR
     if len(log) > 1 and (hours == 0).all():
         raise InputError(
@@ -98,25 +107,36 @@ def screen(
     log: pd.DataFrame, window: Window, unit: str = "", drop_longer_than_days: float | None = None
 ) -> pd.DataFrame:
     """The log with each record's `hours`, any `doubt` about it, and why it is `left_out` if it is."""
-    records = log if "unit" in log else log.assign(unit="")
+    records = log.assign(unit=_periods.units_of(log))
+    left_out = _length_reasons(records, drop_longer_than_days)
     chosen = _is_chosen(records, unit)
     start, end = window.hours_at(records.start), window.hours_at(records.end)
     hours = (records.end - records.start) / HOUR
     others = outages.swallowed(pd.factorize(records.unit)[0], start, end)
-    left_out = _length_reasons(records, drop_longer_than_days)
+    swallows = (others >= 3) | (hours.isna() & (others >= 1))
+    too_long = hours > max(720, 100 * hours[chosen].median())
     doubts = {
         "zero length": hours == 0,
         "longer than drop_longer_than_days": left_out != "",
-        "implausible: swallows other records": (others >= 3) | (hours.isna() & (others >= 1)),
-        "implausible: over 30 days and 100 times the median": hours > max(720, 100 * hours[chosen].median()),
+        "implausible: swallows other records": swallows,
+        "implausible: over 30 days and 100 times the median": too_long,
         "no end: taken as still down": hours.isna(),
     }
     doubt = pd.Series("", records.index, dtype=object)
     for name, applies in reversed(doubts.items()):  # so that the first that applies is kept
         doubt = doubt.mask(applies & chosen, name)
     inside = (end > 0) & ((start < window.hours) | ((start == window.hours) & np.isinf(end)))
-    left_out = left_out.mask((left_out == "") & ~inside, "outside the window").mask(~chosen, "of other units")
-    return records.assign(hours=hours, swallows=others, doubt=doubt, left_out=left_out)
+    kept = chosen & (left_out == "")
+    return records.assign(
+        hours=hours,
+        swallows=others,
+        doubt=doubt,
+        left_out=left_out.mask(kept & ~inside, "outside the window").mask(~chosen, "of other units"),
+        outside=kept & ~inside,
+        of_other_unit=~chosen,
+        implausible=kept & (swallows | too_long),
+        still_down=kept & hours.isna() & ~swallows,
+    )
 
 
 def _is_chosen(log: pd.DataFrame, unit: str) -> pd.Series:
@@ -132,11 +152,11 @@ def _is_chosen(log: pd.DataFrame, unit: str) -> pd.Series:
 
 def doubtful(records: pd.DataFrame) -> pd.DataFrame:
     """The screened records that have a doubt, with what was `done`. Those that were kept come first."""
-    found = records[records.doubt != ""]
-    done = np.where(found.left_out.isin(["", "outside the window"]), "kept", "left out")
+    found = records[records.doubt.fillna("") != ""]
+    done = np.where(_periods.is_lost(found), "left out", "kept")
     table = found[["unit", "start", "end", "hours", "swallows", "doubt"]].assign(done=done)
-    table = table.sort_values(["done", "swallows"], ascending=[True, False], kind="stable")
-    return table.rename_axis("row").reset_index()
+    table.insert(0, "row", _periods.file_rows(found))
+    return table.sort_values(["done", "swallows"], ascending=[True, False], kind="stable", ignore_index=True)
 
 
 def merge(records: pd.DataFrame, window: Window) -> pd.DataFrame:
@@ -144,10 +164,9 @@ def merge(records: pd.DataFrame, window: Window) -> pd.DataFrame:
 
     A unit with no outage in the window keeps one row with no start.
     """
-    reasons = records.get("left_out", pd.Series("", records.index))
-    units = records.get("unit", pd.Series("", records.index)).map(name_of)
-    names = sorted(units[reasons != "of other units"].unique()) or [name_of("")]
-    used = records[reasons == ""].assign(unit=units)
+    records = records.assign(unit=_periods.units_of(records).map(name_of))
+    names = sorted(records.unit[~_periods.flag(records, "of_other_unit")].unique()) or [name_of("")]
+    used = records[_periods.is_used(records)]
     periods = pd.concat([used[["unit", "start", "end"]], pd.DataFrame({"unit": names})], ignore_index=True)
     merged, _ = as_arrays(periods, window)
     table = pd.DataFrame(
@@ -193,7 +212,7 @@ def requirement_of(
     }
     if own:
         return Requirement("Your requirement", own, task_min)
-    return Requirement("IMO A.1046", {"availability": 0.998, "continuity": 0.9997}, 15)
+    return replace(_IMO, least=dict(_IMO.least))
 
 
 def _verdicts(table: pd.DataFrame, name: str, least: float, trusted: bool) -> np.ndarray:
@@ -212,7 +231,7 @@ def judge(
 ) -> pd.DataFrame:
     """The verdict on each measure, for all units pooled. The screened `records` may withhold a `met`."""
     pooled = measured(periods, window, requirement.task_min, confidence, pooled=True)
-    trusted, rows = not reasons_to_distrust(records, periods, window), []
+    trusted, rows = not _results.reasons_to_distrust(records, periods, window), []
     for name, least in requirement.least.items():
         label = name if name == "availability" else f"continuity over {requirement.task_min:g} min"
         values = [pooled[name + end].iloc[0] for end in _ENDS]
@@ -233,7 +252,7 @@ def judge_units(
 ) -> pd.DataFrame:
     """The same verdicts for each unit alone."""
     each = measured(periods, window, requirement.task_min, confidence)
-    trusted = not reasons_to_distrust(records, periods, window)
+    trusted = not _results.reasons_to_distrust(records, periods, window)
     verdicts = {
         f"{name}_verdict": _verdicts(each, name, least, trusted) for name, least in requirement.least.items()
     }
@@ -261,3 +280,37 @@ def before_and_after(
         found = overall(periods, part, task_min, confidence)
         table[[side, f"{side}, low", f"{side}, high"]] = found[["estimate", "low", "high"]]
     return table.assign(split_date=date)
+
+
+def findings(
+    records: pd.DataFrame,
+    periods: pd.DataFrame,
+    window: Window,
+    verdicts: pd.DataFrame,
+    by_unit: pd.DataFrame,
+    before_after: pd.DataFrame | None = None,
+    fits: OutageFits | None = None,
+    *,
+    task_min: float = 15,
+    confidence: float = 0.95,
+) -> Findings:
+    """The answer, warnings and results, from the tables of the steps."""
+    pooled = measured(periods, window, task_min, confidence, pooled=True).iloc[0]
+    by_imo = bool((verdicts.requirement == _IMO.source).all())
+    verdicts = _results.with_budgets(verdicts, pooled.mean_uptime_h)
+    results = _results.results_of(records, periods, window, verdicts, pooled)
+    units, change = _results.units_alone(by_unit), _results.change_of(before_after)
+    if change is not None:
+        results |= {"availability_before": change.before, "availability_after": change.after}
+    distrust = _results.reasons_to_distrust(records, periods, window)
+    half_empty, bunched = _results.is_half_empty(records, window), _results.bunched_units(periods, window)
+    answer = [
+        _findings.headline(verdicts, units, by_imo, bool(distrust)),
+        " ".join(_findings.measure(row, confidence) for row in verdicts.itertuples()),
+        _findings.basis(results, window, change),
+        _findings.next_steps(verdicts, units, by_imo, bool(distrust)),
+    ]
+    warnings = _findings.warnings(records, window, half_empty, bunched, distrust)
+    if fits:
+        return Findings(answer, warnings + fits.warnings, results | fits.results, list(fits.answer))
+    return Findings(answer, warnings, results)

@@ -63,15 +63,8 @@ class OutageFits:
         if best == flat:
             self.answer.append("Exponential up and down times fit best, so assuming them costs nothing here.")
             return
-        fitted, plain_curve = self.curves.values()
-        lowest = [1 - curve.availability.min() for curve in (fitted, plain_curve)]
-        longest = [fits[1].distribution.ppf(0.99) for fits in (best, flat)]
         self.answer.append(
-            f"Up times are best fitted as {best[0].family}, and down times as {best[1].family}. "
-            "On those fits, one outage in 100 lasts over "
-            f"{figures(longest[0], 2)} h, and the chance of being down peaks at "
-            f"{figures(100 * lowest[0], 2)} %. "
-            f"Exponential times would say {figures(longest[1], 2)} h and {figures(100 * lowest[1], 2)} %."
+            f"Up times are best fitted as {best[0].family}, and down times as {best[1].family}."
         )
 
     def _solve(self, name: str, fits: list[Fitted], times: np.ndarray, task_h: float) -> dict[str, float]:

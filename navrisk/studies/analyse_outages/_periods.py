@@ -1,11 +1,13 @@
-"""Between a table of outages, in dates, and the model's arrays, in hours since the window opens."""
+"""The tables that pass between the steps, and their outages as the model's arrays."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from navrisk._errors import InputError
 from navrisk.models import outages
+from navrisk.studies import _reading
 
 HOUR = pd.Timedelta(hours=1)
 MEASURES = {
@@ -37,13 +39,41 @@ class Window:
         return self.first + pd.to_timedelta(milliseconds, unit="ms")
 
 
+def flag(records: pd.DataFrame, name: str) -> pd.Series:
+    """A column of ours that is true or false. Rows that the user added lack it, and count as false."""
+    return records.get(name, pd.Series(False, records.index)).eq(True)
+
+
+def is_used(records: pd.DataFrame) -> pd.Series:
+    return records.get("left_out", pd.Series("", records.index)).fillna("") == ""
+
+
+def is_lost(records: pd.DataFrame) -> pd.Series:
+    """Left out, and not merely for its unit or for lying outside the window."""
+    return ~is_used(records) & ~flag(records, "of_other_unit") & ~flag(records, "outside")
+
+
+def file_rows(records: pd.DataFrame) -> pd.Series:
+    """Each record's row in its file, which the index forgets in a merge."""
+    rows = records.get("file_row", records.index.to_series())
+    return rows.map(lambda row: "added" if pd.isna(row) else int(row))
+
+
+def units_of(table: pd.DataFrame) -> pd.Series:
+    """Each row's unit. An added row may lack one only if the log has a single service with no name."""
+    units = table.get("unit", pd.Series("", table.index))
+    if units.isna().any() and not units.dropna().isin(["", name_of("")]).all():
+        raise InputError(f"{_reading.file_of(table)}: an added row has no unit, though others do. Give one.")
+    return units.fillna("")
+
+
 def name_of(unit: object) -> str:
     return str(unit) or "the service"
 
 
 def as_arrays(periods: pd.DataFrame, window: Window) -> tuple[outages.Outages, list[str]]:
     """The outages in a window as the model and the timeline take them, and the units' names."""
-    codes, names = pd.factorize(periods.unit, sort=True)
+    codes, names = pd.factorize(units_of(periods).map(name_of), sort=True)
     down = periods.start.notna().to_numpy()
     start, end = window.hours_at(periods.start[down]), window.hours_at(periods.end[down])
     merged = outages.merge(codes[down], start, end, max(len(names), 1))

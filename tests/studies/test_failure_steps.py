@@ -28,9 +28,20 @@ SHEET = pd.DataFrame(
 
 
 def bare(table):
-    table = table.reset_index(drop=True)
-    table.attrs = {}
-    return table
+    return table.reset_index(drop=True)
+
+
+def merged(table):
+    return table.assign(fleet=1).merge(pd.DataFrame({"fleet": [1]}))
+
+
+def rejoined(table):
+    return pd.concat([table[:1], table[1:]], ignore_index=True)
+
+
+def assert_short(found):
+    assert len(found.answer) <= 4
+    assert len(" ".join(found.answer).split()) <= 130
 
 
 def rate_findings(records, spells=None):
@@ -49,7 +60,7 @@ def test_rate_and_trend_by_hand():
         "The failure rate is about 0.0015 per running hour, or one failure in 670 h, "
         "and these records do not contradict a constant rate."
     )
-    assert found.answer[2].startswith("A had 83 % of the failures in 25 % of the running time.")
+    assert found.warnings[-1].startswith("A had 83 % of the failures in 25 % of the running time")
 
 
 def test_a_filter_on_records_or_on_spells_changes_the_answer():
@@ -94,12 +105,10 @@ def test_a_mode_with_two_causes_is_named_once_and_its_bars_are_told_apart():
     ranked = ranking.rank(sheet, scales)
     found = ranking.findings(ranked, scales)
     assert ranked.rpn.tolist() == [60, 40, 18, 5]
-    assert found.answer[0] == (
-        "Attend first to “Pump: No pressure”, which has the highest risk priority, "
-        "and to “Rudder: Jams”, whose effects would be severe."
-    )
-    assert max(line.count("No pressure") for line in found.answer) == 1
-    assert "(row 2; cause: Coupling), look first for a way to notice" in found.answer[-1]
+    assert found.answer[0].startswith("Attend first to “Pump: No pressure” (row 2).")
+    assert found.answer[1].endswith("“Pump: No pressure”, “Rudder: Jams”.")
+    assert "look for a way to notice" in found.answer[-1]
+    assert not {"read_from", "made_up"} & set(ranked)
     assert "to 24, which is still above every other mode" in found.answer[-2]
     assert (found.results["modes"], found.results["distinct_modes"], found.warnings) == (4, 3, [])
     labels = [label.get_text() for label in plots.pareto(ranked).axes[0].get_yticklabels()]
@@ -116,9 +125,9 @@ def test_a_filter_on_the_sheet_or_on_the_ranking_changes_the_answer():
     ):
         found = ranking.findings(ranked, scales)
         assert found.results["top_mode"] == "Radar: Dark"
-        assert "18 of a possible 125" in found.answer[1]
-        assert "row 4 of the worksheet" in found.answer[1]
-        assert found.answer[3].startswith("It takes 2 of the 2 failure modes")  # 18 of 23 is under 80 %
+        assert "18 of a possible 125" in found.answer[0]
+        assert "(row 4)" in found.answer[0]
+        assert found.results["distinct_modes"] == 2
 
 
 def test_a_changed_score_is_ranked_if_it_is_on_the_scale():
@@ -133,7 +142,8 @@ def test_a_changed_score_is_ranked_if_it_is_on_the_scale():
 def test_how_a_file_was_read_is_told_by_the_reading_step(monkeypatch):
     notes = []
     monkeypatch.setattr(
-        "navrisk.studies._reading.tell", lambda _, account, doubts: notes.extend(account.notes)
+        "navrisk.studies._reading.tell",
+        lambda options, parameter, account, *rest: notes.extend(account.notes),
     )
     rates.read_records(HISTORIES, time_unit="days")
     ranking.read_worksheet(SHEET, scale=5)
@@ -142,3 +152,71 @@ def test_how_a_file_was_read_is_told_by_the_reading_step(monkeypatch):
         "The records were read as the running totals of 2 repaired machines.",
         "Scales: severity 1 to 5, probability 1 to 5, detection 1 to 5.",
     } <= set(notes)
+
+
+@pytest.mark.parametrize("change", [merged, rejoined])
+def test_a_merge_or_a_concat_changes_no_finding(change):
+    records = rates.read_records(HISTORIES.iloc[[0, 2, 1, 3, 4, 5, 6, 7]])
+    plain, found = rate_findings(records), rate_findings(change(records), change(rates.spells_of(records)))
+    assert (found.answer, found.warnings) == (plain.answer, plain.warnings)
+    assert found.results == approx(plain.results, nan_ok=True)
+    assert "first at row 4" in " ".join(found.warnings)
+    sheet = ranking.read_worksheet(SHEET, scale=5)
+    scales = ranking.scales_of(change(sheet))
+    plain = ranking.findings(ranking.rank(sheet, scales), scales)
+    assert ranking.findings(change(ranking.rank(change(sheet), scales)), scales) == plain
+
+
+@pytest.mark.parametrize(
+    "given, own",
+    [
+        (HISTORIES, {"unit": "C", "time": [200, 500], "event": ["repair", "end"]}),
+        ({"hours": [30, 10, 20], "event": "failed"}, {"time": [200, 500], "event": ["failed", "running"]}),
+        (
+            {"unit": ["A", "B"], "hours": [2000, 500], "failures": [3, 0]},
+            {"unit": "C", "time": [9], "failures": 2},
+        ),
+    ],
+)
+def test_added_records_count_as_if_they_were_in_the_file(given, own):
+    given, own = pd.DataFrame(given), pd.DataFrame(own)
+    whole = rate_findings(rates.read_records(pd.concat([given, own.rename(columns={"time": "hours"})])))
+    records = rates.read_records(given)
+    found = rate_findings(pd.concat([own, records]))
+    assert found.results == approx(whole.results, nan_ok=True)
+    assert found.answer == whole.answer
+    assert_short(found)
+    with pytest.raises(InputError, match="column time: an added row"):
+        rates.spells_of(pd.concat([records, own.drop(columns="time")]))
+
+
+def test_an_added_spell_is_counted():
+    records = rates.read_records(HISTORIES)
+    own = pd.DataFrame({"unit": ["C"], "from_h": 0, "to_h": 500, "failed": True})
+    found = rate_findings(records, pd.concat([own, rates.spells_of(records)])).results
+    assert (found["failures"], found["running_h"]) == (7, 4500)
+
+
+def test_an_added_mode_is_ranked():
+    sheet = ranking.read_worksheet(SHEET, scale=5)
+    own = pd.DataFrame({"component": ["Gyro"], "failure_mode": "Drifts", "severity": 4, "probability": 4})
+    sheet = pd.concat([sheet, own.assign(detection=4)])
+    scales = ranking.scales_of(sheet)
+    ranked = ranking.rank(sheet, scales)
+    assert ranked[["rpn", "row"]].head(2).to_numpy().tolist() == [[64, "added"], [60, 2]]
+    assert ranking.findings(ranked, scales).results["top_mode"] == "Gyro: Drifts"
+    with pytest.raises(InputError, match="added after the ranking"):
+        ranking.findings(pd.concat([ranked, own]), scales)
+
+
+@pytest.mark.filterwarnings("ignore:This ran on a made-up example")
+def test_answers_are_short():
+    for source in ("", HISTORIES[HISTORIES.unit == "A"], pd.DataFrame({"hours": [2e7], "event": "running"})):
+        assert_short(rate_findings(rates.read_records(source)))
+    wordy = SHEET.assign(
+        Item=[f"{n} {'long name ' * 30}" for n in range(4)], Mode="so on " * 30, S=9, O=3, D=3
+    )
+    for source in ("", wordy):
+        sheet = ranking.read_worksheet(source)
+        scales = ranking.scales_of(sheet)
+        assert_short(ranking.findings(ranking.rank(sheet, scales), scales))

@@ -4,7 +4,7 @@ from pytest import approx
 from support import parameters
 
 from navrisk import InputError
-from navrisk.studies.estimate_failure_rate import FailureStudy
+from navrisk.studies.estimate_failure_rate import FailureStudy, compare_machines, read_records, spells_of
 from navrisk.studies.rank_failure_modes import RankingStudy
 from navrisk.studies.size_watch import WatchStudy
 
@@ -27,11 +27,13 @@ def test_wear_out_is_warned_of(file):
     assert any("untenable" in line for line in found.warnings)
 
 
-@pytest.mark.parametrize("failures, verdict", [(5, "could be chance"), (6, "own rate is 0.006 per hour")])
-def test_a_machine_that_fails_more_than_chance_explains_gets_its_own_rate(file, failures, verdict):
+@pytest.mark.parametrize("failures, stands_out", [(5, False), (6, True)])
+def test_a_machine_that_fails_more_than_chance_explains_gets_its_own_rate(file, failures, stands_out):
     """That either of two machines has all n failures has a chance of 2 / 2^n: 6 % for 5, and 3 % for 6."""
-    answer = rate(file, "Generator,Running hours,Number of failures", f"a,1000,{failures}", "b,1000,0").answer
-    assert verdict in answer[2]
+    lines = "Generator,Running hours,Number of failures", f"a,1000,{failures}", "b,1000,0"
+    [worst] = compare_machines(spells_of(read_records(file(*lines)))).itertuples()
+    assert (worst.unit, worst.chance, worst.stands_out) == ("a", approx(2 / 2**failures), stands_out)
+    assert ("own rate is 0.006 per hour" in " ".join(rate(file, *lines).warnings)) == stands_out
 
 
 @pytest.mark.parametrize("failures, opening", [(9, "seems, from these few"), (10, "is not constant")])

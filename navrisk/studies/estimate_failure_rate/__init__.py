@@ -13,12 +13,13 @@ from navrisk._moved import old_names
 from navrisk.models import lifetimes, trend
 from navrisk.papers import inputs
 from navrisk.readers.columns import Options
-from navrisk.studies import _reading
-from navrisk.studies.estimate_failure_rate._findings import findings
+from navrisk.studies import Findings, _reading
+from navrisk.studies.estimate_failure_rate import _findings
 from navrisk.studies.estimate_failure_rate._inputs import FAILURE_RECORDS, FORMATS
 from navrisk.studies.estimate_failure_rate._kinds import records_of
 from navrisk.studies.estimate_failure_rate._spells import (
     Weibull,
+    doubts_of,
     kind_of,
     machines_of,
     sample_of,
@@ -27,8 +28,8 @@ from navrisk.studies.estimate_failure_rate._spells import (
 )
 
 __all__ = [
-    "FORMATS", "Weibull", "beside_paper", "estimates", "failure_rate", "findings", "fit_weibull",
-    "judge_constancy", "machines_of", "read_records", "spells_of",
+    "FORMATS", "Weibull", "beside_paper", "compare_machines", "estimates", "failure_rate", "findings",
+    "fit_weibull", "judge_constancy", "machines_of", "read_records", "spells_of",
 ]  # fmt: skip
 __getattr__ = old_names(__name__)
 
@@ -45,7 +46,8 @@ def read_records(
     """
     options = replace(options or Options(), **settings)
     finish = partial(records_of, kind=kind, time_unit=options.time_unit)
-    return _reading.read("records", source, FAILURE_RECORDS, "failures", options, finish=finish)
+    records = _reading.read("records", source, FAILURE_RECORDS, "failures", options, finish=finish)
+    return records.assign(file_row=records.index)
 
 
 def failure_rate(spells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
@@ -89,6 +91,27 @@ def judge_constancy(spells: pd.DataFrame, weibull: Weibull, confidence: float = 
     return pd.DataFrame([row | {"constant_rate_tenable": tenable, "rising": rising}])
 
 
+def compare_machines(spells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
+    """One row: the named machine whose share of the failures most exceeds its share of the running time.
+
+    It `stands_out` if the `chance` of as many failures is under 1 - confidence. Empty unless it has two
+    failures and an excess of 5 % of all.
+    """
+    units = totals_by_unit(spells)
+    table = units.assign(
+        rate_per_h=units.failures / units.running_h,
+        share_of_failures=units.failures / units.failures.sum(),
+        share_of_time=units.running_h / units.running_h.sum(),
+    )
+    # Any of the machines might have been the worst, so the chance is counted once for each.
+    as_many = stats.binom.sf(units.failures - 1, int(units.failures.sum()), table.share_of_time)
+    table["chance"] = np.minimum(len(units) * as_many, 1)
+    table["stands_out"] = (table.chance < 1 - confidence) & (units.running_h > 0)
+    excess = (table.share_of_failures - table.share_of_time).fillna(0)
+    worst = (units.index == excess.idxmax()) & (excess >= 0.05) & (units.failures >= 2)
+    return table[worst & ("" not in units.index)].reset_index()
+
+
 def estimates(rate: pd.DataFrame, weibull: Weibull, constancy: pd.DataFrame) -> pd.DataFrame:
     """The rate, the fit and the trend statistic in one table."""
     rows = [("failure rate per hour", *rate[["rate_per_h", "low", "high"]].iloc[0])]
@@ -104,3 +127,40 @@ def beside_paper(rate: pd.DataFrame) -> pd.DataFrame:
     paper = inputs("fairway_risk", "table_1").rate_per_h
     table = pd.DataFrame({"rate per hour": paper, "yours over it": rate.rate_per_h.item() / paper})
     return table.rename_axis("machine in Table 1")
+
+
+def findings(
+    records: pd.DataFrame,
+    spells: pd.DataFrame,
+    rate: pd.DataFrame,
+    weibull: Weibull,
+    constancy: pd.DataFrame,
+    *,
+    machine: str = "engine",
+) -> Findings:
+    """The answer, warnings and results. `machine` names the published rate to compare with."""
+    [found], [test] = rate.to_dict("records"), constancy.to_dict("records")
+    confidence, rising = found["confidence"], test.pop("rising")
+    results = {
+        "kind": kind_of(spells),
+        "failures": found["failures"],
+        "running_h": found["running_h"],
+        "failure_rate_per_h": found["rate_per_h"],
+        "failure_rate_low": found["low"],
+        "failure_rate_high": found["high"],
+        "weibull_scale": weibull.fit.scale if weibull.fit else np.nan,
+        "weibull_shape": weibull.fit.shape if weibull.fit else np.nan,
+        "weibull_shape_low": weibull.shape_low,
+        "weibull_shape_high": weibull.shape_high,
+    } | test
+    published = inputs("fairway_risk", "table_1").rate_per_h[machine]
+    side = int(found["low"] > published) - int(found["high"] < published)
+    doubts, worst = doubts_of(records, spells), compare_machines(spells, confidence)
+    answer = [
+        _findings.headline(results, rising),
+        f"{_findings.basis(results, confidence)} {_findings.evidence(results, confidence)}",
+        _findings.beside_paper(published, side, machine),
+        _findings.next_step(results, rising, machine),
+    ]
+    warnings = _findings.warnings(results, doubts, worst, weibull.sample.events if weibull.fit else 0)
+    return Findings(answer, warnings, results, _findings.notes(doubts))

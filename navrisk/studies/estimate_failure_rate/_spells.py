@@ -29,6 +29,16 @@ class Weibull:
     obstacle: str = ""
 
 
+@dataclass
+class Doubts:
+    """Signs that the records are not what they were taken for."""
+
+    tied: int = 0  # failures with no running time before them
+    unended: int = 0  # machines whose record stops at a failure
+    late_first_h: float = 0  # a first failure so late that the log may not begin at 0
+    falling_row: int | str | None = None  # where a running total first goes back
+
+
 def spells_of(records: pd.DataFrame) -> pd.DataFrame:
     """One row for each stretch that a `unit` ran, `from_h` one age `to_h` another, and whether it then
     `failed`.
@@ -36,7 +46,7 @@ def spells_of(records: pd.DataFrame) -> pd.DataFrame:
     `count` is how many alike spells a row stands for. A failure whose time is unknown is a spell of no
     length.
     """
-    kind = kind_of(records)
+    kind, records = kind_of(records), _complete(records)
     if kind == "cumulative":
         file = _reading.file_of(records)
         histories = [spell for unit, rows in records.groupby("unit") for spell in _history(file, unit, rows)]
@@ -51,9 +61,34 @@ def spells_of(records: pd.DataFrame) -> pd.DataFrame:
 def kind_of(table: pd.DataFrame) -> str:
     if table.empty:
         raise InputError("No record is left. Check any cell that filters them.")
-    if "kind" not in table or table.kind.nunique(dropna=False) > 1:
+    if "kind" not in table or table.kind.nunique() != 1:
         raise InputError("The records need the column kind that read_records gives, the same in every row.")
-    return table.kind.iloc[0]
+    return table.kind.dropna().iloc[0]
+
+
+def _complete(records: pd.DataFrame) -> pd.DataFrame:
+    """The records by their row in the file. Rows that the user added get what an empty cell would."""
+    kind = kind_of(records)
+    needed = ["time", "failures" if kind == "totals" else "event"]
+    if kind == "cumulative" and (records.unit.fillna("") != "").any():
+        needed.append("unit")
+    _require(records, needed)
+    if "file_row" in records:
+        records = records.set_axis(["added" if pd.isna(row) else int(row) for row in records.file_row])
+    return records.fillna({"unit": "", "entry": 0, "count": 1}).assign(kind=kind)
+
+
+def _complete_spells(spells: pd.DataFrame) -> pd.DataFrame:
+    _require(spells, ["from_h", "to_h", "failed"])
+    return spells.fillna({"unit": "", "count": 1}).astype({"failed": bool})
+
+
+def _require(table: pd.DataFrame, columns: list[str]) -> None:
+    for name in columns:
+        if table[name].isna().any():
+            raise InputError(
+                f"{_reading.file_of(table)}, column {name}: an added row has no value. Give one."
+            )
 
 
 def _history(file: str, unit: str, rows: pd.DataFrame) -> list[tuple]:
@@ -107,7 +142,7 @@ def machines_of(spells: pd.DataFrame) -> list[Watched]:
     """Each unbroken run of one repaired machine's spells. Empty for other kinds of records."""
     if kind_of(spells) != "cumulative":
         return []
-    spells = spells.sort_values(["unit", "from_h", "to_h"], kind="stable")
+    spells = _complete_spells(spells).sort_values(["unit", "from_h", "to_h"], kind="stable")
     follows = (spells.unit == spells.unit.shift()) & (spells.from_h == spells.to_h.shift())
     since, until, failed, counts = spells[_COLUMNS[1:]].to_numpy(float).T
     machines = []
@@ -119,7 +154,7 @@ def machines_of(spells: pd.DataFrame) -> list[Watched]:
 
 def sample_of(spells: pd.DataFrame) -> lifetimes.Sample:
     """The lifetimes, or else the times between failures and from the last failure to the end of a record."""
-    machines = machines_of(spells)
+    machines, spells = machines_of(spells), _complete_spells(spells)
     if not machines:
         return lifetimes.Sample.of(spells.to_h, spells.failed, spells["count"], spells.from_h)
     gaps = [np.diff([machine.start, *machine.failures, machine.last]) for machine in machines]
@@ -128,8 +163,34 @@ def sample_of(spells: pd.DataFrame) -> lifetimes.Sample:
 
 
 def totals_by_unit(spells: pd.DataFrame) -> pd.DataFrame:
+    spells = _complete_spells(spells)
     each = {
         "failures": spells["count"] * spells.failed,
         "running_h": spells["count"] * (spells.to_h - spells.from_h),
     }
-    return spells.assign(**each).groupby("unit", dropna=False)[list(each)].sum()
+    return spells.assign(**each).groupby("unit")[list(each)].sum()
+
+
+def doubts_of(records: pd.DataFrame, spells: pd.DataFrame) -> Doubts:
+    doubts, kind, spells = Doubts(), kind_of(spells), _complete_spells(spells)
+    if kind != "totals":
+        doubts.tied = int(spells["count"][spells.failed & (spells.from_h == spells.to_h)].sum())
+    if kind != "cumulative":
+        return doubts
+    records, machines = _complete(records), machines_of(spells)
+    doubts.unended = sum(machine.end is None for machine in machines)
+    if "start" not in set(records.event):
+        doubts.late_first_h = next((each.failures[0] for each in machines if _begins_late(each)), 0)
+    failures = records[~records.event.isin(["start", *ENDS])]
+    steps = failures.groupby("unit").time.diff()
+    falls = (steps < 0) & failures.unit.isin(failures.unit[steps > 0])
+    doubts.falling_row = next(iter(failures.index[falls]), None)
+    return doubts
+
+
+def _begins_late(machine: Watched) -> bool:
+    """Whether the wait from 0 for the first failure is far longer than those after it."""
+    if machine.start or len(machine.failures) < 2:
+        return False
+    later_gap = (machine.last - machine.failures[0]) / (len(machine.failures) - 1)
+    return bool(machine.failures[0] > 5 * later_gap > 0)

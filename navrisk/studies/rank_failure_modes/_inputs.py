@@ -1,21 +1,28 @@
-"""The layouts of an FMEA worksheet: scores before and after an action, and cells that span several causes."""
+"""An FMEA worksheet's columns, its layouts and its scales."""
 
+import contextlib
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from navrisk._errors import InputError
 from navrisk._wording import rows_named
 from navrisk.readers import _numbers
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._header import Header
-from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION
-from navrisk.readers._names import words
-from navrisk.readers.columns import Column, Format, Layout
+from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION, scale_named
+from navrisk.readers._names import key, without_remarks, words
+from navrisk.readers.columns import Column, Format, Layout, Table
+from navrisk.studies._reading import ORIGIN
 
 SCORES = ["severity", "probability", "detection"]
+KNOWN = ["component", "failure_mode", *SCORES]
+SCALES = {name: f"{name}_scale" for name in SCORES}
+FROM_READING = ["sheet_row", *SCALES.values()]
+RANKING = ["rank", "rpn", "band", "high_severity", "cumulative_share", "row"]
 # A header's legend that puts the worst case at 1.
 _REVERSED = re.compile(
     r"\b1 ?[=:] ?(catastroph|worst|critical|severe|hazardous|frequent|undetect)|\(\d+ ?- ?1\)", re.I
@@ -131,3 +138,59 @@ WORKSHEET = Format(
 
 
 FORMATS = {"worksheet": WORKSHEET}
+
+
+def scored(table: Table, scale: int | None) -> pd.DataFrame:
+    scales = _read_scales(table, scale)
+    _check_own_rpn(table)
+    extra = table.rows.drop(columns=KNOWN).map(_restored, mark=table.decimal)
+    taken = {name: f"{name} (yours)" for name in extra if name.lower() in RANKING + FROM_READING + ORIGIN}
+    sheet = table.rows[KNOWN].astype(dict.fromkeys(SCORES, int)).join(extra.rename(columns=taken))
+    return sheet.assign(sheet_row=sheet.index, **{SCALES[name]: top for name, top in scales.items()})
+
+
+def _read_scales(table: Table, stated: int | None) -> dict[str, int]:
+    """The highest score of each kind: from the parameter, or else the headers, or else 10."""
+    in_headers = {name: scale_named(table.headers[name]) for name in SCORES}
+    named = set(in_headers.values()) - {None}
+    shared = named.pop() if len(named) == 1 else None
+    scales = {name: stated or in_headers[name] or shared or 10 for name in SCORES}
+    for name, scale in scales.items():
+        if not 2 <= scale <= 10:
+            raise InputError(f"{table.name}: {table.headers[name]!r} is no scale up to 10. Set scale.")
+        if len(over := table.rows.index[table.rows[name] > scale]):
+            raise InputError(
+                f"{table.name}, {rows_named(over)}, column {table.headers[name]}: the score is above "
+                f"{scale}, the top of its scale. Correct it, or set scale."
+            )
+    highest = int(table.rows[SCORES].max(axis=None))
+    if not stated and not any(in_headers.values()) and highest <= 5:
+        table.warnings.append(
+            f"No score is above {highest}, but they were judged on a scale of 10. "
+            "If yours runs from 1 to 5, set scale to 5; to confirm 10, set it to 10."
+        )
+    each = ", ".join(f"{name} 1 to {scale}" for name, scale in scales.items())
+    table.account.notes.append(f"Scales: {each}.")
+    return scales
+
+
+def _check_own_rpn(table: Table) -> None:
+    """A sheet's own RPN shows whether we multiplied the columns that its author did."""
+    header = next((name for name in table.account.unused if key(without_remarks(name)) == "rpn"), None)
+    if header is None:
+        return
+    own = pd.to_numeric(table.rows[header], errors="coerce")
+    if len(differ := own.index[own.notna() & (own != table.rows[SCORES].prod(axis=1))]):
+        table.warnings.append(
+            f"The sheet's own {header!r} is not severity × probability × detection in "
+            f"{rows_named(differ)}. The product was ranked. Check which columns were read."
+        )
+
+
+def _restored(cell: Any, mark: str) -> Any:
+    """A cell of an unknown column: a number where it plainly is one. 007 and 1.10 stay text."""
+    with contextlib.suppress(ValueError):
+        value, _ = _numbers.parse_number(cell, mark)
+        if not isinstance(cell, str) or f"{value:.15g}" == cell.replace(",", "."):
+            return int(value) if value.is_integer() else value
+    return cell

@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from navrisk._account import Account
-from navrisk._paths import data_file
+from navrisk._paths import BUNDLE, data_file
 from navrisk._wording import some
 from navrisk.readers.columns import Format, Options, Table
 from navrisk.readers.table import _read_frame, read_table
@@ -88,8 +88,10 @@ def is_given(source: Source | None) -> bool:
 def is_shipped(path: str | Path, example: str) -> bool:
     """Whether a path names one of the made-up examples, or a copy of it."""
     path = Path(path)
-    alike = path.name == example and path.is_file()
-    return alike and filecmp.cmp(path, data_file(f"examples/{example}"), shallow=False)
+    if not (path.is_file() and filecmp.cmp(path, BUNDLE / "data" / "examples" / example, shallow=False)):
+        return False
+    data_file(f"examples/{example}")  # so that the run's provenance lists it
+    return True
 
 
 def _was_written_by_an_example(path: Path) -> bool:

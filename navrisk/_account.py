@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from navrisk._questions import Question
 from navrisk._showing import _display, _tables
 from navrisk._wording import counted, rows_named, some
 
 FIRST_ROWS = 25  # kept for the report
 _ROWS_IN_THE_BOX = 3
 BY_OWN_CELL = "removed by a cell that was added to the notebook"
+BAD = "with a bad cell"
 NOTHING_USED = "with nothing in the columns used"
 _ROWS_NAMED = 5
 
@@ -32,6 +34,7 @@ class Account:
     from_made_up: bool = False  # a table that a run on made-up data wrote
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
     unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record
+    questions: list[Question] = field(default_factory=list)
     handed_on: pd.Index = field(default_factory=lambda: pd.Index([]))  # the rows that the reader passed
     _later: list[str] = field(default_factory=list)
     _first_dropped: dict[str, list[int]] = field(default_factory=dict)

@@ -33,12 +33,16 @@ def refuse_errors(draft: Draft, name: str) -> None:
 
 
 def convert(
-    cells: Sequence[Any], column: Column, title: str, mark: str
+    cells: Sequence[Any], column: Column, title: str, mark: str, factor: float | None = None
 ) -> tuple[dict[str, np.ndarray], dict[int, str]]:
-    """The values of a column's distinct cells, and by position what is wrong with the bad ones."""
+    """The values of a column's distinct cells, and by position what is wrong with the bad ones.
+
+    Numbers are multiplied by `factor`, or by a hundredth under a header in percent.
+    """
     textual = column.kind in ("text", "raw")
     blank = np.array([cell == "" if textual else _numbers.is_blank(cell) for cell in cells], bool)
     in_percent = _names.is_percent(title) and (column.kind == "fraction" or column.percent)
+    factor = factor or (0.01 if in_percent else 1.0)
     faults: dict[int, str] = {}
 
     def each(parse: Callable[[Any], Any], empty: Any) -> np.ndarray:
@@ -51,13 +55,13 @@ def convert(
         return values
 
     if column.ranged:
-        low = each(lambda cell: _number(_numbers.ends(cell)[0], column, in_percent, mark), math.nan)
-        high = each(lambda cell: _number(_numbers.ends(cell)[1], column, in_percent, mark), math.nan)
+        low = each(lambda cell: _number(_numbers.ends(cell)[0], column, factor, mark), math.nan)
+        high = each(lambda cell: _number(_numbers.ends(cell)[1], column, factor, mark), math.nan)
         for place in np.flatnonzero(low > high):
             faults[int(place)] = "runs backwards. Write the low end first"
         converted = {column.name: (low + high) / 2, f"{column.name}_low": low, f"{column.name}_high": high}
     elif column.kind in NUMERIC:
-        converted = {column.name: each(lambda cell: _number(cell, column, in_percent, mark), math.nan)}
+        converted = {column.name: each(lambda cell: _number(cell, column, factor, mark), math.nan)}
     else:
         converted = {column.name: each(lambda cell: _word(cell, column), "")}
     if not (column.optional or column.blank):
@@ -65,13 +69,13 @@ def convert(
     return converted, faults
 
 
-def _number(cell: Any, column: Column, in_percent: bool, mark: str) -> float:
+def _number(cell: Any, column: Column, factor: float, mark: str) -> float:
     value, percent = _numbers.parse_number(cell, mark)
     fraction = column.kind == "fraction"
     if percent and not (fraction or column.percent):
         raise ValueError("is a percentage, which this column cannot be. Write a plain number")
-    if in_percent and not percent:
-        value /= 100
+    if factor != 1 and not percent:
+        value = float(f"{value * factor:.15g}")
     low, high = column.min, 1 if fraction and column.max is None else column.max
     if column.kind == "integer" and not value.is_integer():
         raise ValueError("is not a whole number. Round it")

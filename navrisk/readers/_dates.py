@@ -36,6 +36,10 @@ _MOMENT = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)?)? *(?P<zone>[a-z+(-].*)?",
     re.IGNORECASE,
 )
+# As in navigational warnings: 140610Z JAN 25.
+_DATE_TIME_GROUP = re.compile(
+    r"(?P<day>\d\d)(?P<clock>\d{4}) ?(?P<zone>Z|UTC|) ?(?P<month>[A-Z]{3}) ?(?P<year>\d\d|\d{4})", re.IGNORECASE
+)
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d)?)?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?", re.IGNORECASE)
 _CLOCK = re.compile(
@@ -45,7 +49,7 @@ _CLOCK = re.compile(
 )
 _SHORT_YEAR = re.compile(r"(\d\d)[-/. ](\d\d?)[-/. ](\d\d)(?!\d)")
 _NOT_A_DATE = "is not a date. Write it like 2025-04-03 14:30"
-_NO_DAY = "is a time of day with no date. In columns, name the date's column first: start=Date + Time"
+_NO_DAY = "is a time of day with no date. In columns, name the date's column first: start: Date + Time"
 
 
 @cache
@@ -69,7 +73,10 @@ def checked_zone(name: str) -> dt.tzinfo:
 
 
 def _match(cell: str) -> re.Match[str] | None:
-    return _MOMENT.fullmatch(" ".join(cell.split()))
+    text = " ".join(cell.split())
+    if group := _DATE_TIME_GROUP.fullmatch(text):
+        text = group.expand(r"\g<day> \g<month> \g<year> \g<clock> \g<zone>").strip()
+    return _MOMENT.fullmatch(text)
 
 
 def find_order(cells: Iterable[Any]) -> str:
@@ -135,7 +142,10 @@ def split_moment(cell: Any) -> tuple[str, str]:
 
 
 def lacks_clock(cell: Any) -> bool:
-    if not isinstance(cell, str) or ":" in cell:
+    """Whether a date has no time of day. One that is written 00:00 has."""
+    if not isinstance(cell, str) or cell.isdecimal():
+        return float(cell) % 1 == 0 and float(cell) < 1e8  # a spreadsheet's count of days, or 20250403
+    if ":" in cell:
         return False
     match = _match(cell)
     return bool(match and not match["h"])

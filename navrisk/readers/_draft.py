@@ -7,7 +7,9 @@ from typing import Any
 import pandas as pd
 
 from navrisk._account import Account
+from navrisk._questions import Choice, Question, Unsettled
 from navrisk.readers._problems import Problems
+from navrisk.readers._renames import Renames
 from navrisk.readers.columns import Options
 
 
@@ -20,9 +22,47 @@ class Draft:
     options: Options
     account: Account
     problems: Problems
-    line_to_type: Callable[[Mapping[str, str]], str]  # how to set `columns` so that it holds these pairs
+    renames: Renames
     mark: str = ""  # the decimal mark
     warnings: list[str] = field(default_factory=list)
+    unexplained: list[str] = field(default_factory=list)  # unused columns that nothing has accounted for
+    numbering: list[str] = field(default_factory=list)  # how the rows of several parts are numbered
+
+    def choice(self, *parts: Any, **settings: Any) -> Choice:
+        """See `Renames.choice`."""
+        return self.renames.choice(*parts, **settings)
+
+    def ask(self, text: str, *choices: Choice) -> None:
+        """Raise a question. The first choice must confirm the reading that is taken."""
+        self.account.questions.append(Question(f"{self.account.file}: {text}", choices))
+
+    def unsettled(self, text: str, *choices: Choice, otherwise: str = "") -> Unsettled:
+        """A question without whose answer the file cannot be read."""
+        return Unsettled(f"{self.account.file}: {text}", choices, otherwise)
+
+    def is_named(self, name: str) -> bool:
+        """Whether the user said which header is this column of ours."""
+        return name in self.renames.headers
+
+    def free(self) -> dict[str, pd.Series]:
+        return {self.headers[name]: self.cells[name] for name in self.unexplained}
+
+    def take(self, name: str, title: str) -> None:
+        """Use an unused column as one of ours."""
+        self.cells[name], self.headers[name] = self.free()[title], title
+        self.account.used[name] = title
+        self.account.unused.remove(title)
+        self.unexplained = [each for each in self.unexplained if self.headers[each] != title]
+
+    def give_up(self, *names: str) -> None:
+        """Leave columns of ours unused, where the file has them."""
+        for name in [each for each in names if each in self.account.used]:
+            self.account.unused.append(self.account.used.pop(name))
+            del self.cells[name], self.headers[name]
+
+    def report(self) -> None:
+        """Refuse the file if any cell is bad."""
+        self.problems.report(self.account.file, self.account.rows, self.numbering)
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.account.file}: {text}")

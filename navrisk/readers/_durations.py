@@ -37,18 +37,23 @@ def durations(draft: Draft, strict: bool) -> pd.Series:
         return parts.duration
     units = {name: _names.hours_in(unit) for name in names if (unit := unit_of_part(draft, name))}
     headers = some(repr(draft.headers[name]) for name in names)
+    titles = [draft.headers[name] for name in names]
+    alone = [draft.choice(f"Only {title!r}", {"duration": title}, [t for t in titles if t != title]) for title in titles]
     if _are_parts_of_one(parts, units):
         draft.note(f"{headers} were added up to one duration.")
+        if strict and not draft.is_named("duration_2") and len(set(map(_without_unit, titles))) > 1:
+            added = draft.choice("Parts of one", {"duration": " + ".join(titles)})
+            draft.ask(f"are {headers} parts of one duration?", added, *alone)
         return parts.sum(axis=1, min_count=1)
     if not ((parts.max(axis=1) - parts.min(axis=1)) > max(units.values(), default=0.02) / 2).any():
         return parts[min(names, key=lambda name: units.get(name, 0))]  # each gives the whole
     if strict:
-        line = draft.line_to_type({"unused": draft.headers[names[1]]})
-        raise InputError(
-            f"{draft.account.file}: {headers} each look like a duration, but neither agree nor add up as "
-            f"days, hours and minutes do. Set those that are not aside, as in {line}"
-        )
+        raise draft.unsettled(f"{headers} each look like a duration, but neither agree nor add up. Which is it?", *alone)
     return parts.duration
+
+
+def _without_unit(header: str) -> tuple[str, ...]:
+    return tuple(word for word in _names.words(header) if not _names.is_time_unit(word))
 
 
 def _are_parts_of_one(parts: pd.DataFrame, units: dict[str, float]) -> bool:
@@ -73,10 +78,8 @@ def _part(draft: Draft, name: str, strict: bool) -> pd.Series:
             faults[cell] = str(error)
     if strict:
         if not unit and not _format_in(header) and any(map(_numbers.is_number, faults)):
-            raise InputError(
-                f"{draft.account.file}: the header {header!r} names no unit. "
-                "Set time_unit to minutes, hours or days."
-            )
+            choices = [draft.choice(f"In {each}", time_unit=each) for each in ("minutes", "hours", "days")]
+            raise draft.unsettled(f"the header {header!r} names no unit. Set time_unit.", *choices)
         _cells.refuse_errors(draft, name)
         for row, cell in cells[cells.isin(list(faults))].items():
             if row not in draft.problems.rows:

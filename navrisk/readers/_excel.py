@@ -13,6 +13,7 @@ from typing import Any
 from xml.etree.ElementTree import ParseError, iterparse
 
 from navrisk._errors import InputError, suggest
+from navrisk._questions import Choice, Unsettled
 from navrisk._wording import rows_named, some
 from navrisk.readers._cells import NO_VALUE
 from navrisk.readers._header import ROWS_NEEDED, Header, best_header
@@ -37,7 +38,8 @@ class _Marks:
 
 
 @contextlib.contextmanager
-def open_workbook(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[Source]:
+def open_workbook(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[list[Source]]:
+    """A source for each sheet that is to be read."""
     import openpyxl
 
     _check_size(path)
@@ -49,7 +51,7 @@ def open_workbook(path: Path, form: Format, options: Options, renames: Renames) 
         except (KeyError, ValueError, TypeError, ParseError):
             raise damaged from None
         try:
-            yield _source(path, book.worksheets, form, options.sheet, renames)
+            yield _sources(path, book.worksheets, form, options.sheet, renames)
         except ParseError:
             raise damaged from None
 
@@ -64,43 +66,50 @@ def _check_size(path: Path) -> None:
         )
 
 
-def _source(path: Path, sheets: list[Any], form: Format, wanted: str, renames: Renames) -> Source:
+def _sources(path: Path, sheets: list[Any], form: Format, wanted: str, renames: Renames) -> list[Source]:
     def header_of(sheet: Any, marks: _Marks) -> Header:
         first = [row for _, row in itertools.islice(_rows(sheet, marks), ROWS_NEEDED)]
         return best_header(first, form, renames)
 
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
-    sheet = _choose_sheet(path, {sheet: header_of(sheet, _Marks()) for sheet in sheets}, form, wanted)
-    marks = _find_marks(sheet)
-    header = header_of(sheet, marks)
-    rows = itertools.islice(_rows(sheet, marks), header.row, None)
-    source = Source(header, rows, sheet=sheet.title, merged=marks.merged)
-    if len(sheets) > 1:
-        source.notes.append(f"Other sheets: {some(repr(s.title) for s in sheets if s is not sheet)}.")
-    if hidden := [row for row in marks.hidden if row > header.row]:
-        source.warnings.append(
-            f"{path.name}: hidden rows were read like the others ({rows_named(hidden)}). "
-            "Delete them if they should not count."
-        )
-    return source
+    chosen = _choose_sheets(path, {sheet: header_of(sheet, _Marks()) for sheet in sheets}, form, wanted)
+    sources = []
+    for sheet in chosen:
+        marks = _find_marks(sheet)
+        header = header_of(sheet, marks)
+        rows = itertools.islice(_rows(sheet, marks), header.row, None)
+        sources.append(Source(path.name, header, rows, sheet=sheet.title, merged=marks.merged))
+        if hidden := [row for row in marks.hidden if row > header.row]:
+            sources[-1].warnings.append(
+                f"{path.name}: hidden rows were read like the others ({rows_named(hidden)}). "
+                "Delete them if they should not count."
+            )
+    if others := [repr(sheet.title) for sheet in sheets if sheet not in chosen]:
+        sources[0].notes.append(f"Other sheets: {some(others)}.")
+    return sources
 
 
-def _choose_sheet(path: Path, headers: dict[Any, Header], form: Format, wanted: str) -> Any:
-    sheets = list(headers)
-    named = [sheet for sheet in sheets if wanted and key(sheet.title) == key(wanted)]
-    if wanted and not named and len(sheets) > 1:
-        raise InputError(f"{path.name} has no sheet {wanted!r}. {suggest(wanted, [s.title for s in sheets])}")
-    fitting = [
-        sheet for sheet in sheets if headers[sheet].places and not headers[sheet].missing(form.columns)
-    ]
-    # Where a study reads several tables from one workbook, `sheet` can name only one of them.
+def _choose_sheets(path: Path, headers: dict[Any, Header], form: Format, wanted: str) -> list[Any]:
+    """`wanted` is one sheet's name, several with commas between them, or all."""
+    by_name = {key(sheet.title): sheet for sheet in headers}
+    fitting = [sheet for sheet, header in headers.items() if header.places and not header.missing(form.columns)]
+    names = [wanted] if key(wanted) in by_name else [name.strip() for name in wanted.split(",") if name.strip()]
+    named = list(dict.fromkeys(by_name[key(name)] for name in names if key(name) in by_name))
+    if key(wanted) == "all" and not named:
+        named = fitting
+    elif len(headers) > 1 and (unknown := [name for name in names if key(name) not in by_name]):
+        raise InputError(f"{path.name} has no sheet {unknown[0]!r}. {suggest(unknown[0], [s.title for s in headers])}")
+    # Where a study reads several tables from one workbook, `sheet` may name another of them.
     if named and (named[0] in fitting or not fitting or not form.others):
-        return named[0]
+        return named
     if len(fitting) > 1:
-        titles = ", ".join(repr(sheet.title) for sheet in fitting)
-        raise InputError(f"{path.name}: the sheets {titles} all fit. Set sheet to the one to read.")
-    return max(sheets, key=lambda sheet: (*headers[sheet].rank(form.columns), len(headers[sheet].cells)))
+        choices = [Choice(f"Only {sheet.title!r}", {"sheet": sheet.title}) for sheet in fitting[:6]]
+        raise Unsettled(
+            f"{path.name}: the sheets {some(repr(sheet.title) for sheet in fitting)} all fit. Which are to be read?",
+            [Choice("All together", {"sheet": "all"}), *choices],
+        )
+    return [max(headers, key=lambda sheet: (*headers[sheet].rank(form.columns), len(headers[sheet].cells)))]
 
 
 def _find_marks(sheet: Any) -> _Marks:
@@ -150,6 +159,8 @@ def _value(cell: Any) -> Any:
         return ""
     if isinstance(value, dt.datetime) and value.year == 1900 and "y" not in cell.number_format.lower():
         return str(value - dt.datetime(1899, 12, 31))  # a duration of over a day, in a clock's format
+    if isinstance(value, dt.datetime) and value.time() == dt.time() and "h" not in cell.number_format.lower():
+        return str(value.date())
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if "%" in _LITERAL.sub("", cell.number_format):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from navrisk._account import Account
+from navrisk._wording import some
 from navrisk.readers import _dates, _matching, _names, _numbers
 from navrisk.readers._names import key
 from navrisk.readers._renames import Renames
@@ -49,6 +50,9 @@ class Header:
     def free(self) -> dict[int, str]:
         """The unused headers that `columns` does not set aside."""
         return {place: cell for place, cell in self.extra.items() if place not in self.set_aside}
+
+    def listed(self) -> str:
+        return f"Row {self.row} has {some((repr(cell[:40]) for cell in self.cells if cell), 12)}."
 
     def sample(self, place: int) -> list[Any]:
         """The first cells under a header, without the empty ones."""

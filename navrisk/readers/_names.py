@@ -75,6 +75,15 @@ def is_scaled(header: str) -> bool:
     return bool(_SCALED.search(header))
 
 
+def factors_in(remark: str) -> list[float]:
+    """What the numbers under a header's remark may have to be multiplied by: each way, by its number or 1,000."""
+    plain = re.sub(r"(?<=\d)[ ,](?=000)", "", remark.casefold()).replace("10^", "1e")
+    number = re.search(r"\d+(?:\.\d+)?(?:e-?\d{1,2})?", plain)
+    if number and float(number[0]) not in (0, 1):
+        return [1 / float(number[0]), float(number[0])]
+    return [1e-6, 1e6] if re.search("million|ppm", plain) else [1e-3, 1e3]
+
+
 def unit_named(word: str) -> str:
     """The unit that a word stands for, or ''."""
     return _SPEEDS.get(word.casefold().strip(), _UNITS.get(key(word), ""))

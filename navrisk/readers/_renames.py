@@ -1,16 +1,21 @@
-"""The parameter `columns`: "unit=Racon; entry=Hours at purchase", our name and then the user's header."""
+"""The parameter `columns`: "unit: Racon; entry: Hours at purchase", our name and then the user's header.
+
+An equals sign serves as the colon does, but papermill misses a parameter whose line holds a second one.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from navrisk._errors import InputError, suggest
+from navrisk._questions import Choice
 from navrisk.readers._names import key
 from navrisk.readers.columns import Format
 
 UNUSED = "unused"
-_EXAMPLE = '"unit=Station; start=Off air", our name and then your header'
-_BEFORE_A_PAIR = re.compile(r"[;,\n]\s*(?=[^=;,\n]+=)")
+_EXAMPLE = '"unit: Station; start: Off air", our name and then your header'
+_BEFORE_A_PAIR = re.compile(r"[;,\n]\s*(?=[^=:;,\n]+=)|[;\n]\s*(?=[\w. ]+:)|,\s*(?=[\w.]+: )")
+_FACTOR = re.compile(r"(.+) \* (\d+(?:\.\d+)?(?:e[+-]?\d\d?)?)")
 
 
 @dataclass
@@ -22,14 +27,19 @@ class Renames:
     headers: dict[str, str] = field(default_factory=dict)
     shared: set[str] = field(default_factory=set)
     unused: list[str] = field(default_factory=list)
+    factors: dict[str, float] = field(default_factory=dict)  # what a column's numbers are multiplied by
 
-    def line_to_type(self, pairs: Mapping[str, str]) -> str:
-        """The parameter with these pairs added to those given, as it is typed in a notebook."""
-        added = [(self._qualified(name), header) for name, header in pairs.items()]
-        replaced = {name for name, _ in added} - {UNUSED}
-        kept = [pair for pair in self.given if pair[0] not in replaced]
-        text = "; ".join(f"{name}={header}" for name, header in kept + added)
-        return f"columns = {text!r}" if '"' in text else f'columns = "{text}"'
+    def choice(
+        self, label: str, pairs: Mapping[str, str] | None = None, unused: str | Sequence[str] = (), **settings: str
+    ) -> Choice:
+        """A reading that adds these pairs and unused headers to `columns`, and sets other parameters."""
+        added = [(self._qualified(name), header) for name, header in (pairs or {}).items()]
+        added += [(UNUSED, header) for header in ([unused] if isinstance(unused, str) else unused)]
+        if added:
+            names, headers = {name for name, _ in added} - {UNUSED}, {header for _, header in added}
+            kept = [(name, header) for name, header in self.given if name not in names and header not in headers]
+            settings = {"columns": "; ".join(f"{name}: {header}" for name, header in kept + added)} | settings
+        return Choice(label, settings)
 
     def _qualified(self, name: str) -> str:
         return f"{self.form.role}.{name}" if _elsewhere(name, self.form) else name
@@ -61,6 +71,10 @@ def parse(text: str, form: Format) -> Renames:
 def _add(renames: Renames, name: str, header: str) -> None:
     """Headers joined by a plus go to the column and its companions, such as start and start_clock."""
     ours = [column.name for column in renames.form.columns]
+    if scaled := _FACTOR.fullmatch(header):
+        if renames.form.columns[ours.index(name)].kind not in ("number", "fraction"):
+            raise InputError(f"columns: {name} cannot be multiplied. Leave out '* {scaled[2]}'.")
+        header, renames.factors[name] = scaled[1], float(scaled[2])
     companions = [each for each in (f"{name}_clock", f"{name}_2", f"{name}_3") if each in ours]
     parts = header.split(" + ", len(companions)) if companions else [header]
     renames.headers |= zip([name, *companions], map(str.strip, parts), strict=False)
@@ -69,7 +83,7 @@ def _add(renames: Renames, name: str, header: str) -> None:
 def _pairs(text: str) -> list[tuple[str, str]]:
     pairs = []
     for part in filter(None, _BEFORE_A_PAIR.split(text.strip("; \n"))):
-        name, _, header = (side.strip() for side in part.partition("="))
+        name, _, header = (side.strip() for side in re.sub("[=:]", "=", part, count=1).partition("="))
         if not name or not header:
             raise InputError(f"columns: {part!r} is not a pair. Write it like {_EXAMPLE}.")
         if header[0] in "'\"" and header[0] == header[-1]:

@@ -24,17 +24,15 @@ SECTIONS_ALONE = Format(
             "not assessed",
             "fraction",
             optional=True,
-            hints=("engine",),
         ),
         Column(
-            "blackout_exceedance", "the same after a blackout", "fraction", optional=True, hints=("blackout",)
+            "blackout_exceedance", "the same after a blackout", "fraction", optional=True
         ),
         Column(
             "radius_m",
             "radius of a bend; empty for a straight",
             optional=True,
             positive=True,
-            hints=("radius",),
         ),
         Column(
             "turn",
@@ -62,7 +60,6 @@ SECTIONS_ALONE = Format(
             "cost of one accident here, in your currency",
             optional=True,
             aliases=("cost", "costs"),
-            hints=("cost", "damage"),
         ),
         Column("blocking_cost", "cost of one emergency anchoring that blocks the fairway", optional=True),
         Column(

@@ -13,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from navrisk._errors import InputError
+from navrisk._wording import some
 from navrisk.readers._decoding import find_encoding, open_bytes
 from navrisk.readers._header import ROWS_NEEDED, Header, best_header, named_header
 from navrisk.readers._renames import Renames
@@ -25,6 +26,7 @@ MOST_TEXT_MB = 500
 class Source:
     """`merged` holds, by row number, the places whose cell is merged with the one above."""
 
+    file: str
     header: Header
     rows: Iterator[tuple[int, Sequence[Any]]]
     delimiter: str = ""
@@ -32,16 +34,55 @@ class Source:
     merged: dict[int, set[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    parts: list[tuple[int, str]] = field(default_factory=list)  # if joined: the rows before each part, and its name
 
 
 @contextlib.contextmanager
-def open_text(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[Source]:
+def open_text(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[list[Source]]:
     _check_size(path, form.most_rows)
     encoding = find_encoding(path, options.encoding)
     header, delimiter = text_layout(path, encoding.name, form, renames)
     with open_bytes(path) as (stream, _):
         lines = io.TextIOWrapper(stream, encoding.name, encoding.errors, newline="")
-        yield Source(header, _records(path, lines, delimiter, header), delimiter, warnings=encoding.doubts)
+        yield [Source(path.name, header, _records(path, lines, delimiter, header), delimiter, warnings=encoding.doubts)]
+
+
+def joined(name: str, sources: list[Source]) -> Source:
+    """Several sheets or files of one kind as one. Their rows are numbered on from one to the next."""
+    first = sources[0]
+    if len(sources) == 1:
+        return first
+    whole = Source(name, first.header, iter(()), first.delimiter, ", ".join(s.sheet for s in sources if s.sheet))
+    for source in sources:
+        whole.notes += source.notes
+        whole.warnings += source.warnings
+        if differ := ({*source.header.cells} ^ {*first.header.cells}) - {""}:
+            raise InputError(
+                f"{_title(source)} and {_title(first)} cannot be read together: only one of them has "
+                f"{some(map(repr, sorted(differ)))}. Give them the same headers."
+            )
+
+    def rows() -> Iterator[tuple[int, Sequence[Any]]]:
+        before = number = 0
+        for source in sources:
+            whole.parts.append((before, _title(source)))
+            theirs, ours = source.header.cells, first.header.cells
+            places = [theirs.index(cell) if cell else None for cell in ours]
+            for row, merged in source.merged.items():
+                whole.merged[before + row] = {i for i, place in enumerate(places) if place in merged}
+            for number, cells in source.rows:
+                if theirs != ours:
+                    padded = [*cells, *[""] * len(theirs)]
+                    cells = ["" if place is None else padded[place] for place in places] + [*cells[len(theirs) :]]
+                yield before + number, cells
+            before += number
+
+    whole.rows = rows()
+    return whole
+
+
+def _title(source: Source) -> str:
+    return f"{source.file}, sheet {source.sheet!r}" if source.sheet else source.file
 
 
 def frame_source(name: str, frame: pd.DataFrame, form: Format, renames: Renames) -> Source:
@@ -53,7 +94,7 @@ def frame_source(name: str, frame: pd.DataFrame, form: Format, renames: Renames)
     titles = [str(title) for title in frame.columns]
     rows = list(zip(*(_raw_cells(column) for _, column in frame.items()), strict=True))
     header = named_header(titles, rows, form, renames)
-    return Source(header, enumerate(rows, 2))
+    return Source(name, header, enumerate(rows, 2))
 
 
 def _raw_cells(column: pd.Series) -> list[Any]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
+from navrisk._questions import Choice, Unsettled
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _names, _numbers
 from navrisk.readers._cells import EMPTY
@@ -31,9 +32,9 @@ def date_order(cells: Sequence[Any], headers: Iterable[str], stated: str, file: 
     if not example:
         return _dates.find_order(cells), []
     if not day_first_likelier:
-        raise InputError(
-            f"{file}: the date {example!r} could have its year first or last. "
-            "Set date_order to ymd, dmy or mdy."
+        raise Unsettled(
+            f"{file}: the date {example!r} could have its year first or last. Set date_order.",
+            [Choice(f"In the order {order}", {"date_order": order}) for order in ("ymd", "dmy", "mdy")],
         )
     doubt = (
         f"{file}: dates such as {example!r} were read with the year last. "
@@ -50,7 +51,12 @@ def read_times(draft: Draft, columns: Sequence[Column]) -> dict[str, pd.Series]:
     cells = [cell for column in found for cell in draft.cells[column.name].unique()]
     headers = [draft.headers[column.name] for column in found]
     order, doubts = date_order(cells, headers, draft.options.date_order, draft.account.file)
-    draft.warnings += doubts
+    orders = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
+    choices = {name: Choice(label, {"date_order": name}) for name, label in orders.items()}
+    if doubts:
+        draft.ask("do its dates have the year last, or first?", choices.get(order, choices["dmy"]), choices["ymd"])
+    elif order not in choices:
+        draft.problems.remedies += choices.values()
     if order in ("dmy", "mdy", "ymd"):
         first = {"dmy": "day", "mdy": "month", "ymd": "year"}[order]
         draft.note(f"Dates written as numbers were read with the {first} first.")
@@ -113,9 +119,9 @@ def _column(draft: Draft, column: Column, order: str, zone: dt.tzinfo) -> pd.Ser
     if not (column.optional or column.blank):
         draft.refuse(name, blank, EMPTY)
     cells = _joined(draft, name, clock, blank) if clock in draft.cells else draft.cells[name]
-    if not blank.all() and not any(_dates.split_moment(cell)[1] for cell in cells[~blank]):
+    if not blank.all() and all(map(_dates.lacks_clock, cells[~blank].unique())):
         draft.account.dates_only.append(name)
-    elif len(untimed := cells.index[~blank & cells.map(_dates.lacks_clock).astype(bool)]):
+    elif len(untimed := cells.index[~blank & cells.map(lambda cell: isinstance(cell, str) and _dates.lacks_clock(cell)).astype(bool)]):
         draft.warn(
             f"{draft.headers[name]!r} has no time of day in {rows_named(untimed)}; midnight was taken."
         )

@@ -1,80 +1,95 @@
 """The column that says which machine or station a record is about."""
 
 import re
-from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
-from navrisk._errors import InputError
-from navrisk._wording import some
-from navrisk.readers import _matching, _names
+import pandas as pd
+
+from navrisk._questions import Choice
+from navrisk._wording import rows_named, some
+from navrisk.readers import _names
+from navrisk.readers._cells import text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
+from navrisk.readers._unused import holds_names
+from navrisk.readers.columns import Column
 
-_PROSE = (
-    "cause causes reason note notes remark remarks comment comments description details action notice "
-    "type category mode status state by officer technician planned scheduled fault failure problem time date"
+_HEADERS = listed(
+    "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, satellite, pump, "
+    "generator"
 )
 _SUMS = {"total", "totals", "subtotal", "sum", "average", "mean", "mtbf", "mttf", "mttr"}
-_DITTO = {"", "ditto", "do", "same", "asabove", "all", "both", "various"}
+_DITTO = re.compile(r"""(?i)ditto\.?|do\.|same|as above|-? ?(?:"|''|〃|”|„) ?-?""")
+_SEVERAL = {"", "all", "both", "various"}
 _BETWEEN = re.compile(r" ?(?:[,;&+/]| and ) ?")
 
 
-def could_name_units(header: str, sample: Sequence[Any]) -> bool:
-    """Whether a column holds several short names, under a header that does not call them something else."""
-    if set(_PROSE.split()) & set(_names.words(header)):
-        return False
-    short = _matching.mostly(sample, lambda cell: len(str(cell).split()) <= 4)
-    return short and _matching.holds_text(sample) and len(set(sample)) > 1
+def unit_columns(meaning: str) -> list[Column]:
+    """`unit`, and the second part of a name that `columns` gives as "unit: Site + Equipment"."""
+    unit = Column("unit", meaning, "text", optional=True, aliases=_HEADERS)
+    return [unit, replace(unit, name="unit_2", meaning="", aliases=())]
 
 
-def check_unit_names(draft: Draft) -> None:
+def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
+    """The reading of an unused column as the units' names, or as a part of them, if its cells could be."""
+    are_numbers = all(text_of(cell).isdecimal() for cell in cells.unique())
+    if "unit_2" in draft.cells or not (holds_names(cells) or (are_numbers and not cells.is_unique)):
+        return []
+    if "unit" not in draft.cells:
+        return [draft.choice("It names the units", {"unit": title})]
+    if cells.is_unique:
+        return []
+    return [draft.choice("It tells units apart", {"unit": f"{draft.headers['unit']} + {title}"})]
+
+
+def prepare_unit_names(draft: Draft) -> None:
     if "unit" not in draft.cells:
         return
+    for name in ("unit", "unit_2"):
+        if name in draft.cells:
+            draft.cells[name] = _spelt_alike(draft, _without_dittos(draft, name))
+    if "unit_2" in draft.cells:
+        draft.cells["unit"] = (draft.cells.unit + " " + draft.cells.unit_2).str.strip().astype(object)
     _refuse_units_of_time(draft)
-    is_sum = draft.each("unit", lambda cell: bool(_SUMS & set(_names.words(str(cell))))).astype(bool)
+    is_sum = draft.each("unit", lambda cell: bool(_SUMS & set(_names.words(cell)))).astype(bool)
     draft.refuse("unit", is_sum, "looks like a row of totals. Remove it, or rename it")
-    names = {" ".join(str(cell).split()): None for cell in draft.cells["unit"].unique() if cell != ""}
-    _warn_of_alike_names(draft, list(names))
+    names = {name: None for name in draft.cells["unit"].unique() if name}
     lists = [name for name in names if any(part in names and part != name for part in _BETWEEN.split(name))]
-    marks = [name for name in names if _names.key(name) in _DITTO]
+    marks = [name for name in names if _names.key(name) in _SEVERAL]
     if len(names) > 1 and marks + lists:
         odd = some(map(repr, marks + lists), 3)
         draft.warn(f"{odd} counted as a unit of its own. Write each unit's name, in a row for each.")
         draft.account.unsure.append("some rows do not name one unit")
 
 
+def _without_dittos(draft: Draft, name: str) -> pd.Series:
+    cells = draft.each(name, lambda cell: " ".join(text_of(cell).split()))
+    ditto = cells.isin([cell for cell in cells.unique() if _DITTO.fullmatch(cell)])
+    if ditto.any():
+        draft.note(f"A ditto mark repeats the name above it ({rows_named(cells.index[ditto])}).")
+    return cells.mask(ditto).ffill().fillna("") if ditto.any() else cells
+
+
+def _spelt_alike(draft: Draft, cells: pd.Series) -> pd.Series:
+    """'Buoy 1' and 'buoy1' are one unit, under the first spelling. '1 12' and '11 2' are two."""
+    first: dict[str, str] = {}
+    names = {name: first.setdefault(re.sub(r"(?<!\d) | (?!\d)", "", name.casefold()), name) for name in cells.unique()}
+    if merged := [f"{name!r} as {usual!r}" for name, usual in names.items() if name != usual]:
+        draft.note(f"Names that differ only in case or spacing are one unit: {some(merged, 3)}.")
+    return cells.map(names).astype(object)
+
+
 def _refuse_units_of_time(draft: Draft) -> None:
     """A column called `unit` may hold 'hours' and 'days' instead of names."""
-    names = [str(cell) for cell in draft.cells["unit"].unique() if cell != ""]
+    names = [cell for cell in draft.cells["unit"].unique() if cell != ""]
     if not names or not all(map(_names.is_time_unit, names)):
         return
     if all(len(name) == 1 for name in names) and names != ["h"]:
         return  # machines called D and H
-    header = draft.headers["unit"]
-    raise InputError(
-        f"{draft.account.file}: the column {header!r} holds units of time ({', '.join(names)}), not names. "
-        f"Write all times in one unit, and set time_unit to it and {draft.line_to_type({'unused': header})}."
+    header, units = draft.headers["unit"], set(map(_names.unit_named, names))
+    choices = [draft.choice(f"All are {unit}", unused=header, time_unit=unit) for unit in units if len(units) == 1]
+    raise draft.unsettled(
+        f"the column {header!r} holds units of time ({some(names)}), not names.",
+        *choices,
+        otherwise="Write all times in one unit.",
     )
-
-
-def _warn_of_alike_names(draft: Draft, names: list[str]) -> None:
-    """'Buoy 1' and 'buoy1' count as two units, which dilutes the failures of one."""
-    spellings: dict[str, dict[str, None]] = {}
-    for name in names:
-        spellings.setdefault(name.casefold().replace(" ", ""), {})[name] = None
-    alike = [" and ".join(map(repr, group)) for group in spellings.values() if len(group) > 1]
-    if alike:
-        draft.warn(f"these were taken for different units: {some(alike, 3)}. If not, spell them alike.")
-
-
-UNIT_HEADERS: dict[str, Any] = {
-    "aliases": listed(
-        "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
-        "satellite, pump, generator"
-    ),
-    "hints": listed(
-        "unit, machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, "
-        "satellite, svn, prn, pump, generator, ship, vessel, system, service, component, item, serial, tag, "
-        "location, name"
-    ),
-}

@@ -1,13 +1,14 @@
 """How a table is described to the reader, and what the reader gives back."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
 
 from navrisk._account import Account
+from navrisk._questions import Choice
 
 __all__ = ["Column", "Format", "Options", "Rule", "Table"]
 
@@ -30,7 +31,7 @@ class Column:
     unique: bool = False
     ranged: bool = False  # a cell may hold "low to high", which fills <name>_low and <name>_high
     fallbacks: Sequence[str] = ()  # vaguer headers, taken only when no better one is there
-    hints: Sequence[str] = ()  # words that make an unused header worth a warning or a suggestion
+    hints: Sequence[str] = ()  # not used; an earlier release paired columns by these words
     unless: Sequence[str] = ()  # columns of which any one makes this one unnecessary
     timed: bool = False  # its header may name a unit of time
 
@@ -47,23 +48,24 @@ class Rule:
 class Layout:
     """What is special to one kind of file. This plain one has nothing.
 
-    Its hooks are given the reader's `Header` and `Draft`, which are built on this module.
+    Its hooks are given the reader's `Header`, `Renames` and `Draft`, which are built on this module.
     """
 
-    warns_of_unused = True
+    asks_of_unused = True
+    harmless: Sequence[str] = ()  # further words of a header that raise no question
+    settings: Sequence[str] = ()  # the study's own parameters that bear on reading, found in `Options.own`
     spreads = ""  # a column whose list may go on in the cells to its right
 
-    def refusal(self, header: Any, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
-        """Why a file with this header cannot be read as it stands; empty if it can."""
-        return ""
+    def check(self, file: str, header: Any, renames: Any) -> None:
+        """Refuse a header that cannot be read as it stands."""
 
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """Among headers that fit a column, the lowest is taken. Ties go to the closer spelling."""
         return ()
 
-    def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
-        """Whether an unused column's first cells suggest that it is our column `name`."""
-        return False
+    def readings_of(self, draft: Any, title: str, cells: pd.Series) -> list[Choice] | None:
+        """What an unused column may be, by the form of its cells. None tries each absent field."""
+        return None
 
     def prepare(self, draft: Any) -> None:
         """Rearrange the raw cells."""
@@ -102,7 +104,7 @@ def _needed(column: Column) -> str:
 class Options:
     """Settings for what a file leaves open. Each is a notebook parameter of the same name.
 
-    `book` is shown what was read, and any doubts. Without one, doubts come as Python's warnings.
+    `own` has the study's other parameters. `book` is shown what was read, and any doubts. Without one, doubts come as Python's warnings.
     """
 
     decimal: str = ""
@@ -112,13 +114,19 @@ class Options:
     sheet: str = ""
     columns: str = ""
     time_unit: str = ""
+    keep: str = ""
+    own: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
     book: Any = field(default=None, compare=False, repr=False)
 
     @classmethod
     def of(cls, parameters: SimpleNamespace) -> "Options":
         """The settings among a book's `parameters`, with that book."""
-        settings = {f.name: getattr(parameters, f.name) for f in fields(cls) if hasattr(parameters, f.name)}
-        return cls(**settings | {"book": getattr(parameters, "_book", None)})
+        return cls(book=getattr(parameters, "_book", None))._with(vars(parameters))
+
+    def _with(self, settings: Mapping[str, Any]) -> "Options":
+        names = {each.name for each in fields(self)} - {"own", "book"}
+        own = {name: value for name, value in settings.items() if name not in names}
+        return replace(self, own={**self.own, **own}, **{name: settings[name] for name in names & set(settings)})
 
 
 @dataclass(frozen=True)

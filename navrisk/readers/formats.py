@@ -7,7 +7,7 @@ __getattr__ = old_names(__name__)
 
 
 class _Published(Layout):
-    warns_of_unused = False  # such files always have many columns that a study does not need
+    asks_of_unused = False  # such files always have many columns that a study does not need
 
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """Digitraffic's `timestamp` is only the second of the minute."""

@@ -14,7 +14,6 @@ from navrisk._errors import InputError
 from navrisk._wording import rows_named
 from navrisk.readers import _cells, _dates, _numbers, _renames, _times
 from navrisk.readers._decoding import damage_reported, is_workbook
-from navrisk.readers._doubts import check_header
 from navrisk.readers._draft import Draft
 from navrisk.readers._excel import open_workbook
 from navrisk.readers._header import Header, account_of
@@ -23,46 +22,122 @@ from navrisk.readers._names import key
 from navrisk.readers._problems import Problems
 from navrisk.readers._sources import Source, frame_source, open_text, too_long
 from navrisk.readers.columns import Column, Format, Options, Table
+import contextlib
+from collections.abc import Callable, Mapping
+from navrisk._files import members
+from navrisk._questions import Choice, Unsettled
+from navrisk._wording import counted
+from navrisk.readers._collecting import drafted
+from navrisk.readers._problems import BadRows
+from navrisk.readers._sources import joined
+from navrisk.readers._unused import ask_of_unused
+from navrisk.readers._weighing import Reading, weighed
 
 __all__ = ["read_moment", "read_table"]
 
+_MOST_BAD = 0.1  # the share of rows that bad_rows may leave out
+_SMALL_BYTES, _TRIALS_IF_SMALL, _TRIALS_IF_LARGE = 300_000, 60, 6  # for each question
 _TOTALS = {"total", "totals", "grandtotal", "sum", "razem", "suma", "разом", "всього", "усього"}
 
 
 def read_table(path: str | Path, form: Format, options: Options | None = None) -> Table:
-    """Read and check a file. Times come back in UTC. InputError lists the bad rows, with their columns."""
-    path, options = Path(path), options or Options()
+    """Read and check a file. Times come back in UTC. InputError lists the bad rows, with their columns.
+
+    What the file leaves open is among the table's warnings, with the settings that would settle it.
+    """
+    table = _read(Path(path), form, options or Options())
+    table.warnings.extend(map(str, table.account.questions))
+    return table
+
+
+def _rows_and_columns(table: Table, _options: Options) -> str:
+    """The figure of a table that has no main figure of its own."""
+    first = table.account.first_rows.drop(columns="row").head(1).to_dict("records")
+    start = f", the first with {', '.join(f'{name} {value}' for name, value in first[0].items())}" if first else ""
+    return f"{counted(len(table.rows), 'row')}{start}"
+
+
+def _read(
+    source: Path | pd.DataFrame,
+    form: Format,
+    options: Options,
+    finish: Callable[[Table, Draft], pd.DataFrame] = lambda table, _: table.rows,
+    figure: Callable[[Table, Options], str] = _rows_and_columns,
+    name: str = "the table",
+) -> Table:
+    """Read a file, a folder, a pattern or a DataFrame called `name`, and weigh the questions that it raises.
+
+    `finish` makes a study's own rows of the table, and `figure` words its main figure from those.
+    """
+    if isinstance(source, pd.DataFrame):
+        options, size = replace(options, decimal=options.decimal or "point"), 10 * source.size
+    else:
+        size = sum(path.stat().st_size for path in members(source))
+
+    def read(settings: Mapping[str, str]) -> Reading[Table]:
+        laid = options._with(settings)
+        table = _without_bad_rows(lambda bad: _table(_draft(source, name, form, laid, bad), form, finish), form, laid)
+        return Reading(table, table.account.questions, lambda: figure(table, laid), len(table.account.used))
+
+    reading = weighed(read, _TRIALS_IF_SMALL if size < _SMALL_BYTES else _TRIALS_IF_LARGE)
+    reading.result.account.questions = reading.questions
+    return reading.result
+
+
+def _without_bad_rows(attempt: Callable[[set[int]], Table], form: Format, options: Options) -> Table:
+    """On request, read again without the bad rows, so long as they are few."""
+    bad: set[int] = set()
+    while True:
+        try:
+            return attempt(bad)
+        except BadRows as refusal:
+            is_few = len(bad | refusal.rows) <= max(1, _MOST_BAD * refusal.of) and not refusal.rows <= bad
+            if "bad_rows" not in form.layout.settings:
+                raise
+            if options.own.get("bad_rows") != "leave_out":
+                way_out = [Choice("Leave out the bad rows", {"bad_rows": "leave_out"})] if refusal.of >= 10 else []
+                raise Unsettled(refusal.question.text, [*refusal.question.choices, *way_out]) from None
+            if not is_few:
+                raise InputError(f"{refusal.question.text}\nOver a tenth of the rows are bad: too many to leave out.") from None
+            bad |= refusal.rows
+
+
+def _draft(source: Path | pd.DataFrame, name: str, form: Format, options: Options, bad: set[int]) -> Draft:
     renames = _renames.parse(options.columns, form)
-    with damage_reported(path):
-        open_source = open_workbook if is_workbook(path) else open_text
-        with open_source(path, form, options, renames) as source:
-            draft = _draft(path.name, source, form, options, renames)
-    return _checked(draft, form)
+    if isinstance(source, pd.DataFrame):
+        return drafted(frame_source(name, source, form, renames), form, options, renames, bad)
+    with contextlib.ExitStack() as files:
+        sources = []
+        for path in members(source) or [source]:
+            files.enter_context(damage_reported(path))
+            open_source = open_workbook if is_workbook(path) else open_text
+            sources += files.enter_context(open_source(path, form, options, renames))
+        return drafted(joined(source.name, sources), form, options, renames, bad)
 
 
-def _read_frame(name: str, frame: pd.DataFrame, form: Format, options: Options) -> Table:
-    """A DataFrame passes the same checks as a file. `name` stands for it in messages."""
-    options = replace(options, decimal=options.decimal or "point")
-    renames = _renames.parse(options.columns, form)
-    return _checked(_draft(name, frame_source(name, frame, form, renames), form, options, renames), form)
-
-
-def _checked(draft: Draft, form: Format) -> Table:
-    file = draft.account.file
+def _table(draft: Draft, form: Format, finish: Callable[[Table, Draft], pd.DataFrame]) -> Table:
+    account = draft.account
     for column in form.columns:
         if column.name in draft.cells and not (column.kind == "raw" and column.timed):
             _cells.refuse_errors(draft, column.name)
     if draft.problems.rows & set(draft.cells.index):
-        draft.problems.report(file)
+        draft.report()
     form.layout.prepare(draft)
     if draft.cells.empty and not form.may_be_empty and not draft.problems.rows:
-        raise InputError(f"{file} has a header but no rows. Add at least one.")
+        raise InputError(f"{account.file} has a header but no rows. Add at least one.")
+    if form.layout.asks_of_unused:
+        ask_of_unused(draft, form)
     rows = form.layout.finish(_converted(draft, form), draft)
     _check_rows(rows, form, draft)
-    draft.problems.report(file)
-    account = draft.account
+    draft.report()
     account.first_rows = _first_rows(rows, form, draft)
-    return Table(file, rows, draft.headers, list(account.notes), draft.warnings, draft.mark, account)
+    table = Table(account.file, rows, draft.headers, list(account.notes), draft.warnings, draft.mark, account)
+    try:
+        return replace(table, rows=finish(table, draft))
+    except Unsettled:
+        raise
+    except InputError as error:  # an unused column may be what was missing
+        raise Unsettled(str(error), [c for question in account.questions for c in question.choices[1:]]) from None
 
 
 def read_moment(text: str, parameter: str, options: Options | None = None) -> pd.Timestamp | None:
@@ -77,118 +152,22 @@ def read_moment(text: str, parameter: str, options: Options | None = None) -> pd
     return pd.Timestamp(times[0])
 
 
-def _draft(name: str, source: Source, form: Format, options: Options, renames: _renames.Renames) -> Draft:
-    """The raw cells of the columns that the header names."""
-    header, problems = source.header, Problems()
-    doubts = check_header(name, header, form, renames)
-    account = account_of(name, header, renames)
-    account.sheet = source.sheet
-    account.notes += source.notes
-    places = header.places | _carried(header, form)
-    cells = _collect(source, places, form, account, problems)
-    headers = {name: header.cells[place] for name, place in places.items()}
-    draft = Draft(
-        cells, headers, options, account, problems, renames.line_to_type, warnings=source.warnings + doubts
-    )
-    draft.mark = options.decimal or _numbers.find_mark(_number_cells(cells, form), source.delimiter)
-    if NOTHING_USED in account.dropped:
-        draft.warn(f"left out {account.left_out(NOTHING_USED)}. Fill them in if they are records.")
-    return draft
 
 
-def _carried(header: Header, form: Format) -> dict[str, int]:
-    """The unused columns that the table keeps, each under a name that none of ours has."""
-    ours = [column.name for column in form.columns]
-    if not (form.keep_extra or form.carries):
-        return {}
-    return {f"{name} ({place + 1})" if name in ours else name: place for place, name in header.extra.items()}
 
 
-def _collect(
-    source: Source, places: dict[str, int], form: Format, account: Account, problems: Problems
-) -> pd.DataFrame:
-    header, numbers, filled = source.header, [], []
-    used, width = set(header.places.values()), len(header.cells)
-    unnamed, unheaded = (
-        [place for place, cell in enumerate(header.cells) if not cell and place > min(used)],
-        [],
-    )
-    spread = _spread_over(header, form)
-    account.unused = [
-        cell for cell in account.unused if cell not in (header.cells[place] for place in spread)
-    ]
-    stores: list[tuple[int, list[Any], dict[Any, Any]]] = [(place, [], {}) for place in places.values()]
-    for number, raw in source.rows:
-        row = [cell.strip() if isinstance(cell, str) else cell for cell in raw]
-        if row.count("") == len(row):
-            continue
-        account.rows += 1
-        row += [""] * (width - len(row))
-        if spread:
-            _gather(row, header, spread)
-        if any(row[place] != "" for place in unnamed) or (len(row) > width and any(row[width:])):
-            unheaded.append(number)
-        merged = source.merged.get(number)
-        if source.delimiter and any(row[width:]):
-            mend = f"Put quotes round a cell with {source.delimiter!r}"
-            problems.add(number, "", f"has more cells than the header. {mend}")
-        elif row in header.written:
-            account.drop([number], "repeating the header")
-        elif merged and all(place in merged or row[place] == "" for place in used):
-            account.drop([number], "merged with the row above")
-        elif not form.keep_extra and all(row[place] == "" for place in used):
-            account.drop([number], NOTHING_USED)
-        else:
-            numbers.append(number)
-            if merged and merged & used:
-                filled.append(number)
-            for place, cells, seen in stores:
-                cells.append(seen.setdefault(row[place], row[place]))  # equal cells share their memory
-        if len(numbers) > form.most_rows:
-            raise too_long(account.file, form.most_rows)
-    if unheaded:
-        source.warnings.append(
-            f"{account.file}: cells under no header were not used ({rows_named(unheaded, 5)}). Give them one."
-        )
-    if filled:
-        account.notes.append(f"A merged cell counts for each row that it spans ({rows_named(filled, 5)}).")
-    columns = {name: cells for name, (_, cells, _) in zip(places, stores, strict=True)}
-    return pd.DataFrame(columns, index=pd.Index(numbers, dtype=int), dtype=object)
 
 
-def _spread_over(header: Header, form: Format) -> list[int]:
-    """The places of a list that is kept one item a cell: under its header, and then none or 'Input 2'."""
-    if form.layout.spreads not in header.places:
-        return []
-    places = [header.places[form.layout.spreads]]
-    for cell in header.cells[places[0] + 1 :]:
-        if cell and not re.fullmatch(r"input\w*", key(cell)):
-            break
-        places.append(places[-1] + 1)
-    return places
 
 
-def _gather(row: list[Any], header: Header, places: list[int]) -> None:
-    """Move a list's items into its first cell. At the table's edge it may run on past the header."""
-    if places[-1] == len(header.cells) - 1:
-        places = list(range(places[0], len(row)))
-    items = [_cells.text_of(row[place]) for place in places if row[place] != ""]
-    for place in places:
-        row[place] = ""
-    row[places[0]] = ", ".join(items)
 
 
-def _number_cells(cells: pd.DataFrame, form: Format) -> Iterator[Any]:
-    """The cells that may tell the decimal mark. A raw column counts if it has a meaning."""
-    for column in form.columns:
-        if column.kind in (*NUMERIC, "raw") and column.name in cells and column.meaning:
-            for cell in cells[column.name].unique():
-                yield from _numbers.ends(cell) if column.ranged else (cell,)
 
 
 def _converted(draft: Draft, form: Format) -> pd.DataFrame:
     ours = [column.name for column in form.columns]
     carried = [Column(name, "", "raw", optional=True) for name in draft.headers if name not in ours]
+    carried = carried if form.keep_extra or form.carries else []
     times = _times.read_times(draft, form.columns)
     rows = pd.DataFrame(index=draft.cells.index)
     for column in (*form.columns, *carried):
@@ -204,7 +183,7 @@ def _add_column(rows: pd.DataFrame, column: Column, draft: Draft) -> None:
     codes, distinct = np.zeros(len(rows), int), [""]
     if column.name in draft.cells:
         codes, distinct = pd.factorize(draft.cells[column.name].to_numpy())
-    converted, faults = _cells.convert(distinct, column, title, draft.mark)
+    converted, faults = _cells.convert(distinct, column, title, draft.mark, draft.renames.factors.get(column.name))
     for name, values in converted.items():
         rows[name] = values[codes]
     for place in np.flatnonzero(np.isin(codes, list(faults))):

@@ -14,50 +14,112 @@ from navrisk.readers._durations import PARTS, durations, unit_of_part
 from navrisk.readers._header import Header
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
-from navrisk.readers._unit_names import UNIT_HEADERS, check_unit_names, could_name_units
+from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
+from navrisk._questions import Choice
+from navrisk.readers._cells import EMPTY
 from navrisk.readers.columns import Column, Format, Layout, Rule
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
 _HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")
+_ISO_DATE = re.compile(r"^(\d{4})-(\d\d)-(\d\d)")
 _BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
 
 
 class OutageLog(Layout):
-    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
-        if "end" in header.places or "end_clock" not in header.places:
-            return ""
-        for place, cell in header.free.items():
-            if _matching.mostly(header.sample(place), _dates.is_moment):
-                return (
-                    f"the ends have a time but no date, and {cell!r} holds dates. If they are the ends', set "
-                    f"{line_to_type({'end': cell})}. If not, set {line_to_type({'unused': cell})}."
-                )
-        return ""
+    harmless = ("cost", "raised", "issued")
+    settings = ("bad_rows", "swapped_dates", "units", "window_start", "window_end")
 
-    def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
-        if name == "unit":
-            return could_name_units(header, sample)
-        return name in ("start_clock", "end_clock") and _matching.mostly(sample, _has_colon_clock)
+    def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
+        sample, found = list(cells[:200]), draft.cells
+        if _matching.mostly(sample, _dates.is_moment):
+            others = [name for name in ("start", "end") if name in draft.account.used and not draft.is_named(name)]
+            choices = [draft.choice(f"It is the {name}", {name: title}, draft.headers[name]) for name in others]
+            return choices if "end" in draft.account.used else [*choices, draft.choice("It is the end", {"end": title})]
+        if _matching.mostly(sample, _has_colon_clock):
+            absent = [name for name in ("start", "end") if f"{name}_clock" not in found]
+            return [draft.choice(f"It is the {name}'s time of day", {f"{name}_clock": title}) for name in absent]
+        if len(set(sample)) == 1 and _dates.zone(str(sample[0])) and draft.options.timezone == "UTC":
+            return [draft.choice("It is the times' zone", unused=title, timezone=str(sample[0]))]
+        choices = as_unit(draft, title, cells)
+        if "duration" in found and "end" not in found and _names.time_unit(title) and not draft.is_named("duration"):
+            choices.append(draft.choice("It is the duration", {"duration": title}, draft.headers["duration"]))
+        return choices
 
     def prepare(self, draft: Draft) -> None:
-        check_unit_names(draft)
+        prepare_unit_names(draft)
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
+        _unswap_dates(draft)
         _refuse_open_half_days(draft)
         if "end_clock" in draft.cells and "end" not in draft.cells:
             _date_the_ends(draft)
+        elif "end" not in draft.cells:
+            _ask_of_clock_durations(draft)
+        elif "end_clock" not in draft.cells and "start_clock" not in draft.cells:
+            draft.problems.remedies.append(_the_other_way_round(draft, "start", "end"))
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         if "duration" in draft.cells and "end" in draft.cells:
             rows["end"] = _checked_ends(rows, draft)
         elif "duration" in draft.cells:
             rows["end"] = _after(rows.start, durations(draft, strict=True))
-        return rows.drop(columns=list(PARTS))
+        _check_empty_starts(rows, draft)
+        return rows.drop(columns=[*PARTS, "unit_2"])
+
+
+def _check_empty_starts(rows: pd.DataFrame, draft: Draft) -> None:
+    """A row that only names a unit says that it never failed, if it is that unit's one row."""
+    empty = draft.each("start", _numbers.is_blank).astype(bool)
+    others = draft.cells.loc[empty].drop(columns=["unit", "unit_2", "end_next_day"], errors="ignore")
+    only_named = others.map(_numbers.is_blank).all(axis=1) & ~rows.unit.duplicated(keep=False)[empty]
+    draft.refuse("start", ~only_named.astype(bool), EMPTY)
 
 
 def _has_colon_clock(cell: Any) -> bool:
     return ":" in str(cell) and bool(_dates.clock_text(cell))
+
+
+def _the_other_way_round(draft: Draft, start: str, end: str) -> Choice:
+    first, second = draft.headers[start], draft.headers[end]
+    return draft.choice(f"It is out from {second!r} to {first!r}", {start: second, end: first})
+
+
+def _ask_of_clock_durations(draft: Draft) -> None:
+    """Beside a date with no time of day, 06:10 may be when an outage began."""
+    title, cells = draft.headers["duration"], list(draft.cells.duration[:200])
+    is_timed = "start_clock" in draft.cells or not all(map(_dates.lacks_clock, draft.cells.start.unique()))
+    if is_timed or draft.is_named("duration") or not _matching.mostly(cells, _has_colon_clock):
+        return
+    ends = [other for other, cells in draft.free().items() if _matching.mostly(list(cells[:200]), _has_colon_clock)]
+    choices = [
+        draft.choice(f"The time that it began, and {end!r} when it ended", {"start_clock": title, "end_clock": end})
+        for end in ends
+    ]
+    draft.ask(f"is {title!r} how long an outage lasted, or a time of day?", draft.choice("How long", {"duration": title}), *choices)
+    draft.unexplained = [name for name in draft.unexplained if draft.headers[name] not in ends]
+
+
+def _unswap_dates(draft: Draft) -> None:
+    """A spreadsheet in another locale swaps day and month where it can, and leaves the other dates as text."""
+    names = [name for name in ("start", "end") if name in draft.cells]
+    cells = {cell for name in names for cell in draft.cells[name].unique() if isinstance(cell, str)}
+    converted = [match for cell in cells if (match := _ISO_DATE.match(cell))]
+    answer = draft.options.own.get("swapped_dates")
+    if answer == "yes":
+        for name in names:
+            draft.cells[name] = draft.each(name, _swapped)
+        draft.note("In the dates that the spreadsheet had converted, day and month were swapped back.")
+    elif not answer and converted and _dates.find_order(cells) and all(int(match[3]) <= 12 for match in converted):
+        draft.ask(
+            "only the dates that are valid either way round were converted by a spreadsheet. Did it swap day and month?",
+            Choice("No", {"swapped_dates": "no"}),
+            Choice("Yes", {"swapped_dates": "yes"}),
+        )
+
+
+def _swapped(cell: Any) -> Any:
+    return _ISO_DATE.sub(r"\1-\3-\2", cell) if isinstance(cell, str) else cell
 
 
 def _still_down(cell: Any) -> bool:
@@ -86,7 +148,14 @@ def _date_the_ends(draft: Draft) -> None:
     cells["end_next_day"] = has_end & (ends < starts)
     draft.headers["end"] = draft.headers["end_clock"]
     draft.note("The ends have no date of their own, so each outage was taken to last under 24 hours.")
-    if cells.end_next_day.any():
+    if cells.end_next_day.sum() > has_end.sum() / 2 and "start_clock" in cells and not draft.is_named("end_clock"):
+        pair = {name: draft.headers[name] for name in ("start_clock", "end_clock")}
+        draft.ask(
+            f"{pair['end_clock']!r} is mostly earlier in the day than {pair['start_clock']!r}. Which begins an outage?",
+            draft.choice(f"It is out from {pair['start_clock']!r} until the next day", pair),
+            _the_other_way_round(draft, "start_clock", "end_clock"),
+        )
+    elif cells.end_next_day.any():
         draft.warn(
             f"an end that is earlier than its start was put on the next day "
             f"({rows_named(cells.index[cells.end_next_day])}). If that is wrong, give the end's date."
@@ -101,19 +170,20 @@ def _checked_ends(rows: pd.DataFrame, draft: Draft) -> pd.Series:
     """The ends as given. A duration stands in for a missing one, and checks the others."""
     stated, header = durations(draft, strict=False), draft.headers["duration"]
     if stated.isna().all():
-        draft.account.unused += [draft.account.used.pop(name) for name in PARTS if name in draft.cells]
+        draft.give_up(*PARTS)
         return rows.end
     found = (rows.end - rows.start) / pd.Timedelta(hours=1)
     rounding = max(_names.hours_in(unit_of_part(draft, "duration") or "minutes") / 2, 1 / 60)
     differ = (found - stated).abs() > rounding + 0.01 * stated
     if differ.any():
         first = differ.idxmax()
-        if (stated - found)[differ].sum() > 0:
-            draft.account.unsure.append("its durations are longer than its starts and ends say")
-        draft.warn(
-            f"{header!r} disagrees with start and end in {rows_named(rows.index[differ])}: "
-            f"{stated[first]:.3g} h against {found[first]:.3g} h in the first. Start and end were used. "
-            f"To use the durations, set {draft.line_to_type({'unused': draft.headers['end']})}."
+        ends = [draft.account.used[name] for name in ("end", "end_clock") if name in draft.account.used]
+        parts = [draft.headers[name] for name in PARTS if name in draft.cells]
+        draft.ask(
+            f"{header!r} disagrees with start and end in {rows_named(rows.index[differ], 5)}: "
+            f"{stated[first]:.3g} h against {found[first]:.3g} h in the first. Which is right?",
+            draft.choice("The starts and ends", unused=parts),
+            draft.choice("The durations", unused=ends),
         )
     draft.note(f"{header!r} served to check the ends, and to fill in any that are missing.")
     return rows.end.fillna(_after(rows.start, stated.where(stated > 0)))
@@ -140,7 +210,7 @@ def _moments(events: str) -> tuple[str, ...]:
 _STARTS = _moments("start, from, początek, початок, started, begin, began, down, off, failed, failure")
 
 
-_ENDS = _moments("end, to, koniec, кінець, ended, stop, finish, until, up, restored, restoration, resolved")
+_ENDS = _moments("end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved")
 
 
 _DURATION: dict[str, Any] = {
@@ -158,11 +228,11 @@ OUTAGE_LOG = Format(
     [
         Column(
             "start",
-            "when the outage began",
+            "when the outage began; empty in the one row of a unit that never failed",
             "time",
+            blank=True,
             aliases=_STARTS,
             fallbacks=listed("date, day, date time, down time"),
-            hints=listed("began, begin, from, off, down, out, failed, reported, opened, created"),
         ),
         Column(
             "end",
@@ -170,11 +240,10 @@ OUTAGE_LOG = Format(
             "time",
             blank=True,
             aliases=_ENDS,
-            hints=listed("end, to, on, up, back, restored, restoration, resolved, closed, cleared, repaired"),
             fallbacks=("up time",),
             unless=("end_clock", "duration"),
         ),
-        Column("unit", "which station, light or satellite", "text", optional=True, **UNIT_HEADERS),
+        *unit_columns("which station, light or satellite"),
         Column(
             "start_clock",
             "the start's time of day, where it has a column of its own",

@@ -18,7 +18,6 @@ OPTIONS = Format(
             optional=True,
             min=None,
             aliases=("savings", "annual_savings"),
-            hints=("savings", "saving", "benefit"),
         ),
         Column("option", "its name", "text", optional=True),
         Column(

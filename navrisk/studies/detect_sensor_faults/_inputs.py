@@ -69,7 +69,7 @@ def _seconds(draft: Draft, mark: str) -> np.ndarray:
 
 
 class _Sensors(Layout):
-    warns_of_unused = False
+    asks_of_unused = False
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         """`time` in seconds from the first row, and every other column that holds numbers."""

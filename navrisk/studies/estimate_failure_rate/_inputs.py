@@ -196,7 +196,6 @@ FAILURE_RECORDS = Format(
                 "running time, operating time, runtime, life, ttf, at end, at removal, "
                 "at failure, state end time, hour meter"
             ),
-            hints=listed("hours, hrs, days, age, life, stop, exit"),
             timed=True,
         ),
         Column(
@@ -205,7 +204,6 @@ FAILURE_RECORDS = Format(
             "choice",
             optional=True,
             aliases=listed("status, state, censor, cens, censoring, state F or S, condition F or S"),
-            hints=listed("status, state, outcome, condition, result, reason"),
             choices=EVENTS,
         ),
         Column(
@@ -215,7 +213,6 @@ FAILURE_RECORDS = Format(
             optional=True,
             max=1e9,
             aliases=listed("quantity, qty, frequency, freq, number in state, number of units"),
-            hints=listed("count, quantity, qty, number, n, units, weight, amount"),
         ),
         Column("unit", "the machine's name", "text", optional=True, **UNIT_HEADERS),
         Column(
@@ -226,7 +223,6 @@ FAILURE_RECORDS = Format(
                 "entry age, entry time, age at entry, at entry, "
                 "at start, at installation, left truncation, truncation"
             ),
-            hints=listed("entry, entered, start, initial, purchase, install, installed, installation, from"),
             timed=True,
         ),
         Column(

@@ -33,7 +33,7 @@ _UNSCORED = "with no scores"
 
 
 class Worksheet(Layout):
-    warns_of_unused = False  # every other column is carried into the ranked sheet
+    asks_of_unused = False  # every other column is carried into the ranked sheet
 
     def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
         for name in SCORES:
@@ -91,7 +91,7 @@ def _fill_down(draft: Draft) -> None:
 
 
 def _score(name: str, meaning: str, aliases: str) -> Column:
-    return Column(name, meaning, "integer", min=1, max=10, aliases=listed(aliases), hints=listed(aliases))
+    return Column(name, meaning, "integer", min=1, max=10, aliases=listed(aliases))
 
 
 WORKSHEET = Format(
@@ -106,7 +106,6 @@ WORKSHEET = Format(
                 "subsystem, system, asset, process, step, focus element, "
                 "process step station no. and name of focus element"
             ),
-            hints=listed("item, function, equipment, part, process, step, element, system"),
         ),
         Column(
             "failure_mode",

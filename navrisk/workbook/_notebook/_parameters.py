@@ -117,7 +117,7 @@ class Parameter:
 
     def _text(self, value: Any) -> str:
         if isinstance(value, Mapping):
-            return "; ".join(f"{name}={item}" for name, item in value.items())
+            return "; ".join(f"{name}: {item}" for name, item in value.items())
         if isinstance(value, list | tuple):
             return ",".join(map(str, value))
         if not isinstance(value, str | int | float | datetime.date | os.PathLike):

@@ -181,7 +181,7 @@ def run(
         code, message = 1, f"The kernel stopped, perhaps for lack of memory: {error}"
     errors = [out for cell in notebook.cells for out in cell.get("outputs", ()) if out.output_type == "error"]
     if errors and not code:
-        refused = errors[0].ename == "InputError"
+        refused = errors[0].ename in ("InputError", "Unsettled")
         code, message = (2, errors[0].evalue) if refused else (1, f"{errors[0].ename}: {errors[0].evalue}")
     notebook.cells = [cell for cell in notebook.cells if cell.get("id") != _LAST or cell.outputs]
     notebook.metadata = nbformat.from_dict(kept | {"language_info": {"name": "python"}})

@@ -1,0 +1,95 @@
+"""Weighing a question by its effect: each choice is read, and the main figure is worked out under it.
+
+Choices that cannot be read are dropped. If the others agree, there is nothing to ask.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from navrisk._errors import InputError
+from navrisk._questions import Choice, Question, Unsettled
+
+Result = TypeVar("Result")
+_MOST_SHOWN = 8
+_MOST_READINGS = 12  # with more than this, a list of them would be no help
+_DEEPEST = 5
+
+
+@dataclass(frozen=True)
+class Reading(Generic[Result]):
+    """A file read one way. `figure` is called only if something is to be weighed."""
+
+    result: Result
+    questions: list[Question]
+    figure: Callable[[], str]
+    columns_used: int = 0
+
+
+def weighed(read: Callable[[Mapping[str, str]], Reading[Result]], most_trials: int) -> Reading[Result]:
+    """The file as it is set to be read, with only the questions that matter, and only tried choices.
+
+    `read` takes settings to lay over the user's. Each question may cost `most_trials` further readings.
+    """
+    try:
+        reading = read({})
+    except Unsettled as refusal:
+        tried = _Trials(read, most_trials).of(refusal.question, {}, (), _DEEPEST)
+        tried.sort(key=lambda pair: -pair[1])  # a reading that explains more of the file comes first
+        choices = _distinct([choice for choice, _ in tried])
+        shown = choices[:_MOST_SHOWN] if len(choices) <= _MOST_READINGS else []
+        raise Unsettled(refusal.question.text, shown, refusal.otherwise) from None
+    known = [question.text for question in reading.questions]
+    still_open = []
+    for question in reading.questions:
+        tried = _Trials(read, most_trials).of(question, {}, known, 2)
+        if len(choices := _distinct([choice for choice, _ in tried])) > 1:
+            still_open.append(Question(question.text, choices[:_MOST_SHOWN]))
+    return replace(reading, questions=still_open)
+
+
+def _distinct(choices: list[Choice]) -> list[Choice]:
+    """The first choice for each figure."""
+    by_figure: dict[str, Choice] = {}
+    for choice in choices:
+        by_figure.setdefault(choice.figure, choice)
+    return list(by_figure.values())
+
+
+class _Trials:
+    def __init__(self, read: Callable[[Mapping[str, str]], Reading], most: int) -> None:
+        self._read, self._left = read, most
+
+    def of(
+        self, question: Question, before: Mapping[str, str], known: Collection[str], depth: int
+    ) -> list[tuple[Choice, int]]:
+        """The choices that can be read, each with its figure and the number of columns that it uses."""
+        tried = []
+        for choice in question.choices if depth else ():
+            if self._left > 0:
+                self._left -= 1
+                choice = replace(choice, settings={**before, **choice.settings})
+                tried += self._one(choice, [*known, question.text], depth)
+        return tried
+
+    def _one(self, choice: Choice, known: Collection[str], depth: int) -> list[tuple[Choice, int]]:
+        """A choice that leads to a further question stands for each answer to that."""
+        alone, further = [], []
+        try:
+            reading = self._read(choice.settings)
+            alone = [(replace(choice, figure=reading.figure()), reading.columns_used)]
+            further = reading.questions
+        except Unsettled as refusal:
+            further = [refusal.question]
+        except InputError:
+            return []
+        for question in further:
+            if question.text not in known:
+                answers = self.of(question, choice.settings, known, depth - 1)
+                if not alone or len({answer.figure for answer, _ in answers}) > 1:
+                    return [(_after(choice, answer), used) for answer, used in answers]
+        return alone
+
+
+def _after(first: Choice, then: Choice) -> Choice:
+    return replace(then, label=f"{first.label}; {then.label[0].lower()}{then.label[1:]}")

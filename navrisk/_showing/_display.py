@@ -13,6 +13,7 @@ _BORDERS = {
     "note": "#949494",
     "read": "#029e73",
     "check": "#029e73",
+    "question": "#cc78bc",
 }
 
 
@@ -37,8 +38,11 @@ def show_html(markup: str, text: str, role: str = "") -> None:
 
 
 def box(role: str, title: str, lines: Sequence[str], below: str = "") -> str:
-    """Lines of plain text in a box. `below` is HTML."""
-    items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+    """Lines of plain text in a box. A line may end with a list of its own. `below` is HTML."""
+    items = ""
+    for first, *listed in (html.escape(line).split("\n- ") for line in lines):
+        inner = "".join(f"<li>{each}</li>" for each in listed)
+        items += f"<li>{first}<ul>{inner}</ul></li>" if inner else f"<li>{first}</li>"
     style = f"border-left:4px solid {_BORDERS[role]};padding:0 0.8em;margin:0.5em 0"
     heading = f"<b>{html.escape(title)}</b>"
     return f'<div style="{style}">{heading}<ul style="margin:0.2em 0">{items}</ul>{below}</div>'
@@ -46,4 +50,5 @@ def box(role: str, title: str, lines: Sequence[str], below: str = "") -> str:
 
 def show_box(role: str, title: str, lines: Sequence[str]) -> None:
     if lines:
-        show_html(box(role, title, lines), "\n- ".join([title, *lines]), role)
+        indented = [line.replace("\n", "\n  ") for line in lines]
+        show_html(box(role, title, lines), "\n- ".join([title, *indented]), role)

@@ -21,7 +21,7 @@ _MOST_BARS = 25
 _MOST_MACHINES = 30
 
 
-def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
+def weibull_paper(sample: Sample, fit: Fitted | None, unit: str = "hours") -> Figure | None:
     """The failures on axes that make a Weibull a straight line. None without a fit."""
     if fit is None:
         return None
@@ -42,7 +42,7 @@ def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
     shares = np.array([1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99])
     axes.set_yticks(-np.log1p(-shares), [f"{100 * share:g}" for share in shares])
     axes.set(
-        xlabel="Running hours",
+        xlabel=_lives_in(unit),
         ylabel="Failed by then (%)",
         title="Weibull plot",
         ylim=(hazard.min() / 2, hazard.max() * 2),
@@ -51,7 +51,7 @@ def weibull_paper(sample: Sample, fit: Fitted | None) -> Figure | None:
     return figure
 
 
-def cumulative(machines: Sequence[Watched]) -> Figure | None:
+def cumulative(machines: Sequence[Watched], unit: str = "hours") -> Figure | None:
     """Each machine's failures so far, against the straight line of a constant rate. None for lifetimes."""
     if not machines:
         return None
@@ -64,10 +64,14 @@ def cumulative(machines: Sequence[Watched]) -> Figure | None:
     title = "A curve that bends upwards is wear-out"
     if len(machines) > _MOST_MACHINES:
         title += f" (first {_MOST_MACHINES} machines)"
-    axes.set(xlabel="Running hours", ylabel="Failures", title=title)
+    axes.set(xlabel=_lives_in(unit), ylabel="Failures", title=title)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     theme.legend_beside(axes)
     return figure
+
+
+def _lives_in(unit: str) -> str:
+    return "Running hours" if unit == "hours" else unit.capitalize()
 
 
 def pareto(ranked: pd.DataFrame) -> Figure:

@@ -2,31 +2,27 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
-import numpy as np
+
 import pandas as pd
-from navrisk._account import FIRST_ROWS, NOTHING_USED, Account
-from navrisk._errors import InputError
+
+from navrisk._account import BAD, NOTHING_USED, Account
+from navrisk._questions import Choice
 from navrisk._wording import counted, rows_named, some
-from navrisk.readers import _cells, _dates, _numbers, _renames, _times
-from navrisk.readers._decoding import damage_reported, is_workbook
-from navrisk.readers._header_checks import check_header
+from navrisk.readers import _cells, _keeping, _numbers, _renames
 from navrisk.readers._draft import Draft
-from navrisk.readers._excel import open_workbook
 from navrisk.readers._header import Header, account_of
+from navrisk.readers._header_checks import check_header
 from navrisk.readers._matching import NUMERIC
 from navrisk.readers._names import key
 from navrisk.readers._problems import Problems
-from navrisk.readers._sources import Source, frame_source, open_text, too_long
-from navrisk.readers.columns import Column, Format, Options, Table
-from navrisk.readers import _keeping
-from navrisk._account import BAD
-from navrisk._questions import Choice
+from navrisk.readers._sources import Source, too_long
+from navrisk.readers.columns import Format, Options
 
 
-def drafted(source: Source, form: Format, options: Options, renames: _renames.Renames, bad: set[int]) -> Draft:
+def drafted(
+    source: Source, form: Format, options: Options, renames: _renames.Renames, bad: set[int]
+) -> Draft:
     """The raw cells of the columns that the header names, without the rows that are `bad` or not kept."""
     name, header, problems = source.file, source.header, Problems()
     notes, questions = check_header(name, header, form, renames)
@@ -41,7 +37,12 @@ def drafted(source: Source, form: Format, options: Options, renames: _renames.Re
     headers = {name: header.cells[place] for name, place in places.items()}
     draft = Draft(cells, headers, options, account, problems, renames, warnings=list(source.warnings))
     draft.warnings += [doubt for rule in kept for doubt in rule.doubts(name)]
-    explained = {*header.places.values(), *header.set_aside, *_spread_over(header, form), *(rule.place for rule in kept)}
+    explained = {
+        *header.places.values(),
+        *header.set_aside,
+        *_spread_over(header, form),
+        *(rule.place for rule in kept),
+    }
     explained |= {place for rivals in header.rivals.values() for place in rivals}
     draft.unexplained = [name for name, place in places.items() if place not in explained]
     if source.parts:
@@ -54,7 +55,9 @@ def drafted(source: Source, form: Format, options: Options, renames: _renames.Re
     if NOTHING_USED in account.dropped:
         draft.warn(f"left out {account.left_out(NOTHING_USED)}. Fill them in if they are records.")
     if bad:
-        draft.warn(f"left out {counted(len(bad), 'row')} {BAD}, as bad_rows asks: {rows_named(sorted(bad), 20)}.")
+        draft.warn(
+            f"left out {counted(len(bad), 'row')} {BAD}, as bad_rows asks: {rows_named(sorted(bad), 20)}."
+        )
     return draft
 
 
@@ -67,7 +70,13 @@ def _carried(header: Header, form: Format) -> dict[str, int]:
 
 
 def _collect(
-    source: Source, places: dict[str, int], form: Format, account: Account, problems: Problems, kept: list[_keeping.Kept], bad: set[int]
+    source: Source,
+    places: dict[str, int],
+    form: Format,
+    account: Account,
+    problems: Problems,
+    kept: list[_keeping.Kept],
+    bad: set[int],
 ) -> pd.DataFrame:
     header, numbers, filled = source.header, [], []
     used, width = set(header.places.values()), len(header.cells)

@@ -38,7 +38,8 @@ _MOMENT = re.compile(
 )
 # As in navigational warnings: 140610Z JAN 25.
 _DATE_TIME_GROUP = re.compile(
-    r"(?P<day>\d\d)(?P<clock>\d{4}) ?(?P<zone>Z|UTC|) ?(?P<month>[A-Z]{3}) ?(?P<year>\d\d|\d{4})", re.IGNORECASE
+    r"(?P<day>\d\d)(?P<clock>\d{4}) ?(?P<zone>Z|UTC|) ?(?P<month>[A-Z]{3}) ?(?P<year>\d\d|\d{4})",
+    re.IGNORECASE,
 )
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ](?!24)\d\d:\d\d(?::\d\d)?)?")
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?(\d\d))?", re.IGNORECASE)

@@ -1,6 +1,6 @@
 """A table on its way from raw cells to checked rows."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from navrisk._errors import InputError
 from navrisk._wording import some
 from navrisk.readers import _cells, _names, _numbers
 from navrisk.readers._draft import Draft
@@ -38,7 +37,10 @@ def durations(draft: Draft, strict: bool) -> pd.Series:
     units = {name: _names.hours_in(unit) for name in names if (unit := unit_of_part(draft, name))}
     headers = some(repr(draft.headers[name]) for name in names)
     titles = [draft.headers[name] for name in names]
-    alone = [draft.choice(f"Only {title!r}", {"duration": title}, [t for t in titles if t != title]) for title in titles]
+    alone = [
+        draft.choice(f"Only {title!r}", {"duration": title}, [t for t in titles if t != title])
+        for title in titles
+    ]
     if _are_parts_of_one(parts, units):
         draft.note(f"{headers} were added up to one duration.")
         if strict and not draft.is_named("duration_2") and len(set(map(_without_unit, titles))) > 1:
@@ -48,7 +50,9 @@ def durations(draft: Draft, strict: bool) -> pd.Series:
     if not ((parts.max(axis=1) - parts.min(axis=1)) > max(units.values(), default=0.02) / 2).any():
         return parts[min(names, key=lambda name: units.get(name, 0))]  # each gives the whole
     if strict:
-        raise draft.unsettled(f"{headers} each look like a duration, but neither agree nor add up. Which is it?", *alone)
+        raise draft.unsettled(
+            f"{headers} each look like a duration, but neither agree nor add up. Which is it?", *alone
+        )
     return parts.duration
 
 

@@ -93,20 +93,26 @@ def _sources(path: Path, sheets: list[Any], form: Format, wanted: str, renames: 
 def _choose_sheets(path: Path, headers: dict[Any, Header], form: Format, wanted: str) -> list[Any]:
     """`wanted` is one sheet's name, several with commas between them, or all."""
     by_name = {key(sheet.title): sheet for sheet in headers}
-    fitting = [sheet for sheet, header in headers.items() if header.places and not header.missing(form.columns)]
-    names = [wanted] if key(wanted) in by_name else [name.strip() for name in wanted.split(",") if name.strip()]
+    fitting = [
+        sheet for sheet, header in headers.items() if header.places and not header.missing(form.columns)
+    ]
+    names = (
+        [wanted] if key(wanted) in by_name else [name.strip() for name in wanted.split(",") if name.strip()]
+    )
     named = list(dict.fromkeys(by_name[key(name)] for name in names if key(name) in by_name))
     if key(wanted) == "all" and not named:
         named = fitting
     elif len(headers) > 1 and (unknown := [name for name in names if key(name) not in by_name]):
-        raise InputError(f"{path.name} has no sheet {unknown[0]!r}. {suggest(unknown[0], [s.title for s in headers])}")
+        raise InputError(
+            f"{path.name} has no sheet {unknown[0]!r}. {suggest(unknown[0], [s.title for s in headers])}"
+        )
     # Where a study reads several tables from one workbook, `sheet` may name another of them.
     if named and (named[0] in fitting or not fitting or not form.others):
         return named
     if len(fitting) > 1:
         choices = [Choice(f"Only {sheet.title!r}", {"sheet": sheet.title}) for sheet in fitting[:6]]
         raise Unsettled(
-            f"{path.name}: the sheets {some(repr(sheet.title) for sheet in fitting)} all fit. Which are to be read?",
+            f"{path.name}: the sheets {some(repr(sheet.title) for sheet in fitting)} all fit. Set sheet.",
             [Choice("All together", {"sheet": "all"}), *choices],
         )
     return [max(headers, key=lambda sheet: (*headers[sheet].rank(form.columns), len(headers[sheet].cells)))]

@@ -10,10 +10,18 @@ from navrisk.readers._names import key
 from navrisk.readers._renames import Renames
 from navrisk.readers.columns import Column, Format
 
-_EXAMPLES = {"time": "2025-04-03 14:30", "clock": "14:30", "text": "North 1", "integer": "3", "fraction": "0.02"}
+_EXAMPLES = {
+    "time": "2025-04-03 14:30",
+    "clock": "14:30",
+    "text": "North 1",
+    "integer": "3",
+    "fraction": "0.02",
+}
 
 
-def check_header(file: str, header: Header, form: Format, renames: Renames) -> tuple[list[str], list[Question]]:
+def check_header(
+    file: str, header: Header, form: Format, renames: Renames
+) -> tuple[list[str], list[Question]]:
     """Refuse a header that cannot be used. Gives notes on it, and the questions that it raises."""
     if not header.cells:
         raise InputError(f"{file} is empty. It needs a header row, then one row for each record.")
@@ -29,7 +37,9 @@ def _refuse_absent(file: str, header: Header, renames: Renames) -> None:
     for name, wanted in renames.headers.items():
         place = header.find(wanted)
         if place is None and name not in renames.shared:
-            raise InputError(f"{file} has no header {wanted!r}, which columns gives for {name}. {header.listed()}")
+            raise InputError(
+                f"{file} has no header {wanted!r}, which columns gives for {name}. {header.listed()}"
+            )
         if place is not None and taken.setdefault(place, name) != name:
             raise InputError(f"columns gives {wanted!r} for both {taken[place]} and {name}. Keep one.")
 
@@ -57,15 +67,21 @@ def _has_the_form(column: Column, sample: list) -> bool:
 
 
 def _side_by_side(header: Header, missing: list[Column]) -> str:
-    ours = [f"{column.name} ({column.meaning}), as {_EXAMPLES.get(column.kind, '1200')}" for column in missing]
+    ours = [
+        f"{column.name} ({column.meaning}), as {_EXAMPLES.get(column.kind, '1200')}" for column in missing
+    ]
     yours = [
         f"{title[:40]!r} ({', '.join(text_of(cell)[:20] for cell in header.sample(place)[:2]) or 'empty'})"
         for place, title in header.free.items()
     ]
     lines = [f"Needed: {'; '.join(ours)}.", f"Unused in row {header.row}: {some(yours, 10) or 'none'}."]
-    if clashes := [clash for column in missing for title in header.free.values() if (clash := _alike(title, column))]:
+    if clashes := [
+        clash for column in missing for title in header.free.values() if (clash := _alike(title, column))
+    ]:
         lines.append(clashes[0])
-    return "\n".join([*lines, "Add what is missing, or name it in columns: our name, a colon, and your header."])
+    return "\n".join(
+        [*lines, "Add what is missing, or name it in columns: our name, a colon, and your header."]
+    )
 
 
 def _alike(title: str, column: Column) -> str:
@@ -75,7 +91,7 @@ def _alike(title: str, column: Column) -> str:
 
 
 def _rivals(file: str, header: Header, form: Format, renames: Renames) -> tuple[list[str], list[Question]]:
-    """Where several headers are documented names of one column. A layout may settle it by a rule of its own."""
+    """Where several headers are documented names of one column. A layout may have a rule for that."""
     notes, questions = [], []
     for column in form.columns:
         others = [header.cells[place] for place in header.rivals.get(column.name, ())]
@@ -87,12 +103,19 @@ def _rivals(file: str, header: Header, form: Format, renames: Renames) -> tuple[
             notes.append(f"{taken!r} was read as {column.name}, and not {some(map(repr, others))}.")
             continue
         choices = [
-            renames.choice(f"Only {title!r}", {column.name: title}, unused=[each for each in (taken, *others) if each != title])
+            renames.choice(
+                f"Only {title!r}",
+                {column.name: title},
+                unused=[each for each in (taken, *others) if each != title],
+            )
             for title in (taken, *others)
         ]
         if any(each.name == f"{column.name}_2" and each.kind == "text" for each in form.columns):
-            choices += [renames.choice(f"{taken!r} and {title!r} together", {column.name: f"{taken} + {title}"}) for title in others]
-        text = f"{file}: which column is {column.name} ({column.meaning}): {taken!r} or {some(map(repr, others))}?"
+            choices += [
+                renames.choice(f"{taken!r} and {title!r} together", {column.name: f"{taken} + {title}"})
+                for title in others
+            ]
+        text = f"{file}: which column is {column.name}: {taken!r} or {some(map(repr, others))}?"
         same_name = key(taken) in (key(_names.without_remarks(other)) for other in others)
         if column.name in header.tied and (column.kind != "text" or same_name):
             raise Unsettled(text, choices)
@@ -111,7 +134,7 @@ def _unit_clash(cell: str, column: Column) -> str:
 
 
 def _units(file: str, header: Header, form: Format, renames: Renames) -> list[Question]:
-    """What a header has in brackets may be a factor, which `columns` can give as "cost: Price (kEUR) * 1000"."""
+    """A header's brackets may hold a factor, which `columns` gives as in cost: Price (kEUR) * 1000."""
     questions = []
     for column in form.columns:
         if column.kind not in _matching.NUMERIC or column.name not in header.places:
@@ -126,6 +149,11 @@ def _units(file: str, header: Header, form: Format, renames: Renames) -> list[Qu
             readings = {"As they stand": 1.0}
             for factor in _names.factors_in(strange[0]):
                 readings[f"Times {factor:g}"] = factor
-            choices = [renames.choice(label, {column.name: f"{title} * {factor:g}"}) for label, factor in readings.items()]
-            questions.append(Question(f"{file}: does {strange[0]!r} change the numbers of {title!r}?", choices))
+            choices = [
+                renames.choice(label, {column.name: f"{title} * {factor:g}"})
+                for label, factor in readings.items()
+            ]
+            questions.append(
+                Question(f"{file}: does {strange[0]!r} change the numbers of {title!r}?", choices)
+            )
     return questions

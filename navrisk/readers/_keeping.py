@@ -42,7 +42,9 @@ class Kept:
             return []
         unnamed = set(found) - set(map(_plain, self.words))
         text = f"{file}: keep names {some(map(repr, absent))}, which no row has in {self.title!r}."
-        if not any(self.seen.values()) or any(difflib.get_close_matches(_plain(w), unnamed, 1, 0.8) for w in absent):
+        if not any(self.seen.values()) or any(
+            difflib.get_close_matches(_plain(w), unnamed, 1, 0.8) for w in absent
+        ):
             raise InputError(f"{text} It holds {some(map(repr, found.values()))}.")
         return [text]
 

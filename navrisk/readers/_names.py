@@ -76,7 +76,7 @@ def is_scaled(header: str) -> bool:
 
 
 def factors_in(remark: str) -> list[float]:
-    """What the numbers under a header's remark may have to be multiplied by: each way, by its number or 1,000."""
+    """What a header's remark may ask its numbers to be multiplied by: its own number or 1,000, each way."""
     plain = re.sub(r"(?<=\d)[ ,](?=000)", "", remark.casefold()).replace("10^", "1e")
     number = re.search(r"\d+(?:\.\d+)?(?:e-?\d{1,2})?", plain)
     if number and float(number[0]) not in (0, 1):

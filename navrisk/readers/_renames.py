@@ -30,14 +30,20 @@ class Renames:
     factors: dict[str, float] = field(default_factory=dict)  # what a column's numbers are multiplied by
 
     def choice(
-        self, label: str, pairs: Mapping[str, str] | None = None, unused: str | Sequence[str] = (), **settings: str
+        self,
+        label: str,
+        pairs: Mapping[str, str] | None = None,
+        unused: str | Sequence[str] = (),
+        **settings: str,
     ) -> Choice:
         """A reading that adds these pairs and unused headers to `columns`, and sets other parameters."""
         added = [(self._qualified(name), header) for name, header in (pairs or {}).items()]
         added += [(UNUSED, header) for header in ([unused] if isinstance(unused, str) else unused)]
         if added:
             names, headers = {name for name, _ in added} - {UNUSED}, {header for _, header in added}
-            kept = [(name, header) for name, header in self.given if name not in names and header not in headers]
+            kept = [
+                (name, header) for name, header in self.given if name not in names and header not in headers
+            ]
             settings = {"columns": "; ".join(f"{name}: {header}" for name, header in kept + added)} | settings
         return Choice(label, settings)
 

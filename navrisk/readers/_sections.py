@@ -25,9 +25,7 @@ SECTIONS_ALONE = Format(
             "fraction",
             optional=True,
         ),
-        Column(
-            "blackout_exceedance", "the same after a blackout", "fraction", optional=True
-        ),
+        Column("blackout_exceedance", "the same after a blackout", "fraction", optional=True),
         Column(
             "radius_m",
             "radius of a bend; empty for a straight",

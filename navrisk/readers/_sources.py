@@ -34,7 +34,9 @@ class Source:
     merged: dict[int, set[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    parts: list[tuple[int, str]] = field(default_factory=list)  # if joined: the rows before each part, and its name
+    parts: list[tuple[int, str]] = field(
+        default_factory=list
+    )  # if joined: the rows before each part, and its name
 
 
 @contextlib.contextmanager
@@ -44,7 +46,15 @@ def open_text(path: Path, form: Format, options: Options, renames: Renames) -> I
     header, delimiter = text_layout(path, encoding.name, form, renames)
     with open_bytes(path) as (stream, _):
         lines = io.TextIOWrapper(stream, encoding.name, encoding.errors, newline="")
-        yield [Source(path.name, header, _records(path, lines, delimiter, header), delimiter, warnings=encoding.doubts)]
+        yield [
+            Source(
+                path.name,
+                header,
+                _records(path, lines, delimiter, header),
+                delimiter,
+                warnings=encoding.doubts,
+            )
+        ]
 
 
 def joined(name: str, sources: list[Source]) -> Source:
@@ -52,7 +62,9 @@ def joined(name: str, sources: list[Source]) -> Source:
     first = sources[0]
     if len(sources) == 1:
         return first
-    whole = Source(name, first.header, iter(()), first.delimiter, ", ".join(s.sheet for s in sources if s.sheet))
+    whole = Source(
+        name, first.header, iter(()), first.delimiter, ", ".join(s.sheet for s in sources if s.sheet)
+    )
     for source in sources:
         whole.notes += source.notes
         whole.warnings += source.warnings
@@ -73,7 +85,9 @@ def joined(name: str, sources: list[Source]) -> Source:
             for number, cells in source.rows:
                 if theirs != ours:
                     padded = [*cells, *[""] * len(theirs)]
-                    cells = ["" if place is None else padded[place] for place in places] + [*cells[len(theirs) :]]
+                    cells = ["" if place is None else padded[place] for place in places] + [
+                        *cells[len(theirs) :]
+                    ]
                 yield before + number, cells
             before += number
 

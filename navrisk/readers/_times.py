@@ -54,7 +54,9 @@ def read_times(draft: Draft, columns: Sequence[Column]) -> dict[str, pd.Series]:
     orders = {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"}
     choices = {name: Choice(label, {"date_order": name}) for name, label in orders.items()}
     if doubts:
-        draft.ask("do its dates have the year last, or first?", choices.get(order, choices["dmy"]), choices["ymd"])
+        draft.ask(
+            "do its dates have the year last, or first?", choices.get(order, choices["dmy"]), choices["ymd"]
+        )
     elif order not in choices:
         draft.problems.remedies += choices.values()
     if order in ("dmy", "mdy", "ymd"):
@@ -121,7 +123,11 @@ def _column(draft: Draft, column: Column, order: str, zone: dt.tzinfo) -> pd.Ser
     cells = _joined(draft, name, clock, blank) if clock in draft.cells else draft.cells[name]
     if not blank.all() and all(map(_dates.lacks_clock, cells[~blank].unique())):
         draft.account.dates_only.append(name)
-    elif len(untimed := cells.index[~blank & cells.map(lambda cell: isinstance(cell, str) and _dates.lacks_clock(cell)).astype(bool)]):
+    elif len(
+        untimed := cells.index[
+            ~blank & cells.map(lambda cell: isinstance(cell, str) and _dates.lacks_clock(cell)).astype(bool)
+        ]
+    ):
         draft.warn(
             f"{draft.headers[name]!r} has no time of day in {rows_named(untimed)}; midnight was taken."
         )

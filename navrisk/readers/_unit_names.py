@@ -15,8 +15,8 @@ from navrisk.readers._unused import holds_names
 from navrisk.readers.columns import Column
 
 _HEADERS = listed(
-    "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, satellite, pump, "
-    "generator"
+    "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, satellite, "
+    "pump, generator"
 )
 _SUMS = {"total", "totals", "subtotal", "sum", "average", "mean", "mtbf", "mttf", "mttr"}
 _DITTO = re.compile(r"""(?i)ditto\.?|do\.|same|as above|-? ?(?:"|''|〃|”|„) ?-?""")
@@ -36,10 +36,10 @@ def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
     if "unit_2" in draft.cells or not (holds_names(cells) or (are_numbers and not cells.is_unique)):
         return []
     if "unit" not in draft.cells:
-        return [draft.choice("It names the units", {"unit": title})]
+        return [draft.choice(f"{title!r} names the units", {"unit": title})]
     if cells.is_unique:
         return []
-    return [draft.choice("It tells units apart", {"unit": f"{draft.headers['unit']} + {title}"})]
+    return [draft.choice(f"{title!r} tells units apart", {"unit": f"{draft.headers['unit']} + {title}"})]
 
 
 def prepare_unit_names(draft: Draft) -> None:
@@ -73,7 +73,10 @@ def _without_dittos(draft: Draft, name: str) -> pd.Series:
 def _spelt_alike(draft: Draft, cells: pd.Series) -> pd.Series:
     """'Buoy 1' and 'buoy1' are one unit, under the first spelling. '1 12' and '11 2' are two."""
     first: dict[str, str] = {}
-    names = {name: first.setdefault(re.sub(r"(?<!\d) | (?!\d)", "", name.casefold()), name) for name in cells.unique()}
+    names = {
+        name: first.setdefault(re.sub(r"(?<!\d) | (?!\d)", "", name.casefold()), name)
+        for name in cells.unique()
+    }
     if merged := [f"{name!r} as {usual!r}" for name, usual in names.items() if name != usual]:
         draft.note(f"Names that differ only in case or spacing are one unit: {some(merged, 3)}.")
     return cells.map(names).astype(object)
@@ -87,7 +90,9 @@ def _refuse_units_of_time(draft: Draft) -> None:
     if all(len(name) == 1 for name in names) and names != ["h"]:
         return  # machines called D and H
     header, units = draft.headers["unit"], set(map(_names.unit_named, names))
-    choices = [draft.choice(f"All are {unit}", unused=header, time_unit=unit) for unit in units if len(units) == 1]
+    choices = [
+        draft.choice(f"All are {unit}", unused=header, time_unit=unit) for unit in units if len(units) == 1
+    ]
     raise draft.unsettled(
         f"the column {header!r} holds units of time ({some(names)}), not names.",
         *choices,

@@ -23,7 +23,7 @@ _HARMLESS = """
     manufacturer model year month week source weather latitude longitude lat lon depth of the and
 """
 _SERIALS = "id no nr number ref reference ticket notice order wo job record row index item log case unnamed"
-_MOST_WORDS, _LONGEST_WORD = 12, 4
+_MOST_WORDS, _LONGEST_WORD, _FEW_ROWS = 12, 4, 4
 
 
 def ask_of_unused(draft: Draft, form: Format) -> None:
@@ -32,10 +32,13 @@ def ask_of_unused(draft: Draft, form: Format) -> None:
         if filled.empty or _is_harmless(title, filled, form):
             continue
         labels = few_words(filled)
-        choices = [*_as_a_field(draft, form, title, filled), *_to_keep(draft, title, labels, len(filled) < len(cells))]
+        choices = [
+            *_as_a_field(draft, form, title, filled),
+            *_to_keep(draft, title, labels, len(filled) < len(cells)),
+        ]
         if choices:
             held = some((repr(text_of(cell)[:30]) for cell in labels or filled.unique()), 6 if labels else 3)
-            as_read = draft.choice("It changes nothing", unused=title)
+            as_read = draft.choice(f"{title!r} changes nothing", unused=title)
             draft.ask(f"what does the column {title!r} mean? It holds {held}.", as_read, *choices)
 
 
@@ -48,7 +51,10 @@ def _is_harmless(title: str, cells: pd.Series, form: Format) -> bool:
 def few_words(cells: pd.Series) -> list[Any]:
     """The labels in a column that sorts its rows into a few kinds, commonest first; else none."""
     counts = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable")
-    if len(counts) > _MOST_WORDS:
+    has_numbers = any(character.isdigit() for character in "".join(map(str, counts.index[:_MOST_WORDS])))
+    if len(counts) > _MOST_WORDS or (
+        cells.is_unique and (has_numbers or len(cells) > _FEW_ROWS)
+    ):  # they are names
         return []
     labels = list({key(text_of(cell)): cell for cell in reversed(counts.index)}.values())[::-1]
     are_flags = {text_of(label) for label in labels} <= {"0", "1"}
@@ -68,7 +74,7 @@ def _as_a_field(draft: Draft, form: Format, title: str, cells: pd.Series) -> lis
         return own
     sample = list(cells[:200])
     return [
-        draft.choice(f"It is {column.name}", {column.name: title})
+        draft.choice(f"{title!r} is {column.name}", {column.name: title})
         for column in form.columns
         if column.name not in draft.cells and column.kind in (*_matching.NUMERIC, "choice")
         if _matching.could_hold(column, sample)

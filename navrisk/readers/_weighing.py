@@ -11,7 +11,7 @@ from navrisk._errors import InputError
 from navrisk._questions import Choice, Question, Unsettled
 
 Result = TypeVar("Result")
-_MOST_SHOWN = 8
+_MOST_SHOWN, _MOST_AFTER_A_REFUSAL = 8, 5
 _MOST_READINGS = 12  # with more than this, a list of them would be no help
 _DEEPEST = 5
 
@@ -35,9 +35,12 @@ def weighed(read: Callable[[Mapping[str, str]], Reading[Result]], most_trials: i
         reading = read({})
     except Unsettled as refusal:
         tried = _Trials(read, most_trials).of(refusal.question, {}, (), _DEEPEST)
-        tried.sort(key=lambda pair: -pair[1])  # a reading that explains more of the file comes first
+        if (
+            refusal.otherwise
+        ):  # of the ways to supply a column, one that explains more of the file comes first
+            tried.sort(key=lambda pair: -pair[1])
         choices = _distinct([choice for choice, _ in tried])
-        shown = choices[:_MOST_SHOWN] if len(choices) <= _MOST_READINGS else []
+        shown = [] if len(choices) > _MOST_READINGS and refusal.otherwise else choices[:_MOST_AFTER_A_REFUSAL]
         raise Unsettled(refusal.question.text, shown, refusal.otherwise) from None
     known = [question.text for question in reading.questions]
     still_open = []

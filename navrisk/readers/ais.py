@@ -19,8 +19,8 @@ from navrisk.readers import _ais_files, _renames, formats
 from navrisk.readers._ais_store import AIRCRAFT, FAR, FIXED, KEPT, UNPLACED, UNUSABLE, Store
 from navrisk.readers._ais_times import clock_of
 from navrisk.readers._decoding import damage_reported, find_encoding, is_workbook
-from navrisk.readers._doubts import check_header
 from navrisk.readers._header import account_of
+from navrisk.readers._header_checks import check_header
 from navrisk.readers.columns import Options
 from navrisk.readers.table import read_table
 
@@ -117,16 +117,16 @@ def _add(path: Path, options: Options, store: Store, ais: Ais, scratch: Path) ->
 
 def _add_cells(file: str, cells: _ais_files.Cells, options: Options, store: Store, ais: Ais) -> Account:
     renames = _renames.parse(options.columns, formats.AIS)
-    doubts = check_header(file, cells.header, formats.AIS, renames)
+    notes, questions = check_header(file, cells.header, formats.AIS, renames)
     clock, account = clock_of(file, cells.header, options), account_of(file, cells.header, renames)
-    account.notes.append(clock.note)
+    account.notes += [*notes, clock.note]
     if not store.one("SELECT count(*) FROM ais")[0]:
         first = store.first_rows(cells, clock, FIRST_ROWS)
         account.first_rows = (
             first.set_axis(first.index + cells.header.row + 1).rename_axis("row").reset_index()
         )
     store.add(cells, clock)
-    ais.warnings += doubts + clock.doubts
+    ais.warnings += [question.text for question in questions] + clock.doubts
     return account
 
 

@@ -104,7 +104,8 @@ def _needed(column: Column) -> str:
 class Options:
     """Settings for what a file leaves open. Each is a notebook parameter of the same name.
 
-    `own` has the study's other parameters. `book` is shown what was read, and any doubts. Without one, doubts come as Python's warnings.
+    `own` has the study's other parameters. `book` is shown what was read, and any doubts. Without one,
+    doubts come as Python's warnings.
     """
 
     decimal: str = ""
@@ -126,7 +127,9 @@ class Options:
     def _with(self, settings: Mapping[str, Any]) -> "Options":
         names = {each.name for each in fields(self)} - {"own", "book"}
         own = {name: value for name, value in settings.items() if name not in names}
-        return replace(self, own={**self.own, **own}, **{name: settings[name] for name in names & set(settings)})
+        return replace(
+            self, own={**self.own, **own}, **{name: settings[name] for name in names & set(settings)}
+        )
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from navrisk.models.route import Route
 from navrisk.readers._decoding import damage_reported
 from navrisk.readers._sections import SECTIONS_ALONE
 from navrisk.readers.columns import Format, Options, Table
-from navrisk.readers.table import _read_frame
+from navrisk.readers.table import _read
 
 __all__ = ["DrawnRoute", "read_route"]
 
@@ -142,7 +142,7 @@ def _checked_properties(file: str, properties: list[dict[str, Any]]) -> Table:
         f"Section {i}" if pd.isna(name) or name == "" else name for i, name in enumerate(names, 1)
     ]
     try:
-        return _read_frame(file, frame.rename_axis(_NUMBER), _PROPERTIES, Options())
+        return _read(frame.rename_axis(_NUMBER), _PROPERTIES, Options(), name=file)
     except InputError as error:
         message = re.sub(r"\brow (\d+)", lambda row: f"line {int(row[1]) - 1}", str(error))
         raise InputError(message.replace(", column ", ", property ")) from None

@@ -1,37 +1,29 @@
 """The one reader of users' tables: CSV, TSV and xlsx, as people save them."""
 
-import re
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from navrisk._account import FIRST_ROWS, NOTHING_USED, Account
+from navrisk._account import FIRST_ROWS
 from navrisk._errors import InputError
-from navrisk._wording import rows_named
-from navrisk.readers import _cells, _dates, _numbers, _renames, _times
+from navrisk._files import members
+from navrisk._questions import Choice, Unsettled
+from navrisk._wording import counted, figures
+from navrisk.readers import _cells, _dates, _renames, _times
+from navrisk.readers._collecting import drafted
 from navrisk.readers._decoding import damage_reported, is_workbook
 from navrisk.readers._draft import Draft
 from navrisk.readers._excel import open_workbook
-from navrisk.readers._header import Header, account_of
-from navrisk.readers._matching import NUMERIC
 from navrisk.readers._names import key
-from navrisk.readers._problems import Problems
-from navrisk.readers._sources import Source, frame_source, open_text, too_long
-from navrisk.readers.columns import Column, Format, Options, Table
-import contextlib
-from collections.abc import Callable, Mapping
-from navrisk._files import members
-from navrisk._questions import Choice, Unsettled
-from navrisk._wording import counted
-from navrisk.readers._collecting import drafted
 from navrisk.readers._problems import BadRows
-from navrisk.readers._sources import joined
+from navrisk.readers._sources import frame_source, joined, open_text
 from navrisk.readers._unused import ask_of_unused
 from navrisk.readers._weighing import Reading, weighed
+from navrisk.readers.columns import Column, Format, Options, Table
 
 __all__ = ["read_moment", "read_table"]
 
@@ -52,9 +44,17 @@ def read_table(path: str | Path, form: Format, options: Options | None = None) -
 
 def _rows_and_columns(table: Table, _options: Options) -> str:
     """The figure of a table that has no main figure of its own."""
-    first = table.account.first_rows.drop(columns="row").head(1).to_dict("records")
-    start = f", the first with {', '.join(f'{name} {value}' for name, value in first[0].items())}" if first else ""
-    return f"{counted(len(table.rows), 'row')}{start}"
+    names = [name for name in table.account.used if name in table.rows and table.rows[name].count()]
+    sums = [
+        f"{name} {figures(table.rows[name].mean())}" for name in names if table.rows[name].dtype.kind == "f"
+    ]
+    firsts = [f"{name} {table.rows[name].iloc[0]}" for name in names if table.rows[name].dtype.kind != "f"]
+    parts = [
+        counted(len(table.rows), "row"),
+        sums and f"mean {', '.join(sums)}",
+        firsts and f"first {', '.join(firsts)}",
+    ]
+    return "; ".join(str(part) for part in parts if part)
 
 
 def _read(
@@ -62,7 +62,7 @@ def _read(
     form: Format,
     options: Options,
     finish: Callable[[Table, Draft], pd.DataFrame] = lambda table, _: table.rows,
-    figure: Callable[[Table, Options], str] = _rows_and_columns,
+    figure: Callable[[Table, Options], str] | None = None,
     name: str = "the table",
 ) -> Table:
     """Read a file, a folder, a pattern or a DataFrame called `name`, and weigh the questions that it raises.
@@ -76,8 +76,15 @@ def _read(
 
     def read(settings: Mapping[str, str]) -> Reading[Table]:
         laid = options._with(settings)
-        table = _without_bad_rows(lambda bad: _table(_draft(source, name, form, laid, bad), form, finish), form, laid)
-        return Reading(table, table.account.questions, lambda: figure(table, laid), len(table.account.used))
+        table = _without_bad_rows(
+            lambda bad: _table(_draft(source, name, form, laid, bad), form, finish), form, laid
+        )
+        return Reading(
+            table,
+            table.account.questions,
+            lambda: (figure or _rows_and_columns)(table, laid),
+            len(table.account.used),
+        )
 
     reading = weighed(read, _TRIALS_IF_SMALL if size < _SMALL_BYTES else _TRIALS_IF_LARGE)
     reading.result.account.questions = reading.questions
@@ -95,10 +102,14 @@ def _without_bad_rows(attempt: Callable[[set[int]], Table], form: Format, option
             if "bad_rows" not in form.layout.settings:
                 raise
             if options.own.get("bad_rows") != "leave_out":
-                way_out = [Choice("Leave out the bad rows", {"bad_rows": "leave_out"})] if refusal.of >= 10 else []
+                way_out = (
+                    [Choice("Leave out the bad rows", {"bad_rows": "leave_out"})] if refusal.of >= 10 else []
+                )
                 raise Unsettled(refusal.question.text, [*refusal.question.choices, *way_out]) from None
             if not is_few:
-                raise InputError(f"{refusal.question.text}\nOver a tenth of the rows are bad: too many to leave out.") from None
+                raise InputError(
+                    f"{refusal.question.text}\nOver a tenth of the rows are bad: too many to leave out."
+                ) from None
             bad |= refusal.rows
 
 
@@ -137,7 +148,9 @@ def _table(draft: Draft, form: Format, finish: Callable[[Table, Draft], pd.DataF
     except Unsettled:
         raise
     except InputError as error:  # an unused column may be what was missing
-        raise Unsettled(str(error), [c for question in account.questions for c in question.choices[1:]]) from None
+        raise Unsettled(
+            str(error), [c for question in account.questions for c in question.choices[1:]]
+        ) from None
 
 
 def read_moment(text: str, parameter: str, options: Options | None = None) -> pd.Timestamp | None:
@@ -150,18 +163,6 @@ def read_moment(text: str, parameter: str, options: Options | None = None) -> pd
     if faults:
         raise InputError(f"{parameter}: {text!r} {faults[0]}.")
     return pd.Timestamp(times[0])
-
-
-
-
-
-
-
-
-
-
-
-
 
 
 def _converted(draft: Draft, form: Format) -> pd.DataFrame:
@@ -183,7 +184,9 @@ def _add_column(rows: pd.DataFrame, column: Column, draft: Draft) -> None:
     codes, distinct = np.zeros(len(rows), int), [""]
     if column.name in draft.cells:
         codes, distinct = pd.factorize(draft.cells[column.name].to_numpy())
-    converted, faults = _cells.convert(distinct, column, title, draft.mark, draft.renames.factors.get(column.name))
+    converted, faults = _cells.convert(
+        distinct, column, title, draft.mark, draft.renames.factors.get(column.name)
+    )
     for name, values in converted.items():
         rows[name] = values[codes]
     for place in np.flatnonzero(np.isin(codes, list(faults))):
@@ -196,7 +199,8 @@ def _add_column(rows: pd.DataFrame, column: Column, draft: Draft) -> None:
 def _check_rows(rows: pd.DataFrame, form: Format, draft: Draft) -> None:
     """Mark a closing row of sums, which would pass for one more record, and rows that break a rule."""
     for column in form.columns:
-        if len(rows) > 2 and column.kind == "text" and key(last := rows[column.name].iloc[-1]) in _TOTALS:
+        is_name = column.kind == "text" and column.name in rows
+        if len(rows) > 2 and is_name and key(last := rows[column.name].iloc[-1]) in _TOTALS:
             mend = "looks like a row of totals. Remove it, or rename it"
             draft.problems.add(rows.index[-1], draft.headers[column.name], mend, last)
     sound = rows.drop(index=list(draft.problems.rows), errors="ignore")

@@ -1,14 +1,15 @@
 """A study's first step: a file, a DataFrame or the example to a checked table, with an account of how.
 
-What later steps must know of a table's origin is in its columns `read_from` and `made_up`, and so survives a
-user's filter, merge or concat.
+What later steps must know of a table's origin is in its columns, and so survives a user's
+filter, merge or concat.
 """
 
+import contextlib
 import filecmp
 import json
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -16,12 +17,14 @@ import pandas as pd
 
 from navrisk._account import Account
 from navrisk._paths import BUNDLE, data_file
+from navrisk._questions import Question
 from navrisk._wording import some
+from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Format, Options, Table
-from navrisk.readers.table import _read_frame, read_table
+from navrisk.readers.table import _read
 
 Source: TypeAlias = str | Path | pd.DataFrame
-ORIGIN = ["read_from", "made_up"]
+ORIGIN = ["read_from", "made_up", "open_questions"]
 
 
 def read(
@@ -31,35 +34,43 @@ def read(
     example: str,
     options: Options | None,
     main: bool = True,
-    finish: Callable[[Table], pd.DataFrame] = lambda table: table.rows,
+    finish: Callable[[Table, Draft], pd.DataFrame] = lambda table, _: table.rows,
+    figure: Callable[[Table, Options], str] | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """The checked rows, with the file's other columns too. An empty `source` takes the example.
 
-    `finish` makes a study's own rows of the reader's table. If the `main` file is an example, the run is one.
+    `finish` makes a study's own rows of the reader's table, and `figure` words its main figure from them, by
+    which questions are weighed. If the `main` file is an example, the run is one.
     """
-    options = replace(options or Options(), **settings)
-    table = _load(parameter, source, replace(form, carries=True), example, options)
-    account = table.account
-    rows = finish(table).rename_axis("row")
-    account.handed_on = rows.index
-    tell(options, parameter, account, table.warnings, main)
-    return rows.assign(read_from=pd.Series(table.name, rows.index, "category"), made_up=account.made_up)
-
-
-def _load(parameter: str, source: Source, form: Format, example: str, options: Options) -> Table:
+    if unknown := set(settings) - {each.name for each in fields(Options)} - set(form.layout.settings):
+        raise TypeError(f"There is no setting {some(sorted(unknown))} for {parameter}.")
+    options = (options or Options())._with(settings)
+    form = replace(form, carries=True)
     if isinstance(source, pd.DataFrame):
-        table = _read_frame(
-            f"the table {parameter}", source.drop(columns=ORIGIN, errors="ignore"), form, options
+        table = _read(
+            source.drop(columns=ORIGIN, errors="ignore"),
+            form,
+            options,
+            finish,
+            figure,
+            f"the table {parameter}",
         )
         table.account.made_up = is_example(source)
     elif source:
-        table = read_table(source, form, options)
-        table.account.from_made_up = _was_written_by_an_example(Path(source).expanduser())
+        table = _read(Path(source), form, options, finish, figure)
+        _take_over_doubts(table, Path(source).expanduser())
     else:
-        table = read_table(data_file(f"examples/{example}.csv"), form)
+        as_saved = Options(keep=options.keep, time_unit=options.time_unit, own=options.own)
+        table = _read(data_file(f"examples/{example}.csv"), form, as_saved, finish, figure)
         table.account.made_up = True
-    return table
+    account, rows = table.account, table.rows.rename_axis("row")
+    account.handed_on = rows.index
+    tell(options, parameter, account, table.warnings, main)
+    asked = "\n\n".join(
+        [*(questions_of(source) if isinstance(source, pd.DataFrame) else ()), *map(str, account.questions)]
+    )
+    return rows.assign(read_from=table.name, made_up=account.made_up, open_questions=asked)
 
 
 def tell(
@@ -77,7 +88,7 @@ def tell(
     if options and options.book:
         options.book._heard(parameter, account, doubts)
         return
-    for doubt in doubts:
+    for doubt in [*doubts, *map(str, account.questions)]:
         warnings.warn(doubt, stacklevel=4)
 
 
@@ -94,16 +105,26 @@ def is_shipped(path: str | Path, example: str) -> bool:
     return True
 
 
-def _was_written_by_an_example(path: Path) -> bool:
-    """Whether a table still lies in the output folder of a run that read one of the examples."""
+def _take_over_doubts(table: Table, path: Path) -> None:
+    """A table that still lies in a run's output folder is as made up, and as unsettled, as that run."""
     tables = path.resolve().parent
     if tables.name != "tables":
-        return False
-    try:
+        return
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         data = json.loads(tables.with_name("provenance.json").read_bytes())["data"]
-        return any(name.startswith("data/examples/") for name in data)
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return False
+        table.account.from_made_up = any(name.startswith("data/examples/") for name in data)
+        if json.loads(tables.with_name("results.json").read_bytes())["questions"]:
+            text = (
+                f"{table.name} comes from a run with an open question. Answer that first, and run both again."
+            )
+            table.account.questions.append(Question(text))
+
+
+def questions_of(*tables: pd.DataFrame | None) -> list[str]:
+    """The open questions about the files that these tables came from."""
+    columns = [table.open_questions for table in tables if table is not None and "open_questions" in table]
+    texts = [text for column in columns for text in column.dropna().unique() if text]
+    return list(dict.fromkeys(question for text in texts for question in text.split("\n\n")))
 
 
 def file_of(table: pd.DataFrame) -> str:

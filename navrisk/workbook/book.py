@@ -281,7 +281,11 @@ class Book:
         """A step has read a file."""
         self._accounts[parameter] = account
         account.show()
+        _display.show_box("question", "A question", list(map(str, account.questions)))
         self.warn(doubts)
+
+    def _questions(self) -> list[str]:
+        return [str(question) for account in self._accounts.values() for question in account.questions]
 
     def rows_used(self, table: pd.DataFrame | None, left_out: pd.Series | None = None) -> None:
         """Bring a file's account up to date, from its table as the steps got it.
@@ -315,8 +319,9 @@ class Book:
         """Show and record the answer, warnings and results of a study's `Findings`."""
         accounts = getattr(study, "accounts", {}).values()
         self.what_was_read(*(account for account in accounts if account.file not in self._accounts))
+        study._unless_asked(self._questions())
         self.record(**study.results)
-        self.answer(study.answer)
+        self.answer(study.answer, "A question first" if study.results["questions"] else "Answer")
         self.warn(study.warnings)
 
     def explore(self, case: Callable[[SimpleNamespace], Case], *names: str) -> None:
@@ -365,6 +370,7 @@ class Book:
         return {
             "title": title if isinstance(title, str) else "",
             "made_up": first_line,
+            "asks": bool(self._questions()),
             "accounts": [dict(zip(("html", "text", "rows"), parts, strict=True)) for parts in boxes],
             "warnings": _display.box("warning", "Take care", self._warnings) if self._warnings else "",
             "warnings_text": "\n- ".join(["Take care", *self._warnings]) if self._warnings else "",

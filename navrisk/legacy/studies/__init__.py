@@ -35,3 +35,5 @@ class Study(Findings):
         self.warnings += findings.warnings
         self.results |= findings.results
         self.notes += findings.notes
+        self.verdicts += findings.verdicts
+        self._unless_asked([str(each) for account in self.accounts.values() for each in account.questions])

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from navrisk._account import NOTHING_USED
+from navrisk._account import BAD, NOTHING_USED
 from navrisk._errors import InputError, suggest
 from navrisk._moved import old_names
 from navrisk.models import outages
+from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Options, Table
 from navrisk.readers.table import read_moment
 from navrisk.studies import Findings, _reading
@@ -44,21 +45,43 @@ _IMO = Requirement("IMO A.1046", {"availability": 0.998, "continuity": 0.9997}, 
 def read_log(log: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
     """A file or DataFrame as `start`, `end` (both in UTC) and `unit`, with its other columns.
 
-    Empty takes the example. `settings` are those of `Options`, such as `columns`.
+    Empty takes the example. `settings` are the notebook's parameters for reading, such as `units`.
     """
-    return _reading.read("log", log, OUTAGE_LOG, "outages", options, finish=_with_doubts, **settings)
+    return _reading.read(
+        "log", log, OUTAGE_LOG, "outages", options, finish=_with_doubts, figure=_main_figure, **settings
+    )
 
 
-def _with_doubts(table: Table) -> pd.DataFrame:
+def _main_figure(table: Table, options: Options) -> str:
+    """Without a window, it spans the log and a day more, since only the hours are then worded."""
+    log, own = table.rows, options.own
+    ends = own.get("window_start") or "", own.get("window_end") or ""
+    if log.start.isna().all():
+        return "no outage"
+    span = log.start.min() - 24 * HOUR, log.end.fillna(log.start).max()
+    window = window_of(log, *ends, options) if all(ends) else Window(*span)
+    periods = merge(screen(log, window, own.get("unit") or "", own.get("drop_longer_than_days")), window)
+    return _findings.main_figure(periods, window, with_share=all(ends))
+
+
+def _with_doubts(table: Table, draft: Draft) -> pd.DataFrame:
     """What could hide down time goes into columns, since the verdict depends on it."""
     account = table.account
     if "end" in account.dates_only:
         account.unsure.append("the ends have no time of day, so each outage may be up to a day longer")
+    units, named = int(draft.options.own.get("units") or 0), table.rows.unit.nunique()
+    if 0 < units < named:
+        raise InputError(
+            f"units is {units}, but {table.name} names {named}. Count those that never failed too."
+        )
+    if units > 1 and (table.rows.unit == "").all() and len(table.rows):
+        account.unsure.append("no column names the units, so outages of two at once count as one")
     return table.rows.assign(
         file_row=table.rows.index,
+        units_in_service=units,
         unsure="; and ".join(account.unsure),
         start_is_a_date="start" in account.dates_only,
-        empty_rows_in_file=account.dropped.get(NOTHING_USED, 0),
+        empty_rows_in_file=account.dropped.get(NOTHING_USED, 0) + account.dropped.get(BAD, 0),
     )
 
 
@@ -87,13 +110,15 @@ def window_of(
 
 
 def _length_reasons(log: pd.DataFrame, drop_longer_than_days: float | None) -> pd.Series:
-    if log.start.isna().any() or (len(log) and not log.start.dtype.kind == log.end.dtype.kind == "M"):
+    if (log.start.isna() & log.end.notna()).any() or (
+        len(log) and not log.start.dtype.kind == log.end.dtype.kind == "M"
+    ):
         raise InputError(
             f"{_reading.file_of(log)}: an added row needs a start and an end from pd.to_datetime, in UTC "
             "with no zone. For an outage that is not over, the end is pd.NaT."
         )
     hours = (log.end - log.start) / HOUR
-    if len(log) > 1 and (hours == 0).all():
+    if log.start.count() > 1 and (hours[log.start.notna()] == 0).all():
         raise InputError(
             f"{_reading.file_of(log)}: every record has no length, since each ends when it starts. If the "
             "times of day are in other columns, name them in columns as start_clock and end_clock. "
@@ -113,6 +138,8 @@ def screen(
     start, end = window.hours_at(records.start), window.hours_at(records.end)
     hours = (records.end - records.start) / HOUR
     others = outages.swallowed(pd.factorize(records.unit)[0], start, end)
+    never_failed = records.start.isna()
+    others = np.where(never_failed, 0, others)
     swallows = (others >= 3) | (hours.isna() & (others >= 1))
     too_long = hours > max(720, 100 * hours[chosen].median())
     doubts = {
@@ -120,22 +147,25 @@ def screen(
         "longer than drop_longer_than_days": left_out != "",
         "implausible: swallows other records": swallows,
         "implausible: over 30 days and 100 times the median": too_long,
-        "no end: taken as still down": hours.isna(),
+        "no end: taken as still down": hours.isna() & ~never_failed,
     }
     doubt = pd.Series("", records.index, dtype=object)
     for name, applies in reversed(doubts.items()):  # so that the first that applies is kept
         doubt = doubt.mask(applies & chosen, name)
     inside = (end > 0) & ((start < window.hours) | ((start == window.hours) & np.isinf(end)))
     kept = chosen & (left_out == "")
+    records = records.assign(units_in_service=0) if unit else records
     return records.assign(
         hours=hours,
         swallows=others,
         doubt=doubt,
-        left_out=left_out.mask(kept & ~inside, "outside the window").mask(~chosen, "of other units"),
+        left_out=left_out.mask(kept & ~inside, "outside the window")
+        .mask(never_failed, "of a unit that never failed")
+        .mask(~chosen, "of other units"),
         outside=kept & ~inside,
         of_other_unit=~chosen,
         implausible=kept & (swallows | too_long),
-        still_down=kept & hours.isna() & ~swallows,
+        still_down=kept & hours.isna() & ~swallows & ~never_failed,
     )
 
 
@@ -166,6 +196,8 @@ def merge(records: pd.DataFrame, window: Window) -> pd.DataFrame:
     """
     records = records.assign(unit=_periods.units_of(records).map(name_of))
     names = sorted(records.unit[~_periods.flag(records, "of_other_unit")].unique()) or [name_of("")]
+    unnamed = int(max(records.get("units_in_service", pd.Series()).dropna(), default=0)) - len(names)
+    names = sorted([*names, *(f"never failed {number + 1}" for number in range(unnamed))])
     used = records[_periods.is_used(records)]
     periods = pd.concat([used[["unit", "start", "end"]], pd.DataFrame({"unit": names})], ignore_index=True)
     merged, _ = as_arrays(periods, window)
@@ -215,8 +247,10 @@ def requirement_of(
     return replace(_IMO, least=dict(_IMO.least))
 
 
-def _verdicts(table: pd.DataFrame, name: str, least: float, trusted: bool) -> np.ndarray:
-    """What was never up meets nothing. Hidden down time could undo a `met`, but never a `not met`."""
+def _verdicts(table: pd.DataFrame, name: str, least: float, trusted: bool, asked: bool) -> np.ndarray:
+    """What was never up meets nothing. Hidden down time could undo a `met`, and an open question anything."""
+    if asked:
+        return np.full(len(table), "not judged")
     high = np.where(table.uptime_h > 0, table[f"{name}_high"], 0)
     verdicts = outages.judge(table[f"{name}_low"], high, least)
     return verdicts if trusted else np.where(verdicts == "met", "not judged", verdicts)
@@ -232,11 +266,18 @@ def judge(
     """The verdict on each measure, for all units pooled. The screened `records` may withhold a `met`."""
     pooled = measured(periods, window, requirement.task_min, confidence, pooled=True)
     trusted, rows = not _results.reasons_to_distrust(records, periods, window), []
+    asked = bool(_reading.questions_of(records))
     for name, least in requirement.least.items():
         label = name if name == "availability" else f"continuity over {requirement.task_min:g} min"
         values = [pooled[name + end].iloc[0] for end in _ENDS]
         rows.append(
-            (requirement.source, label, least, *values, str(_verdicts(pooled, name, least, trusted)[0]))
+            (
+                requirement.source,
+                label,
+                least,
+                *values,
+                str(_verdicts(pooled, name, least, trusted, asked)[0]),
+            )
         )
     return pd.DataFrame(
         rows, columns=["requirement", "measure", "required", "estimate", "low", "high", "verdict"]
@@ -253,8 +294,10 @@ def judge_units(
     """The same verdicts for each unit alone."""
     each = measured(periods, window, requirement.task_min, confidence)
     trusted = not _results.reasons_to_distrust(records, periods, window)
+    asked = bool(_reading.questions_of(records))
     verdicts = {
-        f"{name}_verdict": _verdicts(each, name, least, trusted) for name, least in requirement.least.items()
+        f"{name}_verdict": _verdicts(each, name, least, trusted, asked)
+        for name, least in requirement.least.items()
     }
     return pd.DataFrame({"unit": each.index, **verdicts})
 
@@ -311,6 +354,7 @@ def findings(
         _findings.next_steps(verdicts, units, by_imo, bool(distrust)),
     ]
     warnings = _findings.warnings(records, window, half_empty, bunched, distrust)
+    found = Findings(answer, warnings, results)
     if fits:
-        return Findings(answer, warnings + fits.warnings, results | fits.results, list(fits.answer))
-    return Findings(answer, warnings, results)
+        found = Findings(answer, warnings + fits.warnings, results | fits.results, list(fits.answer))
+    return found._unless_asked(_reading.questions_of(records))

@@ -11,6 +11,14 @@ from navrisk.studies.analyse_outages._periods import Window, file_rows, flag, is
 _IMO = "IMO's outage limits for harbour and coastal radionavigation (A.1046)"
 
 
+def main_figure(periods: pd.DataFrame, window: Window, with_share: bool) -> str:
+    hours, units = periods.hours.sum(), periods.unit.nunique()
+    text = (
+        f"{figures(hours)} h down in {counted(periods.start.count(), 'outage')} of {counted(units, 'unit')}"
+    )
+    return f"{text}, {_share(1 - hours / (units * window.hours))} available" if with_share else text
+
+
 def headline(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distrusted: bool) -> str:
     who = f"the {len(units):,} units' mean" if len(units) else "the service"
     what = _IMO if by_imo else "your requirement"

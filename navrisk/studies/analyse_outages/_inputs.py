@@ -1,22 +1,20 @@
 """The layouts of an outage log: dates and clock times apart, one date for both, or a duration."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
+from navrisk._questions import Choice
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names, _numbers
+from navrisk.readers._cells import EMPTY
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import PARTS, durations, unit_of_part
-from navrisk.readers._header import Header
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
 from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
-from navrisk._questions import Choice
-from navrisk.readers._cells import EMPTY
 from navrisk.readers.columns import Column, Format, Layout, Rule
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
@@ -32,17 +30,36 @@ class OutageLog(Layout):
     def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
         sample, found = list(cells[:200]), draft.cells
         if _matching.mostly(sample, _dates.is_moment):
-            others = [name for name in ("start", "end") if name in draft.account.used and not draft.is_named(name)]
-            choices = [draft.choice(f"It is the {name}", {name: title}, draft.headers[name]) for name in others]
-            return choices if "end" in draft.account.used else [*choices, draft.choice("It is the end", {"end": title})]
+            others = [
+                name for name in ("start", "end") if name in draft.account.used and not draft.is_named(name)
+            ]
+            choices = [
+                draft.choice(f"{title!r} is the {name}", {name: title}, draft.headers[name])
+                for name in others
+            ]
+            return (
+                choices
+                if "end" in draft.account.used
+                else [*choices, draft.choice(f"{title!r} is the end", {"end": title})]
+            )
         if _matching.mostly(sample, _has_colon_clock):
             absent = [name for name in ("start", "end") if f"{name}_clock" not in found]
-            return [draft.choice(f"It is the {name}'s time of day", {f"{name}_clock": title}) for name in absent]
+            return [
+                draft.choice(f"{title!r} is the {name}'s time of day", {f"{name}_clock": title})
+                for name in absent
+            ]
         if len(set(sample)) == 1 and _dates.zone(str(sample[0])) and draft.options.timezone == "UTC":
-            return [draft.choice("It is the times' zone", unused=title, timezone=str(sample[0]))]
+            return [draft.choice(f"{title!r} is the times' zone", unused=title, timezone=str(sample[0]))]
         choices = as_unit(draft, title, cells)
-        if "duration" in found and "end" not in found and _names.time_unit(title) and not draft.is_named("duration"):
-            choices.append(draft.choice("It is the duration", {"duration": title}, draft.headers["duration"]))
+        if (
+            "duration" in found
+            and "end" not in found
+            and _names.time_unit(title)
+            and not draft.is_named("duration")
+        ):
+            choices.append(
+                draft.choice(f"{title!r} is the duration", {"duration": title}, draft.headers["duration"])
+            )
         return choices
 
     def prepare(self, draft: Draft) -> None:
@@ -91,17 +108,25 @@ def _ask_of_clock_durations(draft: Draft) -> None:
     is_timed = "start_clock" in draft.cells or not all(map(_dates.lacks_clock, draft.cells.start.unique()))
     if is_timed or draft.is_named("duration") or not _matching.mostly(cells, _has_colon_clock):
         return
-    ends = [other for other, cells in draft.free().items() if _matching.mostly(list(cells[:200]), _has_colon_clock)]
+    ends = [
+        other
+        for other, cells in draft.free().items()
+        if _matching.mostly(list(cells[:200]), _has_colon_clock)
+    ]
     choices = [
-        draft.choice(f"The time that it began, and {end!r} when it ended", {"start_clock": title, "end_clock": end})
+        draft.choice(f"When it began, and {end!r} when it ended", {"start_clock": title, "end_clock": end})
         for end in ends
     ]
-    draft.ask(f"is {title!r} how long an outage lasted, or a time of day?", draft.choice("How long", {"duration": title}), *choices)
+    draft.ask(
+        f"is {title!r} how long an outage lasted, or a time of day?",
+        draft.choice("How long", {"duration": title}, ends),
+        *choices,
+    )
     draft.unexplained = [name for name in draft.unexplained if draft.headers[name] not in ends]
 
 
 def _unswap_dates(draft: Draft) -> None:
-    """A spreadsheet in another locale swaps day and month where it can, and leaves the other dates as text."""
+    """A spreadsheet in another locale swaps day and month where it can, and leaves the rest as text."""
     names = [name for name in ("start", "end") if name in draft.cells]
     cells = {cell for name in names for cell in draft.cells[name].unique() if isinstance(cell, str)}
     converted = [match for cell in cells if (match := _ISO_DATE.match(cell))]
@@ -110,9 +135,15 @@ def _unswap_dates(draft: Draft) -> None:
         for name in names:
             draft.cells[name] = draft.each(name, _swapped)
         draft.note("In the dates that the spreadsheet had converted, day and month were swapped back.")
-    elif not answer and converted and _dates.find_order(cells) and all(int(match[3]) <= 12 for match in converted):
+    elif (
+        not answer
+        and converted
+        and _dates.find_order(cells)
+        and all(int(match[3]) <= 12 for match in converted)
+    ):
         draft.ask(
-            "only the dates that are valid either way round were converted by a spreadsheet. Did it swap day and month?",
+            "a spreadsheet converted only the dates that are valid either way round. "
+            "Did it swap their day and month?",
             Choice("No", {"swapped_dates": "no"}),
             Choice("Yes", {"swapped_dates": "yes"}),
         )
@@ -148,10 +179,15 @@ def _date_the_ends(draft: Draft) -> None:
     cells["end_next_day"] = has_end & (ends < starts)
     draft.headers["end"] = draft.headers["end_clock"]
     draft.note("The ends have no date of their own, so each outage was taken to last under 24 hours.")
-    if cells.end_next_day.sum() > has_end.sum() / 2 and "start_clock" in cells and not draft.is_named("end_clock"):
+    if (
+        cells.end_next_day.sum() > has_end.sum() / 2
+        and "start_clock" in cells
+        and not draft.is_named("end_clock")
+    ):
         pair = {name: draft.headers[name] for name in ("start_clock", "end_clock")}
         draft.ask(
-            f"{pair['end_clock']!r} is mostly earlier in the day than {pair['start_clock']!r}. Which begins an outage?",
+            f"{pair['end_clock']!r} is mostly earlier in the day than {pair['start_clock']!r}. "
+            "Which begins an outage?",
             draft.choice(f"It is out from {pair['start_clock']!r} until the next day", pair),
             _the_other_way_round(draft, "start_clock", "end_clock"),
         )
@@ -210,7 +246,9 @@ def _moments(events: str) -> tuple[str, ...]:
 _STARTS = _moments("start, from, początek, початок, started, begin, began, down, off, failed, failure")
 
 
-_ENDS = _moments("end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved")
+_ENDS = _moments(
+    "end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved"
+)
 
 
 _DURATION: dict[str, Any] = {

@@ -22,7 +22,7 @@ def reasons_to_distrust(records: pd.DataFrame, periods: pd.DataFrame, window: Wi
     used, lost = int(is_used(records).sum()), int((touches & is_lost(records)).sum() + empty_rows)
     if lost > _MOST_LOST * (lost + used):
         reasons.append(f"{lost:,} of the {counted(lost + used, 'record')} in the window were left out")
-    if len(records) and not touches.any():
+    if records.start.count() and not touches.any():
         reasons.append(
             f"no record lies in the window: the log runs from {records.start.min():%Y-%m-%d} to "
             f"{records.start.max():%Y-%m-%d}. Check the window, and date_order"
@@ -79,7 +79,7 @@ def change_of(before_after: pd.DataFrame | None) -> pd.Series | None:
 
 def is_half_empty(records: pd.DataFrame, window: Window) -> bool:
     """Whether one gap between records takes over half of a window that was taken from them."""
-    starts = np.sort(window.hours_at(records.start))
+    starts = np.sort(window.hours_at(records.start.dropna()))
     return window.guessed and len(starts) >= 10 and bool(np.diff(starts).max() > window.hours / 2)
 
 

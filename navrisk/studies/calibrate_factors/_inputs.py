@@ -1,10 +1,10 @@
 """The tables of a fault tree and an event tree: their columns and their reading."""
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
 
+from navrisk._errors import InputError
 from navrisk.readers._describing import both_or_neither, read_together
 from navrisk.readers._header import Header
 from navrisk.readers._names import words
@@ -19,12 +19,11 @@ class Gates(Layout):
 
 
 class BasicEvents(Layout):
-    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+    def check(self, file: str, header: Header, renames: Any) -> None:
         place = header.places.get("probability")
         for cell in header.free.values() if place is None else [header.cells[place]]:
             if _WORKING & set(words(cell)):
-                return f"{cell!r} is a chance of working, not of failing. Give 1 minus it."
-        return ""
+                raise InputError(f"{file}: {cell!r} is a chance of working, not of failing. Give 1 minus it.")
 
 
 GATES = Format(

@@ -91,7 +91,13 @@ def read_options(
 ) -> pd.DataFrame:
     """A file or DataFrame as `option`, `level`, `cost` and `savings_per_year`. Empty takes the example."""
     return _reading.read(
-        "options", source, OPTIONS, "options", options, finish=lambda table: completed(table.rows), **settings
+        "options",
+        source,
+        OPTIONS,
+        "options",
+        options,
+        finish=lambda table, _: completed(table.rows),
+        **settings,
     )
 
 

@@ -34,7 +34,7 @@ def read_readings(
     return log.drop(columns=_reading.ORIGIN)
 
 
-def _shown(table: Table) -> pd.DataFrame:
+def _shown(table: Table, _draft: Any) -> pd.DataFrame:
     table.account.first_rows = table.rows.head(len(table.account.first_rows)).rename_axis("row").reset_index()
     return table.rows
 

@@ -1,7 +1,5 @@
 """Failure records to a rate, and a test of whether one rate can describe them."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,11 +10,11 @@ from navrisk._errors import InputError
 from navrisk._moved import old_names
 from navrisk.models import lifetimes, trend
 from navrisk.papers import inputs
-from navrisk.readers.columns import Options
+from navrisk.readers.columns import Options, Table
 from navrisk.studies import Findings, _reading
 from navrisk.studies.estimate_failure_rate import _findings
 from navrisk.studies.estimate_failure_rate._inputs import FAILURE_RECORDS, FORMATS
-from navrisk.studies.estimate_failure_rate._kinds import records_of
+from navrisk.studies.estimate_failure_rate._kinds import NOT_TIME, records_of
 from navrisk.studies.estimate_failure_rate._spells import (
     Weibull,
     doubts_of,
@@ -25,6 +23,7 @@ from navrisk.studies.estimate_failure_rate._spells import (
     sample_of,
     spells_of,
     totals_by_unit,
+    unit_of,
 )
 
 __all__ = [
@@ -34,30 +33,53 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 _FEWEST_FOR_TREND = 4
+_NO_HOURS = {"running_h": "running", "rate_per_h": "rate", "rate_at_end_per_h": "rate_at_end"}
 
 
 def read_records(
     source: _reading.Source = "", options: Options | None = None, *, kind: str = "", **settings: Any
 ) -> pd.DataFrame:
-    """A file or DataFrame as `time` and `entry` (both in hours), `event`, `count`, `unit` and `kind`.
+    """A file or DataFrame as `time` and `entry` (in the `life_unit`), `event`, `count`, `unit` and `kind`.
 
-    Its other columns come along. Empty takes the example. `settings` are those of `Options`, such as
-    `time_unit`.
+    Any unit of time becomes hours. The file's other columns come along. Empty takes the example. `settings`
+    are the notebook's parameters for reading, such as `time_unit` or `failed`.
     """
-    options = replace(options or Options(), **settings)
-    finish = partial(records_of, kind=kind, time_unit=options.time_unit)
-    records = _reading.read("records", source, FAILURE_RECORDS, "failures", options, finish=finish)
+    settings |= {"kind": kind} if kind else {}
+    records = _reading.read(
+        "records",
+        source,
+        FAILURE_RECORDS,
+        "failures",
+        options,
+        finish=records_of,
+        figure=_main_figure,
+        **settings,
+    )
     return records.assign(file_row=records.index)
 
 
+def _main_figure(table: Table, _options: Options) -> str:
+    failures, running, rate = failure_rate(spells_of(table.rows)).iloc[0, :3]
+    late_entry = (
+        table.rows.time.max() if kind_of(table.rows) == "lifetimes" and table.rows.entry.any() else None
+    )
+    return _findings.main_figure(failures, running, rate, unit_of(table.rows), late_entry)
+
+
 def failure_rate(spells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:
-    """One row: `failures`, `running_h`, and `rate_per_h` with its exact interval from `low` to `high`."""
+    """One row: `failures`, `running_h`, and `rate_per_h` with its exact interval from `low` to `high`.
+
+    For lives that are no times, the second and third are `running` and `rate`, in the `life_unit`.
+    """
     failures, hours = totals_by_unit(spells).sum()
     if hours <= 0:
         raise InputError("The records hold no running time: every time is 0. Check the time column.")
     low, high = map(float, lifetimes.rate_interval(failures, hours, confidence))
     row = {"failures": int(failures), "running_h": hours, "rate_per_h": failures / hours}
-    return pd.DataFrame([row | {"low": low, "high": high, "confidence": confidence}])
+    table = pd.DataFrame(
+        [row | {"low": low, "high": high, "confidence": confidence, "life_unit": unit_of(spells)}]
+    )
+    return table.rename(columns=_NO_HOURS if unit_of(spells) in NOT_TIME else {})
 
 
 def fit_weibull(spells: pd.DataFrame, confidence: float = 0.95) -> Weibull:
@@ -109,21 +131,32 @@ def compare_machines(spells: pd.DataFrame, confidence: float = 0.95) -> pd.DataF
     table["stands_out"] = (table.chance < 1 - confidence) & (units.running_h > 0)
     excess = (table.share_of_failures - table.share_of_time).fillna(0)
     worst = (units.index == excess.idxmax()) & (excess >= 0.05) & (units.failures >= 2)
-    return table[worst & ("" not in units.index)].reset_index()
+    return (
+        table[worst & ("" not in units.index)]
+        .reset_index()
+        .rename(columns=_NO_HOURS if unit_of(spells) in NOT_TIME else {})
+    )
 
 
 def estimates(rate: pd.DataFrame, weibull: Weibull, constancy: pd.DataFrame) -> pd.DataFrame:
     """The rate, the fit and the trend statistic in one table."""
-    rows = [("failure rate per hour", *rate[["rate_per_h", "low", "high"]].iloc[0])]
+    unit, [found] = unit_of(rate), rate.rename(columns=_NO_HOURS).to_dict("records")
+    rows = [(f"failure rate per {unit.removesuffix('s')}", found["rate"], found["low"], found["high"])]
     if weibull.fit:
         rows.append(("Weibull shape", weibull.fit.shape, weibull.shape_low, weibull.shape_high))
-        rows.append(("Weibull scale (h)", weibull.fit.scale, np.nan, np.nan))
+        rows.append(
+            (f"Weibull scale ({unit if unit in NOT_TIME else 'h'})", weibull.fit.scale, np.nan, np.nan)
+        )
     rows.append(("Laplace trend statistic", constancy.trend_statistic.item(), np.nan, np.nan))
     return pd.DataFrame(rows, columns=["quantity", "estimate", "low", "high"]).dropna(subset="estimate")
 
 
 def beside_paper(rate: pd.DataFrame) -> pd.DataFrame:
-    """The rates that the fairway paper assumes, and this one as a multiple of each."""
+    """The rates that the fairway paper assumes, and this one as a multiple of each. They are per running
+    hour, so the table is empty for any other unit.
+    """
+    if unit_of(rate) != "hours":
+        return pd.DataFrame()
     paper = inputs("fairway_risk", "table_1").rate_per_h
     table = pd.DataFrame({"rate per hour": paper, "yours over it": rate.rate_per_h.item() / paper})
     return table.rename_axis("machine in Table 1")
@@ -139,13 +172,15 @@ def findings(
     machine: str = "engine",
 ) -> Findings:
     """The answer, warnings and results. `machine` names the published rate to compare with."""
-    [found], [test] = rate.to_dict("records"), constancy.to_dict("records")
+    [found], [test] = (table.rename(columns=_NO_HOURS).to_dict("records") for table in (rate, constancy))
+    unit = unit_of(records)
     confidence, rising = found["confidence"], test.pop("rising")
     results = {
         "kind": kind_of(spells),
         "failures": found["failures"],
-        "running_h": found["running_h"],
-        "failure_rate_per_h": found["rate_per_h"],
+        "life_unit": unit,
+        "running": found["running"],
+        "failure_rate": found["rate"],
         "failure_rate_low": found["low"],
         "failure_rate_high": found["high"],
         "weibull_scale": weibull.fit.scale if weibull.fit else np.nan,
@@ -153,14 +188,18 @@ def findings(
         "weibull_shape_low": weibull.shape_low,
         "weibull_shape_high": weibull.shape_high,
     } | test
+    for name in ("failure_rate", "rate_at_end"):
+        results[f"{name}_per_h"] = None if unit in NOT_TIME else results[name]
+    results["running_h"] = None if unit in NOT_TIME else results["running"]
     published = inputs("fairway_risk", "table_1").rate_per_h[machine]
     side = int(found["low"] > published) - int(found["high"] < published)
-    doubts, worst = doubts_of(records, spells), compare_machines(spells, confidence)
+    doubts, worst = doubts_of(spells), compare_machines(spells, confidence).rename(columns=_NO_HOURS)
     answer = [
         _findings.headline(results, rising),
         f"{_findings.basis(results, confidence)} {_findings.evidence(results, confidence)}",
-        _findings.beside_paper(published, side, machine),
+        *([_findings.beside_paper(published, side, machine)] if unit == "hours" else []),
         _findings.next_step(results, rising, machine),
     ]
     warnings = _findings.warnings(results, doubts, worst, weibull.sample.events if weibull.fit else 0)
-    return Findings(answer, warnings, results, _findings.notes(doubts))
+    whole = Findings(answer, warnings, results, _findings.notes(doubts), verdicts=["constant_rate_tenable"])
+    return whole._unless_asked(_reading.questions_of(records))

@@ -13,10 +13,18 @@ _FEW_FAILURES = 10
 _MACHINES = {"engine": "a main engine", "generator": "a generator", "steering": "a steering gear"}
 
 
+def main_figure(failures: int, running: float, rate: float, unit: str, greatest_age: float | None) -> str:
+    text = f"{counted(failures, 'failure')} in {figures(running)} {unit}, {figures(rate, 2)} per {unit[:-1]}"
+    return f"{text}, at ages up to {figures(greatest_age)}" if greatest_age else text
+
+
 def headline(results: dict[str, Any], rising: bool | None) -> str:
+    unit = results["life_unit"]
     if not results["failures"]:
-        return f"With no failure, the rate has only a bound: under {_rate(results['failure_rate_high'])}."
-    rate, tenable = _rate(results["failure_rate_per_h"]), results["constant_rate_tenable"]
+        return (
+            f"With no failure, the rate has only a bound: under {_rate(results['failure_rate_high'], unit)}."
+        )
+    rate, tenable = _rate(results["failure_rate"], unit), results["constant_rate_tenable"]
     if tenable is None:
         return f"The failure rate is about {rate}, but these records cannot show whether it is constant."
     if tenable:
@@ -30,9 +38,10 @@ def headline(results: dict[str, Any], rising: bool | None) -> str:
 
 def basis(results: dict[str, Any], confidence: float) -> str:
     return (
-        f"That rests on {counted(results['failures'], 'failure')} in {figures(results['running_h'])} running "
-        f"hours. With {100 * confidence:g} % confidence, the average is "
-        f"{figures(results['failure_rate_low'], 2)} to {figures(results['failure_rate_high'], 2)} per hour."
+        f"That rests on {counted(results['failures'], 'failure')} in {figures(results['running'])} "
+        f"{_unit(results['life_unit'])}. With {100 * confidence:g} % confidence, the average is "
+        f"{figures(results['failure_rate_low'], 2)} to {figures(results['failure_rate_high'], 2)} "
+        f"per {results['life_unit'][:-1]}."
     )
 
 
@@ -64,6 +73,8 @@ def next_step(results: dict[str, Any], rising: bool | None, machine: str) -> str
     if results["constant_rate_tenable"] is False:
         advice = "what is wearing, and consider earlier overhaul" if rising else "faulty parts or fitting"
         return f"Look for {advice}. Do not carry this rate into a risk assessment as if it were constant."
+    if results["life_unit"] != "hours":
+        return f"This rate is per {results['life_unit'][:-1]}, so it does not fit the model of fairway risk."
     advice, value = "use the bound", results["failure_rate_high"]
     if results["failures"]:
         advice, value = "try both this rate and its upper limit", results["failure_rate_per_h"]
@@ -79,17 +90,7 @@ def warnings(
     if doubts.unended:
         lines.append(
             f"{counted(doubts.unended, 'record')} with no end row had to stop at the last failure. Running "
-            "time after it would lower the rate: add a row with each machine's hours today and the event end."
-        )
-    if doubts.late_first_h:
-        lines.append(
-            f"Running time was counted from 0, but the first failure is at {doubts.late_first_h:,.0f} h. "
-            "If the log began later, give that age in a column entry, or in a row with the event start."
-        )
-    if doubts.falling_row is not None:
-        lines.append(
-            f"One machine's running total goes up and down, first at row {doubts.falling_row}. For several "
-            "machines, name the unit in columns; for times between failures, set kind to lifetimes."
+            "time after it would lower the rate: add a row with each machine's meter today and the event end."
         )
     if 0 < fitted_failures < _FEW_FAILURES:
         lines.append(
@@ -98,14 +99,16 @@ def warnings(
         )
     if results["constant_rate_tenable"] is False:
         text = "A constant rate is untenable: the average describes the past, not the machine today."
-        if np.isfinite(latest := results["rate_at_end_per_h"]):
-            text += f" At the greatest age on record, a fitted trend gives roughly {_rate(latest)}."
+        if np.isfinite(latest := results["rate_at_end"]):
+            rate = _rate(latest, results["life_unit"])
+            text += f" At the greatest age on record, a fitted trend gives roughly {rate}."
         lines.append(text)
     for row in worst[worst.stands_out].itertuples():
         lines.append(
             f"{row.unit} had {percent(row.share_of_failures)} of the failures in "
             f"{percent(row.share_of_time)} of the running time, which is more than chance explains. "
-            f"The common rate does not hold for it: its own rate is {figures(row.rate_per_h, 2)} per hour."
+            f"The common rate does not hold for it: its own rate is {figures(row.rate, 2)} "
+            f"per {results['life_unit'][:-1]}."
         )
     return lines
 
@@ -115,5 +118,10 @@ def notes(doubts: Doubts) -> list[str]:
     return [f"The rate counts {tied}; the Weibull fit cannot."] if doubts.tied else []
 
 
-def _rate(per_h: float) -> str:
-    return f"{figures(per_h, 2)} per running hour, or one failure in {figures(1 / per_h, 2)} h"
+def _unit(life_unit: str) -> str:
+    return "running hours" if life_unit == "hours" else life_unit
+
+
+def _rate(rate: float, unit: str) -> str:
+    one_in = f"{figures(1 / rate, 2)} {'h' if unit == 'hours' else unit}"
+    return f"{figures(rate, 2)} per {_unit(unit)[:-1]}, or one failure in {one_in}"

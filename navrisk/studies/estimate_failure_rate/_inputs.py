@@ -1,92 +1,104 @@
-"""The layouts of failure records: the many ways to say which rows are failures, and the unit of time."""
+"""The columns and layouts of failure records."""
 
 import contextlib
 import re
-from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._wording import rows_named, some
-from navrisk.readers import _matching, _names, _numbers
-from navrisk.readers._cells import text_of
+from navrisk._questions import Choice, Unsettled
+from navrisk._wording import rows_named
+from navrisk.readers import _dates, _matching, _names, _numbers, _times
+from navrisk.readers._cells import EMPTY
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import hours_of
 from navrisk.readers._header import Header
-from navrisk.readers._names import key, words
-from navrisk.readers._unit_names import UNIT_HEADERS, check_unit_names, could_name_units
+from navrisk.readers._names import words
+from navrisk.readers._renames import Renames
+from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
+from navrisk.readers._unused import few_words
 from navrisk.readers.columns import Column, Format, Layout, Rule
+from navrisk.readers.table import read_moment
+from navrisk.studies.estimate_failure_rate._events import (
+    EVENTS,
+    INTERVALS,
+    names_a_failure,
+    read_events,
+    which_failed,
+)
+from navrisk.studies.estimate_failure_rate._kinds import only_rise, unit_in
 
-EVENTS = {
-    "failed": ("fail", "failure", "failures", "f", "broken", "exact"),
-    "running": (
-        *("censored", "right censored", "survived", "survivor", "suspended", "suspension", "c", "s", "rc"),
-        *("still running", "in service", "operating", "working", "not failed", "no failure", "ok"),
-    ),
-    "repair": ("repaired", "report"),
-    "start": (),
-    "end": (),
-}
-_EVENT_OF = {key(word): event for event, others in EVENTS.items() for word in (event, *others)}
-_YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false"}
-_MEANS_RUNNING = {"censored", "suspended", "suspension", "running", "survived", "alive"}
-_MEANS_FAILED = {"event", "failed", "failure", "fail"}
 _INTERVAL_HEADERS = re.compile(
     r"(time)?(left|right|lower|upper)(bound|limit|time|end)?|interval(start|end|from|to)|time[12]"
     r"|last(inspect|seen|good|ok|check).*"
 )
-_INTERVAL_EVENTS = {"interval", "intervalcensored", "left", "leftcensored", "i", "l", "ic", "lc"}
-_INTERVALS = (
-    "interval-censored records, in which a failure is known only to lie between two ages, are not supported"
-)
+_STATUS = ("event", "failed", "suspended", "failures")
 
 
 class FailureRecords(Layout):
-    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+    harmless = ("cost", "date", "downtime", "serial", "part", "location", "mode", "failure")
+    settings = ("kind", "failed", "watched_from", "as_of", "bad_rows")
+
+    def check(self, file: str, header: Header, renames: Renames) -> None:
         for cell in header.free.values():
             name = "".join(word for word in words(cell) if not _names.is_time_unit(word))
             if _INTERVAL_HEADERS.fullmatch(name):
-                return (
-                    f"the column {cell!r} suggests intervals, and {_INTERVALS}. "
-                    f"If the failure times are exact, set {line_to_type({'unused': cell})}."
-                )
-        return ""
+                exact = renames.choice("The failure times are exact", unused=cell)
+                raise Unsettled(f"{file}: the column {cell!r} suggests intervals, and {INTERVALS}.", [exact])
 
-    def looks_like(self, name: str, header: str, sample: Sequence[Any]) -> bool:
-        codes = {_code(cell) for cell in sample}
-        if name == "event":
-            return codes <= {*_EVENT_OF, *_YES, *_NO} and codes != {"1"}
-        if name == "unit":
-            return could_name_units(header, sample)
-        if name == "entry":
-            is_exit = {"suspension", "failure", "end", "removal"} & set(words(header))
-            return (
-                bool(_names.time_unit(header))
-                and not is_exit
-                and _matching.mostly(sample, _numbers.is_number)
+    def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
+        choices = as_unit(draft, title, cells)
+        if not any(name in draft.cells for name in _STATUS):
+            choices = [*which_failed(draft, few_words(cells), {"event": title}), *choices]
+        if not all(map(_numbers.is_number, cells.unique())):
+            return choices
+        numbers, times = _as_numbers(cells), _as_numbers(draft.cells.time[cells.index])
+        is_counted = (numbers % 1 == 0).all() and numbers.tolist() != list(range(1, len(numbers) + 1))
+        if is_counted and not unit_in(title) and numbers.min() < 1000:
+            counts = ["count"] if any(name in draft.cells for name in _STATUS) else ["count", "failures"]
+            choices += [
+                draft.choice(f"{title!r} is the {name}", {name: title})
+                for name in counts
+                if name not in draft.cells
+            ]
+        if "removed" in draft.cells:
+            return choices
+        if unit_in(title) and "entry" not in draft.cells:
+            choices.append(draft.choice(f"{title!r} is the age when watching began", {"entry": title}))
+            choices.append(_as_fitted(draft, title))
+        units = draft.cells.get("unit", pd.Series("", draft.cells.index))[cells.index]
+        is_meter = only_rise(numbers, units) and numbers.nunique() > len(numbers) / 2
+        if is_meter and not only_rise(times, units) and not draft.is_named("time"):
+            unit = unit_in(title) or "hours"
+            meter = {"time": title}, draft.headers["time"]
+            choices.append(
+                draft.choice(f"{title!r} is a meter, in {unit}", *meter, kind="cumulative", time_unit=unit)
             )
-        numbering = codes == {str(number) for number in range(1, len(sample) + 1)}
-        return name == "count" and all(map(str.isdecimal, codes)) and "1" in codes and not numbering
+        return choices
 
     def prepare(self, draft: Draft) -> None:
-        check_unit_names(draft)
+        prepare_unit_names(draft)
+        if draft.is_named("removed") or "time" not in draft.cells:
+            draft.give_up("time", "entry")
+        else:
+            draft.give_up("fitted", "removed")
+        beside_counts = "failures" in draft.cells and "event" in draft.cells and not draft.is_named("event")
+        if beside_counts and not names_a_failure(draft.cells.event):  # it says how each machine is today
+            draft.give_up("event")
+        if not any(name in draft.cells for name in _STATUS):
+            _ask_of_a_harmless_status(draft)
+        read_events(draft)
+        if "removed" in draft.cells:
+            _lives_from_fitting(draft)
         _read_clock_hours(draft)
         survivors = draft.each("time", lambda cell: bool(re.fullmatch(r"> ?\d.*|\d.*\+", str(cell))))
         mend = "marks a survivor. Write the number alone, and running in a column event"
         draft.refuse("time", survivors.astype(bool), mend)
         ranges = draft.each("time", lambda cell: not _numbers.is_number(cell) and _is_range(cell))
-        draft.refuse("time", ranges.astype(bool), f"is no single time, and {_INTERVALS}")
-        sources = [name for name in ("event", "failed", "suspended") if name in draft.cells]
-        events = [_events(draft, name) for name in sources]
-        draft.problems.report(draft.account.file)
-        for name, other in zip(sources[1:], events[1:], strict=True):
-            differ = other.isin(["failed", "repair"]) != events[0].isin(["failed", "repair"])
-            draft.refuse(name, differ, f"contradicts {draft.headers[sources[0]]}. Correct one of them")
-        if events:
-            draft.cells["event"] = events[0]
-            draft.headers["event"] = draft.headers[sources[0]]
+        draft.refuse("time", ranges.astype(bool), f"is no single time, and {INTERVALS}")
+        draft.report()
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         uncounted = rows["count"].isna() & ~rows.event.isin(["start", "end"])
@@ -94,7 +106,113 @@ class FailureRecords(Layout):
             draft.warn(f"an empty count was taken for 1 ({rows_named(rows.index[uncounted])}). Fill it in.")
         if "entry" in draft.cells and rows.entry.isna().any():
             draft.note("An empty entry means that the machine was watched from new.")
-        return rows.drop(columns=["failed", "suspended"])
+        if "entry" in draft.cells and not draft.is_named("entry") and _follow_each_other(rows):
+            as_ages = draft.choice("Each part's own age", {"entry": draft.headers["entry"]})
+            text = f"{draft.headers['entry']!r} starts where another row ends. Whose hours are they?"
+            draft.ask(text, as_ages, _as_fitted(draft, draft.headers["entry"]))
+        return rows.drop(columns=["failed", "suspended", "unit_2", "fitted", "removed"])
+
+
+def _as_numbers(cells: pd.Series) -> pd.Series:
+    """Only to tell whether they rise, or are whole. What is no number is missing."""
+    values = {
+        cell: _numbers.parse_number(cell, "point")[0] for cell in cells.unique() if _numbers.is_number(cell)
+    }
+    return cells.map(values).astype(float)
+
+
+def _ask_of_a_harmless_status(draft: Draft) -> None:
+    """Where nothing says which rows failed, a column such as Reason may, if it has a word of ours."""
+    for title, cells in draft.free().items():
+        if (
+            names_a_failure(cells)
+            and (labels := few_words(cells[cells != ""]))
+            and not draft.options.own.get("failed")
+        ):
+            text = f"does {title!r} say which rows are failures?"
+            all_are, some_are = (
+                draft.choice("No, all are", unused=title),
+                which_failed(draft, labels, {"event": title}),
+            )
+            if not draft.options.own.get("kind"):
+                raise draft.unsettled(text, *some_are, all_are)
+            draft.ask(text, all_are, *some_are)
+            draft.unexplained = [name for name in draft.unexplained if draft.headers[name] != title]
+
+
+def _as_fitted(draft: Draft, title: str) -> Choice:
+    return draft.choice("A meter that the parts share", {"fitted": title, "removed": draft.headers["time"]})
+
+
+def _follow_each_other(rows: pd.DataFrame) -> bool:
+    """Whether most parts enter at an age at which another one ended."""
+    are_parts = (rows.unit == "").all() or rows.unit.is_unique
+    return are_parts and (rows.entry.isin(rows.time) & (rows.entry < rows.time)).sum() >= len(rows) / 2
+
+
+def _lives_from_fitting(draft: Draft) -> None:
+    """A part's life is its removal less its fitting: by a meter that outlives it, or by the calendar."""
+    if "fitted" not in draft.cells:
+        choices = [draft.choice(f"{title!r} is fitted", {"fitted": title}) for title in draft.free()]
+        raise draft.unsettled(f"{draft.headers['removed']!r} needs a column fitted beside it.", *choices)
+    still_in = draft.each("removed", _numbers.is_blank).astype(bool)
+    by_date = _matching.mostly(list(draft.cells.fitted[:200]), _dates.is_moment)
+    if by_date:
+        times = _times.read_times(
+            draft, [Column("fitted", "", "time"), Column("removed", "", "time", blank=True)]
+        )
+        fitted, removed = times["fitted"], times["removed"]
+    else:
+        fitted, removed = (_meter_readings(draft, name) for name in ("fitted", "removed"))
+    if "event" in draft.cells:
+        draft.refuse("removed", still_in & (draft.cells.event != "running"), EMPTY)
+    else:
+        draft.cells["event"] = still_in.map({True: "running", False: "failed"}).astype(object)
+        draft.headers["event"] = draft.headers["removed"]
+        draft.warn(
+            "no column says which parts failed, so every one that was removed was taken for a failure."
+        )
+    draft.report()
+    if still_in.any():
+        removed = removed.fillna(_as_of(draft, pd.concat([fitted, removed]).max(), still_in))
+    draft.refuse("removed", removed < fitted, "is before the part was fitted. Correct one of them, or as_of")
+    lives = (removed - fitted) / pd.Timedelta(days=1) if by_date else removed - fitted
+    draft.cells["time"] = lives.clip(lower=0).astype(object)
+    draft.headers["time"] = "calendar days" if by_date else draft.headers["removed"]
+    draft.cells["fitted"] = draft.cells["removed"] = ""
+    draft.note(f"Each life is {draft.headers['removed']!r} less {draft.headers['fitted']!r}.")
+
+
+def _meter_readings(draft: Draft, name: str) -> pd.Series:
+    def reading(cell: Any) -> float:
+        with contextlib.suppress(ValueError):
+            return _numbers.parse_number(cell, draft.mark)[0]
+        return float("nan")
+
+    values = draft.each(name, reading).astype(float)
+    may_be_empty = draft.each(name, _numbers.is_blank).astype(bool) & (name == "removed")
+    draft.refuse(name, values.isna() & ~may_be_empty, "is neither a date nor a plain number. Correct it")
+    return values
+
+
+def _as_of(draft: Draft, latest: Any, still_in: pd.Series) -> Any:
+    """The date or the reading up to which the parts that are still fitted have run."""
+    given, by_date = str(draft.options.own.get("as_of") or ""), isinstance(latest, pd.Timestamp)
+    if not given:
+        last = f"{latest:%Y-%m-%d %H:%M}".removesuffix(" 00:00") if by_date else f"{latest:.10g}"
+        raise draft.unsettled(
+            f"a part is still fitted ({rows_named(still_in.index[still_in], 5)}). "
+            f"Set as_of to the last {'date' if by_date else 'reading'} at which it was known to run.",
+            Choice("The latest in the file", {"as_of": last}),
+        )
+    if by_date:
+        return read_moment(given, "as_of", draft.options)
+    try:
+        return float(given)
+    except ValueError:
+        raise InputError(
+            f"as_of must be a reading of the meter, such as {latest:.10g}, not {given!r}."
+        ) from None
 
 
 def _read_clock_hours(draft: Draft) -> None:
@@ -117,85 +235,19 @@ def _is_range(cell: Any) -> bool:
     return str(cell).startswith("<") or (low != high and _numbers.is_number(low) and _numbers.is_number(high))
 
 
-def _code(cell: Any) -> str:
-    """A cell as a plain word or number: 1.0 is '1', and -1 keeps its sign."""
-    if _numbers.is_blank(cell) and key(cell) != "none":
-        return ""
-    if _numbers.is_number(cell):
-        return text_of(_numbers.parse_number(cell, "point")[0] + 0.0)
-    return key(cell)
-
-
-def _events(draft: Draft, name: str) -> pd.Series:
-    """A column of states as our events. In `suspended`, yes means running; in the others, failed."""
-    header, codes = draft.headers[name], draft.each(name, _code)
-    found = set(codes)
-    numbers = sorted((code for code in found if code and _numbers.is_number(code)), key=float, reverse=True)
-    yes, no = ("running", "failed") if name == "suspended" else ("failed", "running")
-    meanings = _EVENT_OF | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
-    legend = _legend(header, meanings)
-    if set(numbers) - {"0", "1", *legend}:
-        raise InputError(
-            f"{draft.account.file}, column {header}: the codes {some(numbers)} are ambiguous, since programs "
-            "differ on which means failed. Write failed or running in their place."
-        )
-    draft.refuse(name, codes.isin(_INTERVAL_EVENTS), f"marks an interval, and {_INTERVALS}")
-    meanings |= legend
-    if "t" in found:
-        meanings["f"] = no  # F beside T is false, not failed
-    if name != "event" and found - {""} <= _YES:
-        meanings[""] = no  # only the rows that it applies to are ticked
-    flags = [code for code in sorted(found) if code in _YES | _NO or (code == "f" and "t" in found)]
-    if legend:
-        draft.note(f"By its header, {header!r} has {', '.join(f'{c} for {m}' for c, m in legend.items())}.")
-    elif flags:
-        reading = " and ".join(f"{code} as {meanings[code]}" for code in flags)
-        _explain_flags(draft, name, f"{header!r} was read with {reading}.")
-    if found - {""} == {"c"}:
-        draft.warn(f"C in {header!r} was read as censored, not as complete. Write failed if it is a failure.")
-    unknown = ~codes.isin([*meanings, "", *_INTERVAL_EVENTS])
-    draft.refuse(name, unknown, f"must be one of {', '.join(EVENTS)}")
-    return codes.map(meanings).fillna("").astype(object)
-
-
-def _legend(header: str, meanings: dict[str, str]) -> dict[str, str]:
-    """The codes that a header explains, as in 'Status (1=failed)'. Of 0 and 1, either implies the other."""
-    pairs = re.findall(r"(-?\d) ?[=:] ?([^\W\d][^,;/()\[\]\d-]*)", header)
-    legend = {code: meanings[key(word)] for code, word in pairs if key(word) in meanings}
-    if len(legend) == 1 and (code := next(iter(legend))) in "01":
-        legend["1" if code == "0" else "0"] = "failed" if legend[code] == "running" else "running"
-    return legend
-
-
-def _explain_flags(draft: Draft, name: str, reading: str) -> None:
-    """Yes and no, or 1 and 0, mean something only under a header that says what they answer."""
-    header = draft.headers[name]
-    said = set(words(header))
-    if name == "event" and said & _MEANS_RUNNING:
-        raise InputError(
-            f"{draft.account.file}: {header!r} seems to mark the survivors, but as event it would mark the "
-            f"failures. In columns, write suspended={header} or failed={header}."
-        )
-    if name != "event" or said <= _MEANS_FAILED:
-        draft.note(reading)
-    else:
-        draft.warn(
-            f"{reading} If it is the other way round, set {draft.line_to_type({'suspended': header})}; "
-            f"to confirm it, {draft.line_to_type({'failed': header})}."
-        )
-
-
 FAILURE_RECORDS = Format(
     [
         Column(
             "time",
-            "running time, or age; the header may give its unit: minutes, hours, kilohours, days or years",
+            "running time or age; the header may give its unit, such as hours, days, miles or cycles",
             aliases=listed(
                 "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating hours, "
                 "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
                 "running time, operating time, runtime, life, ttf, at end, at removal, "
-                "at failure, state end time, hour meter"
+                "at failure, state end time, hour meter, miles, mileage, km, cycles, miles to failure, "
+                "cycles to failure"
             ),
+            unless=("removed",),
             timed=True,
         ),
         Column(
@@ -214,7 +266,7 @@ FAILURE_RECORDS = Format(
             max=1e9,
             aliases=listed("quantity, qty, frequency, freq, number in state, number of units"),
         ),
-        Column("unit", "the machine's name", "text", optional=True, **UNIT_HEADERS),
+        *unit_columns("the machine's name"),
         Column(
             "entry",
             "the age at which observation began, if not from new",
@@ -242,6 +294,22 @@ FAILURE_RECORDS = Format(
             optional=True,
             max=1e9,
             aliases=listed("number of failures, no of failures, failure count, breakdowns"),
+        ),
+        Column(
+            "fitted",
+            "a shared meter's reading, or the date, when a part was fitted",
+            "raw",
+            optional=True,
+            aliases=listed(
+                "installed, date fitted, date installed, fitted date, installation date, install date"
+            ),
+        ),
+        Column(
+            "removed",
+            "the same when it was removed; empty if it is still fitted",
+            "raw",
+            optional=True,
+            aliases=listed("date removed, removed date, removal date"),
         ),
     ],
     [

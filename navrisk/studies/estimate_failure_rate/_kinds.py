@@ -1,139 +1,194 @@
-"""What the rows of a file of failure records mean: their unit of time, and their kind."""
+"""What the rows of failure records mean: their unit, and whether each is a life or a meter's reading."""
+
+from dataclasses import replace
 
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._wording import counted, rows_named, some
+from navrisk._questions import Choice
 from navrisk.readers import _names
+from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Table
 
 ENDS = ["end", "running"]
+NOT_TIME = ("miles", "kilometres", "cycles")
+_LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
+_LIVES = Choice("Each row's own", {"kind": "lifetimes"})
+_METER = Choice("A meter", {"kind": "cumulative"})
 
 
-def records_of(table: Table, kind: str, time_unit: str) -> pd.DataFrame:
-    """The rows in hours, each with the `kind`. How they were read goes into the table's account."""
+def unit_in(header: str) -> str:
+    """The unit of a life that a header names, or ''."""
+    said = {"mileage": "miles", "cycle": "cycles", "cycles": "cycles"}
+    named = [said.get(word) or _names.unit_named(word) for word in _names.words(header)]
+    return _names.time_unit(header) or next((unit for unit in named if unit in NOT_TIME), "")
+
+
+def only_rise(values: pd.Series, units: pd.Series) -> bool:
+    """Whether some machine has several readings, and every machine's are in order, oldest or newest first."""
+    steps = values.groupby(units).diff().dropna()
+    return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def records_of(table: Table, draft: Draft) -> pd.DataFrame:
+    """The rows in hours, or in their `life_unit` if that is no time, each with the `kind`."""
+    kind = draft.options.own.get("kind") or ""
     if kind not in ("", "lifetimes", "cumulative"):
         raise InputError(f"kind must be lifetimes, cumulative or empty, not {kind!r}.")
-    rows = _in_hours(table, time_unit).rename(columns={"kind": "kind (yours)"})
-    if "failures" in table.headers:
-        _read_as_totals(table, rows, kind)
-        return rows.assign(kind="totals")
+    rows = _in_one_unit(table.rows.rename(columns={"kind": "kind (yours)"}), draft)
+    if "failures" in draft.headers:
+        return _as_totals(rows, draft, kind).assign(kind="totals")
     nothing = (rows["count"] == 0) & ~rows.event.isin(["start", "end"])
-    table.account.drop(rows.index[nothing], "with a count of 0")
+    draft.account.drop(rows.index[nothing], "with a count of 0")
     rows = rows[~nothing].drop(columns="failures")
     if rows.empty:
         raise InputError(f"{table.name}: every count is 0. Check the count column.")
-    if not kind:
-        kind, doubts = _kind(table.name, rows)
-        table.warnings.extend(doubts)
-    if kind == "lifetimes":
-        _read_as_lifetimes(table, rows)
-    else:
-        _read_as_histories(table, rows)
+    kind = "lifetimes" if "removed" in draft.account.used else kind or _kind(rows, draft)
+    rows = _as_lifetimes(rows, draft) if kind == "lifetimes" else _as_histories(rows, draft)
+    draft.report()
     return rows.assign(kind=kind)
 
 
-def _read_as_histories(table: Table, rows: pd.DataFrame) -> None:
-    if len(unnamed := rows.index[(rows.unit == "") & (rows.unit != "").any()]):
-        raise InputError(
-            f"{table.name}, {rows_named(unnamed)}, column {table.headers['unit']}: "
-            "is empty, though other rows name a machine. Fill it in."
-        )
-    alike = rows["count"].where(rows.event.isin(ENDS), 1).clip(lower=1)
-    machines = counted(int(alike.groupby(rows.unit).max().sum()), "repaired machine")
-    table.account.notes.append(f"The records were read as the running totals of {machines}.")
-
-
-def _read_as_totals(table: Table, rows: pd.DataFrame, kind: str) -> None:
-    """Each row is a machine's running time with its number of failures, whose own times are unknown."""
-    header = table.headers["failures"]
-    if "event" in table.headers or kind == "cumulative":
-        raise InputError(
-            f"{table.name}: {header!r} could count the failures within each row's time, or those at its end. "
-            f'For the second, add "count={header}" to columns; to leave it out, "unused={header}".'
-        )
-    if len(empty := rows.index[rows.failures.isna()]):
-        raise InputError(
-            f"{table.name}, {rows_named(empty)}, column {header}: has no value. Write 0 for none."
-        )
-    table.account.notes.append("Each row was read as a running time with the number of failures within it.")
-
-
-def _in_hours(table: Table, stated: str) -> pd.DataFrame:
-    header = table.headers["time"]
-    in_header = _names.time_unit(header)
-    unit = stated or in_header
+def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    header = draft.headers["time"]
+    by_date = "removed" in draft.account.used and header != draft.headers["removed"]
+    in_header = unit_in(header)
+    unit = in_header if by_date else draft.options.time_unit or in_header
     if not unit:
-        raise InputError(
-            f"{table.name}: the header {header!r} names no unit of time that we know. "
-            "Set time_unit to minutes, hours, kilohours, days or years."
-        )
-    note = f"Times were read as {unit}"
+        choices = [Choice(f"In {each}", {"time_unit": each}) for each in ("hours", "days", "miles", "cycles")]
+        raise draft.unsettled(f"the header {header!r} names no unit that we know. Set time_unit.", *choices)
+    note = f"Lives were read as {unit}"
     if in_header not in ("", unit):
         note += f", though the header says {in_header}"
-    entry_unit = _names.time_unit(table.headers.get("entry", ""))
+    entry_unit = unit_in(draft.headers.get("entry", ""))
     if entry_unit in ("", in_header):
         entry_unit = unit
+    elif {unit, entry_unit} & set(NOT_TIME):
+        raise InputError(
+            f"{draft.account.file}: lives are in {unit}, and entries in {entry_unit}. Use one unit."
+        )
     else:
         note += f", and entries as {entry_unit}"
-    table.account.notes.append(f"{note}.")
-    rows = table.rows.fillna({"count": 1, "entry": 0})
-    rows = rows.assign(time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit))
-    if len(early := rows.index[rows.time < rows.entry]):
-        raise InputError(
-            f"{table.name}, {rows_named(early)}, column {header}: is less than the entry. "
-            "Give the age since new, not the time since entry."
+    draft.note(f"{note}.")
+    rows = rows.fillna({"count": 1, "entry": 0})
+    if unit not in NOT_TIME:
+        rows = rows.assign(
+            time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit)
+        )
+        unit = "calendar hours" if by_date else "hours"
+    draft.refuse("time", rows.time < rows.entry, "is less than the entry. Give the age since new")
+    draft.report()
+    return rows.assign(life_unit=unit)
+
+
+def _ask_if_a_meter(draft: Draft, *choices: Choice) -> None:
+    draft.ask(_meter_question(draft), *choices)
+
+
+def _meter_question(draft: Draft) -> str:
+    return f"is {draft.headers['time']!r} a meter that runs on from row to row, or each row's own?"
+
+
+def _kind(rows: pd.DataFrame, draft: Draft) -> str:
+    events = set(rows.event)
+    repeats = ((rows.unit != "") & rows.unit.duplicated()).any()
+    in_order = only_rise(rows.time, rows.unit)
+    if events & {"repair", "start", "end"}:
+        if not in_order:
+            _ask_if_a_meter(draft, _METER, _LIVES)
+        return "cumulative"
+    if events == {""} or (repeats and "running" not in events):
+        meter = _METER if in_order else replace(_METER, label="A meter, with the rows out of order")
+        raise draft.unsettled(f"{_meter_question(draft)} Set kind.", _LIVES, meter)
+    is_last = rows.time == rows.time.groupby(rows.unit).transform("max")
+    running = rows.event == "running"
+    ends_last = (rows["count"] == 1).all() and is_last[running].all() and rows.unit[running].is_unique
+    if repeats and in_order and ends_last:
+        _ask_if_a_meter(draft, _METER, _LIVES)
+        return "cumulative"
+    is_one_machine = (rows.unit == "").all() and in_order and ends_last and rows.time.nunique() > 2
+    if is_one_machine or (repeats and (in_order or ends_last)):
+        _ask_if_a_meter(draft, _LIVES, _METER)
+    return "lifetimes"
+
+
+def _as_lifetimes(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    if (marks := rows.event.isin(["start", "end"])).any():
+        draft.refuse(
+            "event", marks, "belongs to a machine's history, not to a lifetime. Write failed or running"
+        )
+    draft.note("The records were read as separate lifetimes.")
+    if rows.entry.any():
+        draft.note("Each life counts from its entry, in the rate and in the Weibull fit.")
+    if (rows.event == "").all():
+        draft.warn(
+            "no column says which machines failed, so every row was taken for a failure. "
+            "Any that are still running belong in the file too, marked as running."
         )
     return rows
 
 
-def _kind(file: str, rows: pd.DataFrame) -> tuple[str, list[str]]:
-    events = set(rows.event)
-    if events & {"repair", "start", "end"}:
-        return "cumulative", []
-    repeated = rows[(rows.unit != "") & rows.unit.duplicated(keep=False)]
-    if events == {""} or (len(repeated) and "running" not in events):
-        raise InputError(
-            f"{file} could hold separate lifetimes or one machine's cumulative times. "
-            "Set kind to lifetimes or cumulative."
+def _as_histories(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Each row is a reading of a repaired machine's meter."""
+    if "unit" in draft.cells:
+        unnamed = (rows.unit == "") & (rows.unit != "").any()
+        draft.refuse("unit", unnamed, "is empty, though other rows name a machine. Fill it in")
+    draft.note("The records were read as the meters of repaired machines.")
+    rows = _watched(rows, draft)
+    on_the_way = (rows.event == "running") & (rows.time < rows.time.groupby(rows.unit).transform("max"))
+    draft.account.drop(rows.index[on_the_way], "with a reading that is neither a failure nor the last")
+    return rows[~on_the_way]
+
+
+def _watched(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Watching begins at 0, or with each machine's first record, whose own failures then do not count."""
+    by_unit = rows.time.groupby(rows.unit)
+    has_start = ((rows.event == "start") | (rows.entry > 0)).groupby(rows.unit).transform("any")
+    first = rows.time[rows.index.isin(by_unit.idxmin()) & ~has_start]
+    answer = draft.options.own.get("watched_from")
+    if answer == "first_record":
+        draft.note("Each machine counts from its first record, which is then no failure.")
+        start = rows.unit.map(first.set_axis(rows.unit[first.index])).fillna(rows.entry)
+        is_first = rows.index.isin(first.index)
+        if "failures" in rows:
+            return rows.assign(entry=start, failures=rows.failures.mask(is_first, 0))
+        return rows.assign(event=rows.event.mask(is_first, "start"))
+    gaps = ((by_unit.transform("max") - by_unit.transform("min")) / (by_unit.transform("size") - 1))[
+        first.index
+    ]
+    if not answer and len(late := first[(first > _LATE * gaps) & (gaps > 0)]):
+        draft.ask(
+            f"the records begin at {draft.cells.time[late.index[0]]}. Do they hold every failure since new?",
+            Choice("Since new", {"watched_from": "new"}),
+            Choice("Only since the first record", {"watched_from": "first_record"}),
         )
-    if len(repeated):
-        several = f"Some machines have several rows ({some(repeated.unit.unique(), 3)})"
-        if (rows["count"] == 1).all() and all(_is_history(part) for _, part in repeated.groupby("unit")):
-            return "cumulative", [
-                f"{several} with rising times, which were read as running totals. "
-                "If each row is a lifetime of its own, set kind to lifetimes; to confirm it, to cumulative."
-            ]
-        return "lifetimes", [
-            f"{several}, but each row was read as a lifetime of its own. "
-            "If the times are running totals, set kind to cumulative; to confirm it, to lifetimes."
-        ]
-    if events == {"failed"} and rows.time.nunique() > 2 and rows.time.is_monotonic_increasing:
-        return "lifetimes", [
-            "The times rise and none is a survivor. If they are one machine's running total, "
-            "set kind to cumulative."
-        ]
-    return "lifetimes", []
+    return rows
 
 
-def _is_history(rows: pd.DataFrame) -> bool:
-    """Whether one machine's rows are in order of time, either way, and only the latest may be `running`."""
-    in_order = rows.time.is_monotonic_increasing or rows.time.is_monotonic_decreasing
-    running = rows.time[rows.event == "running"]
-    return in_order and len(running) <= 1 and bool((running == rows.time.max()).all())
-
-
-def _read_as_lifetimes(table: Table, rows: pd.DataFrame) -> None:
-    if len(marks := rows.index[rows.event.isin(["start", "end"])]):
-        raise InputError(
-            f"{table.name}, {rows_named(marks)}, column event: lifetimes have no start or end. "
-            "Write failed or running, or set kind to cumulative."
+def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
+    """Each row is a running time with its number of failures, whose own times are unknown."""
+    title = draft.headers["failures"]
+    if "event" in draft.headers:
+        raise draft.unsettled(
+            f"{title!r} and {draft.headers['event']!r} both say what failed. Which counts?",
+            draft.choice(f"{title!r}, within each row's time", unused=draft.headers["event"]),
+            draft.choice(f"{title!r}, at each row's time", {"count": title}),
+            draft.choice(f"Only {draft.headers['event']!r}", unused=title),
         )
-    table.account.notes.append("The records were read as separate lifetimes.")
-    if rows.entry.any():
-        table.account.notes.append("Running time counts from each entry, in the rate and in the Weibull fit.")
-    if (rows.event == "").all():
-        table.warnings.append(
-            "No column says which machines failed, so every row was taken for a failure. "
-            "Any that are still running belong in the file too, marked as running."
+    draft.refuse("failures", rows.failures.isna(), "has no value. Write 0 for none")
+    draft.report()
+    if (rows["count"] > 1).any() and not draft.is_named("count"):
+        draft.ask(
+            f"is {draft.headers['time']!r} each unit's, or that of all in {draft.headers['count']!r}?",
+            draft.choice("Each unit's", {"count": draft.headers["count"]}),
+            draft.choice("All together", unused=draft.headers["count"]),
         )
+    if kind != "cumulative":
+        if not kind and only_rise(rows.time, rows.unit):
+            _ask_if_a_meter(draft, _LIVES, _METER)
+        draft.note("Each row was read as a running time with the number of failures within it.")
+        return rows
+    draft.note("Each row was read as a meter's reading, with the failures since the reading before.")
+    rows = _watched(rows, draft)
+    before = rows.time.sort_values(kind="stable").groupby(rows.unit).shift()
+    return rows.assign(entry=before.fillna(rows.entry))

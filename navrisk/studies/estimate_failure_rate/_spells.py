@@ -31,12 +31,10 @@ class Weibull:
 
 @dataclass
 class Doubts:
-    """Signs that the records are not what they were taken for."""
+    """What makes the rate, or the fit, less sure."""
 
     tied: int = 0  # failures with no running time before them
     unended: int = 0  # machines whose record stops at a failure
-    late_first_h: float = 0  # a first failure so late that the log may not begin at 0
-    falling_row: int | str | None = None  # where a running total first goes back
 
 
 def spells_of(records: pd.DataFrame) -> pd.DataFrame:
@@ -50,12 +48,12 @@ def spells_of(records: pd.DataFrame) -> pd.DataFrame:
     if kind == "cumulative":
         file = _reading.file_of(records)
         histories = [spell for unit, rows in records.groupby("unit") for spell in _history(file, unit, rows)]
-        return pd.DataFrame(histories, columns=_COLUMNS).assign(kind=kind)
+        return pd.DataFrame(histories, columns=_COLUMNS).assign(kind=kind, life_unit=unit_of(records))
     spells = records.assign(from_h=records.entry, to_h=records.time, failed=records.event != "running")
     if kind == "totals":
         failures = spells.assign(from_h=spells.to_h, failed=True, count=spells.failures)
         spells = pd.concat([spells.assign(failed=False), failures[failures["count"] > 0]])
-    return spells[[*_COLUMNS, "kind"]].reset_index(drop=True)
+    return spells[[*_COLUMNS, "kind"]].reset_index(drop=True).assign(life_unit=unit_of(records))
 
 
 def kind_of(table: pd.DataFrame) -> str:
@@ -64,6 +62,14 @@ def kind_of(table: pd.DataFrame) -> str:
     if "kind" not in table or table.kind.nunique() != 1:
         raise InputError("The records need the column kind that read_records gives, the same in every row.")
     return table.kind.dropna().iloc[0]
+
+
+def unit_of(table: pd.DataFrame) -> str:
+    """What lives are measured in: hours, calendar hours, miles, kilometres or cycles."""
+    units = table.get("life_unit", pd.Series()).dropna().unique()
+    if len(units) > 1:
+        raise InputError(f"The records mix lives in {' and '.join(units)}. Use one unit.")
+    return units[0] if len(units) else "hours"
 
 
 def _complete(records: pd.DataFrame) -> pd.DataFrame:
@@ -171,26 +177,9 @@ def totals_by_unit(spells: pd.DataFrame) -> pd.DataFrame:
     return spells.assign(**each).groupby("unit")[list(each)].sum()
 
 
-def doubts_of(records: pd.DataFrame, spells: pd.DataFrame) -> Doubts:
+def doubts_of(spells: pd.DataFrame) -> Doubts:
     doubts, kind, spells = Doubts(), kind_of(spells), _complete_spells(spells)
     if kind != "totals":
         doubts.tied = int(spells["count"][spells.failed & (spells.from_h == spells.to_h)].sum())
-    if kind != "cumulative":
-        return doubts
-    records, machines = _complete(records), machines_of(spells)
-    doubts.unended = sum(machine.end is None for machine in machines)
-    if "start" not in set(records.event):
-        doubts.late_first_h = next((each.failures[0] for each in machines if _begins_late(each)), 0)
-    failures = records[~records.event.isin(["start", *ENDS])]
-    steps = failures.groupby("unit").time.diff()
-    falls = (steps < 0) & failures.unit.isin(failures.unit[steps > 0])
-    doubts.falling_row = next(iter(failures.index[falls]), None)
+    doubts.unended = sum(machine.end is None for machine in machines_of(spells))
     return doubts
-
-
-def _begins_late(machine: Watched) -> bool:
-    """Whether the wait from 0 for the first failure is far longer than those after it."""
-    if machine.start or len(machine.failures) < 2:
-        return False
-    later_gap = (machine.last - machine.failures[0]) / (len(machine.failures) - 1)
-    return bool(machine.failures[0] > 5 * later_gap > 0)

@@ -59,7 +59,9 @@ def findings(
         f"Next, {first}give {tables} to the fairway study, assess_fairway, to find the risk.",
     ]
     warnings = [*coverage.warnings, *_doubts(crossings, days, ships)]
-    return _WithAccounts(answer, warnings, results, list(coverage.notes), getattr(coverage, "accounts", {}))
+    return _WithAccounts(
+        answer, warnings, results, list(coverage.notes), accounts=getattr(coverage, "accounts", {})
+    )
 
 
 def _span(days: float) -> str:

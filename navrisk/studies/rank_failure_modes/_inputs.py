@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -35,11 +34,12 @@ _UNSCORED = "with no scores"
 class Worksheet(Layout):
     asks_of_unused = False  # every other column is carried into the ranked sheet
 
-    def refusal(self, header: Header, line_to_type: Callable[[Mapping[str, str]], str]) -> str:
+    def check(self, file: str, header: Header, renames: Any) -> None:
         for name in SCORES:
             if name in header.places and _REVERSED.search(cell := header.cells[header.places[name]]):
-                return f"in {cell!r} a low score is the worst, not a high one. Turn that scale round."
-        return ""
+                raise InputError(
+                    f"{file}: in {cell!r} a low score is the worst, not a high one. Turn that scale round."
+                )
 
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """The usual forms give today's scores first, and those expected after an action further right."""
@@ -139,7 +139,7 @@ WORKSHEET = Format(
 FORMATS = {"worksheet": WORKSHEET}
 
 
-def scored(table: Table, scale: int | None) -> pd.DataFrame:
+def scored(table: Table, _draft: Draft, scale: int | None) -> pd.DataFrame:
     scales = _read_scales(table, scale)
     _check_own_rpn(table)
     extra = table.rows.drop(columns=KNOWN).map(_restored, mark=table.decimal)

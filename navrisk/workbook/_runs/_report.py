@@ -58,9 +58,10 @@ def _outputs(notebook: Any, role: str) -> list[Any]:
 
 def findings(notebook: Any, summary: Mapping[str, Any]) -> str:
     """What the terminal shows of a run."""
-    parts = [summary["made_up"], *(account["text"] for account in summary["accounts"])]
-    parts += [output.data["text/plain"] for output in _outputs(notebook, "answer")]
-    return "\n\n".join(filter(None, [*parts, summary["warnings_text"]]))
+    accounts = [account["text"] for account in summary["accounts"]]
+    answers = [output.data["text/plain"] for output in _outputs(notebook, "answer")]
+    parts = answers + accounts if summary["asks"] else accounts + answers
+    return "\n\n".join(filter(None, [summary["made_up"], *parts, summary["warnings_text"]]))
 
 
 def report(
@@ -73,7 +74,7 @@ def report(
     is_study = described.folder == "studies"
     unshown = ["parameters", "read", "caption", "warning"]
     if is_study:
-        unshown.append("answer")
+        unshown += ["answer", "question"]
     cells = [cell for cell in notebook.cells if not _UNSHOWN_TAGS & set(cell.metadata.get("tags", ()))]
     opening = list(takewhile(lambda cell: cell.cell_type == "markdown", cells))
     page = _templates().get_template("report.html")

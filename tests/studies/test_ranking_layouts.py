@@ -1,0 +1,110 @@
+"""FMEA worksheets as people keep them. All are made up."""
+
+import pytest
+from support import parameters
+
+from navrisk import InputError
+from navrisk.studies.rank_failure_modes import RankingStudy
+
+
+def rank(path, **given):
+    return RankingStudy(parameters("rank_failure_modes", worksheet=path, **given))
+
+
+def warned(found, text):
+    return any(text in line for line in found.warnings)
+
+
+def test_ranking_flags_severity_and_keeps_other_columns(file):
+    path = file("component,failure_mode,severity,probability,detection,id", "a,x,10,1,1,007", "b,y,5,6,7,12")
+    found = RankingStudy(parameters("rank_failure_modes", worksheet=path))
+    assert found.ranked[["rpn", "high_severity", "id"]].to_numpy().tolist() == [
+        [210, False, 12],
+        [10, True, "007"],
+    ]
+    assert (found.results["modes"], found.results["top_rpn"], found.matrix.loc[6, 5]) == (2, 210, 1)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Item / Function,Potential Failure Mode,Sev,Occ,Det,RPN", "Pump,Leak,9,6,7,378"],
+        ["Item,Failure mode,Severity (revised),O (revised),D (revised),S,O,D", "Pump,Leak,6,2,2,9,6,7"],
+        ["Item,Failure mode,S,O,D,Severity (revised),Occurrence (revised),D", "Pump,Leak,9,6,7,6,2,2"],
+        [",,Before,,,After,,", "Item,Failure mode,S,O,D,S,O,D", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,Initial Severity,Initial O,Initial D,Severity,O,D", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,S1,O1,D1,S2,O2,D2", "Pump,Leak,9,6,7,6,2,2"],
+        ["Item,Mode,S,O,D", "Pump,Leak,9 - Hazardous,6 (often),7"],
+        ["Item,Failure mode,Risk,,", ",,S,O,D", "Pump,Leak,9,6,7"],
+        ["Item,Failure mode,Severity rating,Occurrence,Detection,Detection", "Pump,Leak,9,6,By eye,7"],
+        [
+            "Process Step,Failure Mode (FM) of the Focus Element,Severity (S) of FE,Occurrence (O) of FC,"
+            "Detection (D) of FC/FM",
+            "Pump,Leak,9,6,7",
+        ],
+    ],
+)
+def test_todays_scores_are_ranked(file, lines):
+    found = rank(file(*lines))
+    assert found.results["top_rpn"] == 378
+    assert warned(found, "would fit too") == (",2,2" in lines[-1])
+
+
+def test_a_sheets_own_rpn_is_a_check(file):
+    assert warned(rank(file("Item,Mode,S,O,D,RPN", "Pump,Leak,9,6,7,24")), "own 'RPN' is not")
+
+
+def test_merged_cells_in_a_workbook_and_in_its_csv(workbook, file):
+    rows = [
+        ["Item", "Failure mode", "Severity", "Cause", "Occurrence", "Detection"],
+        ["Steering pump", "No pressure", 9, "Coupling sheared", 3, 4],
+        [None, None, None, "Oil low", 5, 2],
+        [None, "Leak", 4, "Seal worn", 6, 2],
+    ]
+    merged = rank(workbook(*rows, merged=["A2:A4", "B2:B3", "C2:C3"]))
+    assert (merged.ranked.rpn.tolist(), merged.warnings) == ([108, 90, 48], [])
+    saved = rank(file(*(",".join(str(cell or "") for cell in row) for row in rows)))
+    assert saved.ranked.equals(merged.ranked)
+    assert warned(saved, "in rows 3, 4, an empty item")
+
+
+def test_a_new_mode_does_not_inherit_a_severity(file):
+    with pytest.raises(InputError, match="row 3, column S: has no value"):
+        rank(file("Item,Mode,S,O,D", "Pump,Leak,9,6,7", ",Noise,,2,2"))
+
+
+def test_two_header_rows_with_merged_cells(workbook):
+    rows = ["Item", "Failure mode", "Risk"], [None, None, "S", "O", "D"], ["Pump", "No pressure", 9, 3, 4]
+    assert rank(workbook(*rows, merged=["A1:A2", "B1:B2", "C1:E1"])).results["top_rpn"] == 108
+
+
+def test_a_heading_between_modes_is_left_out_and_named(file):
+    found = rank(file("Item,Mode,S,O,D", "STEERING,,,,", "Pump,Leak,9,6,7"))
+    assert found.results["modes"] == 1
+    assert warned(found, "1 row with no scores (row 2)")
+
+
+@pytest.mark.parametrize(
+    "header, given", [("Severity (1-5),Occurrence (1-5),Detection (1-5)", {}), ("S,O,D", {"scale": 5})]
+)
+def test_scores_on_a_scale_of_5(file, header, given):
+    found = rank(
+        file(f"Item,Mode,{header}", "Gear,Jams,5,5,5", "Radar,Dark,4,1,1", "Horn,Mute,1,1,1"), **given
+    )
+    assert found.ranked[["rpn", "band", "high_severity"]].to_numpy().tolist() == [
+        [125, "very high", True],
+        [4, "low", False],
+        [1, "minor", False],
+    ]
+    assert (found.matrix.shape, found.warnings) == ((5, 5), [])
+
+
+def test_a_scale_that_is_left_open_is_named(file):
+    assert warned(rank(file("Item,Mode,S,O,D", "Gear,Jams,5,5,5")), "set scale to 5")
+    with pytest.raises(InputError, match="row 2, column O: the score is above 5"):
+        rank(file("Item,Mode,S,O,D", "Gear,Jams,5,7,5"), scale=5)
+
+
+def test_a_reversed_scale_is_refused(file):
+    with pytest.raises(InputError, match="a low score is the worst"):
+        rank(file("Item,Mode,Severity (1=catastrophic; 4=minor),O,D", "Gear,Jams,1,2,2"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from navrisk._account import BAD, NOTHING_USED, Account
 from navrisk._questions import Choice
-from navrisk._wording import counted, rows_named, some
+from navrisk._wording import counted, rows_named
 from navrisk.readers import _cells, _keeping, _numbers, _renames
 from navrisk.readers._draft import Draft
 from navrisk.readers._header import Header, account_of
@@ -33,7 +33,7 @@ def drafted(
     if options.keep and not kept:
         account.notes.append("keep names none of this file's columns.")
     places = header.places | _carried(header, form)
-    cells = _collect(source, places, form, account, problems, kept, bad)
+    cells, passed_over = _collect(source, places, form, account, problems, kept, bad)
     headers = {name: header.cells[place] for name, place in places.items()}
     draft = Draft(cells, headers, options, account, problems, renames, warnings=list(source.warnings))
     draft.warnings += [doubt for rule in kept for doubt in rule.doubts(name)]
@@ -45,10 +45,9 @@ def drafted(
     }
     explained |= {place for rivals in header.rivals.values() for place in rivals}
     draft.unexplained = [name for name, place in places.items() if place not in explained]
-    if source.parts:
-        starts = some(f"{title} from row {before + 1:,}" for before, title in source.parts)
-        draft.numbering = [f"Rows are numbered on through the parts: {starts}."]
-        account.notes += draft.numbering
+    draft.parts, draft.passed_over = source.parts, passed_over
+    draft.keep_titles = [rule.title for rule in kept]
+    account.notes += draft.numbering
     draft.mark = options.decimal or _numbers.find_mark(_number_cells(cells, form), source.delimiter)
     if draft.mark in ("", "usual"):
         problems.remedies += [Choice(f"A decimal {mark}", {"decimal": mark}) for mark in ("point", "comma")]
@@ -77,8 +76,10 @@ def _collect(
     problems: Problems,
     kept: list[_keeping.Kept],
     bad: set[int],
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The cells of the rows that count, and the units' names in those that are left out on request."""
     header, numbers, filled = source.header, [], []
+    naming, passed_over = [name for name in ("unit", "unit_2") if name in header.places], {}
     used, width = set(header.places.values()), len(header.cells)
     unnamed, unheaded = (
         [place for place, cell in enumerate(header.cells) if not cell and place > min(used)],
@@ -102,6 +103,7 @@ def _collect(
         merged = source.merged.get(number)
         if number in bad:
             account.drop([number], BAD)
+            passed_over[number] = [row[places[name]] for name in naming]
         elif source.delimiter and any(row[width:]):
             mend = f"Put quotes round a cell with {source.delimiter!r}"
             problems.add(number, "", f"has more cells than the header. {mend}")
@@ -109,6 +111,7 @@ def _collect(
             account.drop([number], "repeating the header")
         elif kept and False in [rule.keeps(row) for rule in kept]:  # every rule sees every row
             account.drop([number], _keeping.NOT_KEPT)
+            passed_over[number] = [row[places[name]] for name in naming]
         elif merged and all(place in merged or row[place] == "" for place in used):
             account.drop([number], "merged with the row above")
         elif not form.keep_extra and all(row[place] == "" for place in used):
@@ -128,7 +131,12 @@ def _collect(
     if filled:
         account.notes.append(f"A merged cell counts for each row that it spans ({rows_named(filled, 5)}).")
     columns = {name: cells for name, (_, cells, _) in zip(places, stores, strict=True)}
-    return pd.DataFrame(columns, index=pd.Index(numbers, dtype=int), dtype=object)
+    return (
+        pd.DataFrame(columns, index=pd.Index(numbers, dtype=int), dtype=object),
+        pd.DataFrame(
+            list(passed_over.values()), pd.Index(list(passed_over), dtype=int), naming, dtype=object
+        ),
+    )
 
 
 def _spread_over(header: Header, form: Format) -> list[int]:

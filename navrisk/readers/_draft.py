@@ -8,6 +8,7 @@ import pandas as pd
 
 from navrisk._account import Account
 from navrisk._questions import Choice, Question, Unsettled
+from navrisk._wording import some
 from navrisk.readers._problems import Problems
 from navrisk.readers._renames import Renames
 from navrisk.readers.columns import Options
@@ -26,7 +27,14 @@ class Draft:
     mark: str = ""  # the decimal mark
     warnings: list[str] = field(default_factory=list)
     unexplained: list[str] = field(default_factory=list)  # unused columns that nothing has accounted for
-    numbering: list[str] = field(default_factory=list)  # how the rows of several parts are numbered
+    parts: list[tuple[int, str]] = field(default_factory=list)  # as in `Source`
+    passed_over: pd.DataFrame = field(default_factory=pd.DataFrame)  # unit names in rows left out on request
+    keep_titles: list[str] = field(default_factory=list)  # the headers that `keep` names
+
+    @property
+    def numbering(self) -> list[str]:
+        starts = some(f"{title} from row {before + 1:,}" for before, title in self.parts)
+        return [f"Rows are numbered on through the parts: {starts}."] if self.parts else []
 
     def choice(self, *parts: Any, **settings: Any) -> Choice:
         """See `Renames.choice`."""

@@ -18,6 +18,12 @@ def _plain(cell: Any) -> str:
     return " ".join(text_of(cell).casefold().split())
 
 
+def _is_among(label: str, labels: str) -> bool:
+    """Whether a label is in a list with commas. It may hold commas itself, as 'Planned, cancelled' does."""
+    label, labels = (",".join(map(_plain, text.split(","))) for text in (label, labels))
+    return f",{label}," in f",{labels},"
+
+
 @dataclass
 class Kept:
     """One rule: the `words` in the column at `place` are the only ones kept, or the ones left out."""
@@ -31,13 +37,13 @@ class Kept:
     def keeps(self, row: Sequence[Any]) -> bool:
         cell = row[self.place]
         if cell not in self.seen:
-            self.seen[cell] = (_plain(cell) in map(_plain, self.words)) != self.leaves_out
+            self.seen[cell] = _is_among(_plain(cell), ",".join(self.words)) != self.leaves_out
         return self.seen[cell]
 
     def doubts(self, file: str) -> list[str]:
         """A word that no row has is refused if it looks misspelt, or if no row is left."""
         found = {_plain(cell): text_of(cell) for cell in self.seen if cell != ""}
-        absent = [word for word in self.words if _plain(word) not in found]
+        absent = [word for word in self.words if not _is_among(word, ",".join(found))]
         if not absent or not self.seen:
             return []
         unnamed = set(found) - set(map(_plain, self.words))

@@ -13,6 +13,7 @@ from navrisk.readers._names import key
 from navrisk.readers.columns import Format
 
 UNUSED = "unused"
+EACH_PART = "each sheet or file"  # stands for a header, where every unit has a sheet or a file of its own
 _EXAMPLE = '"unit: Station; start: Off air", our name and then your header'
 _BEFORE_A_PAIR = re.compile(r"[;,\n]\s*(?=[^=:;,\n]+=)|[;\n]\s*(?=[\w. ]+:)|,\s*(?=[\w.]+: )")
 _FACTOR = re.compile(r"(.+) \* (\d+(?:\.\d+)?(?:e[+-]?\d\d?)?)")
@@ -28,6 +29,7 @@ class Renames:
     shared: set[str] = field(default_factory=set)
     unused: list[str] = field(default_factory=list)
     factors: dict[str, float] = field(default_factory=dict)  # what a column's numbers are multiplied by
+    unit_by_part: bool = False
 
     def choice(
         self,
@@ -58,6 +60,8 @@ def parse(text: str, form: Format) -> Renames:
         role, _, name = written.rpartition(".")
         if name == UNUSED:
             renames.unused.append(header)
+        elif (name, header) == ("unit", EACH_PART):
+            renames.unit_by_part = True
         elif role and role not in (form.role, *form.others):
             mend = suggest(role, [form.role, *form.others]) if form.others else f"Write {name} alone."
             raise InputError(f"columns: there is no file {role!r}. {mend}")

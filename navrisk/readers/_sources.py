@@ -34,9 +34,7 @@ class Source:
     merged: dict[int, set[int]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    parts: list[tuple[int, str]] = field(
-        default_factory=list
-    )  # if joined: the rows before each part, and its name
+    parts: list[tuple[int, str]] = field(default_factory=list)  # the rows before each part, and its name
 
 
 @contextlib.contextmanager

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from navrisk._questions import Choice
@@ -11,6 +12,7 @@ from navrisk.readers import _names
 from navrisk.readers._cells import text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
+from navrisk.readers._renames import EACH_PART
 from navrisk.readers._unused import holds_names
 from navrisk.readers.columns import Column
 
@@ -44,12 +46,13 @@ def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
 
 def prepare_unit_names(draft: Draft) -> None:
     if "unit" not in draft.cells:
+        _name_by_part(draft)
         return
-    for name in ("unit", "unit_2"):
-        if name in draft.cells:
-            draft.cells[name] = _spelt_alike(draft, _without_dittos(draft, name))
-    if "unit_2" in draft.cells:
-        draft.cells["unit"] = (draft.cells.unit + " " + draft.cells.unit_2).str.strip().astype(object)
+    # A ditto mark may stand under a row that was left out.
+    every = pd.concat([draft.cells[draft.passed_over.columns], draft.passed_over]).sort_index()
+    parts = [_spelt_alike(draft, _without_dittos(draft, cells)) for _, cells in every.items()]
+    whole = parts[0] if len(parts) == 1 else (parts[0] + " " + parts[1]).str.strip().astype(object)
+    draft.cells["unit"], draft.passed_over["unit"] = whole[draft.cells.index], whole[draft.passed_over.index]
     _refuse_units_of_time(draft)
     is_sum = draft.each("unit", lambda cell: bool(_SUMS & set(_names.words(cell)))).astype(bool)
     draft.refuse("unit", is_sum, "looks like a row of totals. Remove it, or rename it")
@@ -62,8 +65,26 @@ def prepare_unit_names(draft: Draft) -> None:
         draft.account.unsure.append("some rows do not name one unit")
 
 
-def _without_dittos(draft: Draft, name: str) -> pd.Series:
-    cells = draft.each(name, lambda cell: " ".join(text_of(cell).split()))
+def _name_by_part(draft: Draft) -> None:
+    """Where no column names the units, each sheet or file may be one."""
+    if not draft.parts:
+        return
+    if draft.renames.unit_by_part:
+        rows_before, titles = zip(*draft.parts, strict=True)
+        places = np.searchsorted(rows_before, draft.cells.index) - 1
+        draft.cells["unit"] = pd.Series(np.array(titles)[places], draft.cells.index, dtype=object)
+        draft.headers["unit"] = EACH_PART
+        draft.note("Each sheet or file was read as a unit of its own.")
+    elif EACH_PART not in draft.renames.unused:
+        draft.ask(
+            "is each sheet or file about a unit of its own?",
+            draft.choice("No", unused=EACH_PART),
+            draft.choice("Yes", {"unit": EACH_PART}),
+        )
+
+
+def _without_dittos(draft: Draft, raw: pd.Series) -> pd.Series:
+    cells = raw.map({cell: " ".join(text_of(cell).split()) for cell in raw.unique()}).astype(object)
     ditto = cells.isin([cell for cell in cells.unique() if _DITTO.fullmatch(cell)])
     if ditto.any():
         draft.note(f"A ditto mark repeats the name above it ({rows_named(cells.index[ditto])}).")
@@ -91,10 +112,12 @@ def _refuse_units_of_time(draft: Draft) -> None:
         return  # machines called D and H
     header, units = draft.headers["unit"], set(map(_names.unit_named, names))
     choices = [
-        draft.choice(f"All are {unit}", unused=header, time_unit=unit) for unit in units if len(units) == 1
+        draft.choice(f"All are {unit}", unused=header, time_unit=unit)
+        for unit in ("minutes", "hours", "days")
+        if units == {unit}
     ]
     raise draft.unsettled(
         f"the column {header!r} holds units of time ({some(names)}), not names.",
         *choices,
-        otherwise="Write all times in one unit.",
+        otherwise="Write all times in one unit, name it in their header, and remove this column.",
     )

@@ -52,9 +52,8 @@ def few_words(cells: pd.Series) -> list[Any]:
     """The labels in a column that sorts its rows into a few kinds, commonest first; else none."""
     counts = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable")
     has_numbers = any(character.isdigit() for character in "".join(map(str, counts.index[:_MOST_WORDS])))
-    if len(counts) > _MOST_WORDS or (
-        cells.is_unique and (has_numbers or len(cells) > _FEW_ROWS)
-    ):  # they are names
+    are_names = cells.is_unique and (has_numbers or len(cells) > _FEW_ROWS)
+    if len(counts) > _MOST_WORDS or are_names:
         return []
     labels = list({key(text_of(cell)): cell for cell in reversed(counts.index)}.values())[::-1]
     are_flags = {text_of(label) for label in labels} <= {"0", "1"}

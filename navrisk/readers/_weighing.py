@@ -1,6 +1,6 @@
 """Weighing a question by its effect: each choice is read, and the main figure is worked out under it.
 
-Choices that cannot be read are dropped. If the others agree, there is nothing to ask.
+Choices that cannot be read are dropped. If all were tried and the others agree, there is nothing to ask.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -35,20 +35,28 @@ def weighed(read: Callable[[Mapping[str, str]], Reading[Result]], most_trials: i
         reading = read({})
     except Unsettled as refusal:
         tried = _Trials(read, most_trials).of(refusal.question, {}, (), _DEEPEST)
-        if (
-            refusal.otherwise
-        ):  # of the ways to supply a column, one that explains more of the file comes first
+        if refusal.otherwise:  # of the ways to supply a column, the one that explains most comes first
             tried.sort(key=lambda pair: -pair[1])
         choices = _distinct([choice for choice, _ in tried])
         shown = [] if len(choices) > _MOST_READINGS and refusal.otherwise else choices[:_MOST_AFTER_A_REFUSAL]
         raise Unsettled(refusal.question.text, shown, refusal.otherwise) from None
     known = [question.text for question in reading.questions]
-    still_open = []
+    as_read, still_open = _figure_of(reading) if known else "", []
     for question in reading.questions:
-        tried = _Trials(read, most_trials).of(question, {}, known, 2)
-        if len(choices := _distinct([choice for choice, _ in tried])) > 1:
+        trials = _Trials(read, most_trials)
+        choices = _distinct([choice for choice, _ in trials.of(question, {}, known, 2)])
+        if any(choice.figure != as_read for choice in choices):
             still_open.append(Question(question.text, choices[:_MOST_SHOWN]))
+        elif trials.ran_out:
+            still_open.append(Question(f"{question.text} Not every reading could be tried.", choices))
     return replace(reading, questions=still_open)
+
+
+def _figure_of(reading: Reading) -> str:
+    try:
+        return reading.figure()
+    except InputError:  # the step that works it out will say why
+        return ""
 
 
 def _distinct(choices: list[Choice]) -> list[Choice]:
@@ -62,6 +70,7 @@ def _distinct(choices: list[Choice]) -> list[Choice]:
 class _Trials:
     def __init__(self, read: Callable[[Mapping[str, str]], Reading], most: int) -> None:
         self._read, self._left = read, most
+        self.ran_out = False
 
     def of(
         self, question: Question, before: Mapping[str, str], known: Collection[str], depth: int
@@ -69,10 +78,12 @@ class _Trials:
         """The choices that can be read, each with its figure and the number of columns that it uses."""
         tried = []
         for choice in question.choices if depth else ():
-            if self._left > 0:
-                self._left -= 1
-                choice = replace(choice, settings={**before, **choice.settings})
-                tried += self._one(choice, [*known, question.text], depth)
+            if not self._left:
+                self.ran_out = True
+                break
+            self._left -= 1
+            choice = replace(choice, settings={**before, **choice.settings})
+            tried += self._one(choice, [*known, question.text], depth)
         return tried
 
     def _one(self, choice: Choice, known: Collection[str], depth: int) -> list[tuple[Choice, int]]:

@@ -9,6 +9,8 @@ import pandas as pd
 from navrisk._account import BAD, NOTHING_USED
 from navrisk._errors import InputError, suggest
 from navrisk._moved import old_names
+from navrisk._questions import Choice
+from navrisk._wording import some
 from navrisk.models import outages
 from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Options, Table
@@ -74,6 +76,7 @@ def _with_doubts(table: Table, draft: Draft) -> pd.DataFrame:
         raise InputError(
             f"units is {units}, but {table.name} names {named}. Count those that never failed too."
         )
+    units = units or _units_despite_keep(table.rows, draft)
     if units > 1 and (table.rows.unit == "").all() and len(table.rows):
         account.unsure.append("no column names the units, so outages of two at once count as one")
     return table.rows.assign(
@@ -83,6 +86,24 @@ def _with_doubts(table: Table, draft: Draft) -> pd.DataFrame:
         start_is_a_date="start" in account.dates_only,
         empty_rows_in_file=account.dropped.get(NOTHING_USED, 0) + account.dropped.get(BAD, 0),
     )
+
+
+def _units_despite_keep(rows: pd.DataFrame, draft: Draft) -> int:
+    """How many units are in service, if some have only rows that were left out on request; else 0."""
+    named, passed_over = set(rows.unit), set(draft.passed_over.get("unit", ())) - {""}
+    names_units = {draft.headers.get("unit"), draft.headers.get("unit_2")} & set(draft.keep_titles)
+    if names_units or not draft.keep_titles or not (rowless := sorted(passed_over - named)):
+        return 0
+    total, text = len(named) + len(rowless), f"keep leaves no row of {some(map(repr, rowless), 3)}"
+    if passed_over & named:  # so keep chooses among a unit's outages, and not among units
+        draft.note(f"{text}, which still counted as in service. Set units to change that.")
+        return total
+    draft.ask(
+        f"{text}. Does that still count among the units in service?",
+        Choice("No", {"units": str(len(named))}),
+        Choice("Yes, with no outage", {"units": str(total)}),
+    )
+    return 0
 
 
 def window_of(

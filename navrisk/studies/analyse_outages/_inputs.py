@@ -51,12 +51,10 @@ class OutageLog(Layout):
         if len(set(sample)) == 1 and _dates.zone(str(sample[0])) and draft.options.timezone == "UTC":
             return [draft.choice(f"{title!r} is the times' zone", unused=title, timezone=str(sample[0]))]
         choices = as_unit(draft, title, cells)
-        if (
-            "duration" in found
-            and "end" not in found
-            and _names.time_unit(title)
-            and not draft.is_named("duration")
-        ):
+        if "duration" not in found or "end" in found or draft.is_named("duration"):
+            return choices
+        is_vague = key(draft.headers["duration"]) in _DURATION["fallbacks"]
+        if _names.time_unit(title) or (is_vague and _matching.mostly(sample, _numbers.is_number)):
             choices.append(
                 draft.choice(f"{title!r} is the duration", {"duration": title}, draft.headers["duration"])
             )
@@ -238,9 +236,8 @@ def _moments(events: str) -> tuple[str, ...]:
         "date time {}",
     )
     headers = (form.format(event) for form in forms for event in listed(events))
-    return tuple(
-        header for header in headers if header not in ("down time", "up time")
-    )  # those are durations
+    of_durations = ("down time", "up time")
+    return tuple(header for header in headers if header not in of_durations)
 
 
 _STARTS = _moments("start, from, początek, початок, started, begin, began, down, off, failed, failure")

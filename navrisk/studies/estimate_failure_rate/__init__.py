@@ -63,7 +63,7 @@ def _main_figure(table: Table, _options: Options) -> str:
     late_entry = (
         table.rows.time.max() if kind_of(table.rows) == "lifetimes" and table.rows.entry.any() else None
     )
-    return _findings.main_figure(failures, running, rate, unit_of(table.rows), late_entry)
+    return _findings.main_figure(int(failures), running, rate, unit_of(table.rows), late_entry)
 
 
 def failure_rate(spells: pd.DataFrame, confidence: float = 0.95) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import hours_of
 from navrisk.readers._header import Header
+from navrisk.readers._keeping import NOT_KEPT
 from navrisk.readers._names import words
 from navrisk.readers._renames import Renames
 from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
@@ -39,7 +40,7 @@ _STATUS = ("event", "failed", "suspended", "failures")
 
 class FailureRecords(Layout):
     harmless = ("cost", "date", "downtime", "serial", "part", "location", "mode", "failure")
-    settings = ("kind", "failed", "watched_from", "as_of", "bad_rows")
+    settings = ("kind", "failed", "watched_from", "failure_counts", "as_of", "bad_rows")
 
     def check(self, file: str, header: Header, renames: Renames) -> None:
         for cell in header.free.values():
@@ -54,7 +55,7 @@ class FailureRecords(Layout):
             choices = [*which_failed(draft, few_words(cells), {"event": title}), *choices]
         if not all(map(_numbers.is_number, cells.unique())):
             return choices
-        numbers, times = _as_numbers(cells), _as_numbers(draft.cells.time[cells.index])
+        numbers = _as_numbers(cells, draft.mark)
         is_counted = (numbers % 1 == 0).all() and numbers.tolist() != list(range(1, len(numbers) + 1))
         if is_counted and not unit_in(title) and numbers.min() < 1000:
             counts = ["count"] if any(name in draft.cells for name in _STATUS) else ["count", "failures"]
@@ -69,17 +70,23 @@ class FailureRecords(Layout):
             choices.append(draft.choice(f"{title!r} is the age when watching began", {"entry": title}))
             choices.append(_as_fitted(draft, title))
         units = draft.cells.get("unit", pd.Series("", draft.cells.index))[cells.index]
+        times = _as_numbers(draft.cells.time[cells.index], draft.mark)
         is_meter = only_rise(numbers, units) and numbers.nunique() > len(numbers) / 2
         if is_meter and not only_rise(times, units) and not draft.is_named("time"):
-            unit = unit_in(title) or "hours"
-            meter = {"time": title}, draft.headers["time"]
+            unit = {} if unit_in(title) else {"time_unit": "hours"}
+            label = f"{title!r} is a meter, in {unit_in(title) or 'hours'}"
             choices.append(
-                draft.choice(f"{title!r} is a meter, in {unit}", *meter, kind="cumulative", time_unit=unit)
+                draft.choice(label, {"time": title}, draft.headers["time"], kind="cumulative", **unit)
             )
         return choices
 
     def prepare(self, draft: Draft) -> None:
         prepare_unit_names(draft)
+        if NOT_KEPT in draft.account.dropped and draft.keep_titles != [draft.headers.get("unit")]:
+            draft.warn(
+                "the rows that keep leaves out add no running time. If they are survivors, or a meter's "
+                "last reading, keep them and name the failures in failed."
+            )
         if draft.is_named("removed") or "time" not in draft.cells:
             draft.give_up("time", "entry")
         else:
@@ -113,11 +120,12 @@ class FailureRecords(Layout):
         return rows.drop(columns=["failed", "suspended", "unit_2", "fitted", "removed"])
 
 
-def _as_numbers(cells: pd.Series) -> pd.Series:
-    """Only to tell whether they rise, or are whole. What is no number is missing."""
-    values = {
-        cell: _numbers.parse_number(cell, "point")[0] for cell in cells.unique() if _numbers.is_number(cell)
-    }
+def _as_numbers(cells: pd.Series, mark: str) -> pd.Series:
+    """What is no number is missing."""
+    values = {}
+    for cell in cells.unique():
+        with contextlib.suppress(ValueError):
+            values[cell] = _numbers.parse_number(cell, mark)[0]
     return cells.map(values).astype(float)
 
 
@@ -184,12 +192,7 @@ def _lives_from_fitting(draft: Draft) -> None:
 
 
 def _meter_readings(draft: Draft, name: str) -> pd.Series:
-    def reading(cell: Any) -> float:
-        with contextlib.suppress(ValueError):
-            return _numbers.parse_number(cell, draft.mark)[0]
-        return float("nan")
-
-    values = draft.each(name, reading).astype(float)
+    values = _as_numbers(draft.cells[name], draft.mark)
     may_be_empty = draft.each(name, _numbers.is_blank).astype(bool) & (name == "removed")
     draft.refuse(name, values.isna() & ~may_be_empty, "is neither a date nor a plain number. Correct it")
     return values
@@ -208,7 +211,7 @@ def _as_of(draft: Draft, latest: Any, still_in: pd.Series) -> Any:
     if by_date:
         return read_moment(given, "as_of", draft.options)
     try:
-        return float(given)
+        return _numbers.parse_number(given, draft.mark or "point")[0]
     except ValueError:
         raise InputError(
             f"as_of must be a reading of the meter, such as {latest:.10g}, not {given!r}."

@@ -6,6 +6,7 @@ import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._questions import Choice
+from navrisk._wording import rows_named
 from navrisk.readers import _names
 from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Table
@@ -13,6 +14,7 @@ from navrisk.readers.columns import Table
 ENDS = ["end", "running"]
 NOT_TIME = ("miles", "kilometres", "cycles")
 _LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
+_MOSTLY = 0.75  # the share of steps in one direction that suggests a meter
 _LIVES = Choice("Each row's own", {"kind": "lifetimes"})
 _METER = Choice("A meter", {"kind": "cumulative"})
 
@@ -28,6 +30,18 @@ def only_rise(values: pd.Series, units: pd.Series) -> bool:
     """Whether some machine has several readings, and every machine's are in order, oldest or newest first."""
     steps = values.groupby(units).diff().dropna()
     return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _may_be_a_meter(rows: pd.DataFrame, draft: Draft) -> bool:
+    """A meter's rows may be out of order, and it may have been replaced once."""
+    steps = rows.time.groupby(_names_filled_down(rows)).diff().dropna()
+    is_called_so = "meter" in _names.key(draft.headers["time"])
+    mostly_one_way = max((steps >= 0).mean(), (steps <= 0).mean()) >= _MOSTLY
+    return bool(steps.any() and (is_called_so or mostly_one_way))
+
+
+def _names_filled_down(rows: pd.DataFrame) -> pd.Series:
+    return rows.unit.mask(rows.unit == "").ffill().fillna("")
 
 
 def records_of(table: Table, draft: Draft) -> pd.DataFrame:
@@ -107,7 +121,9 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
         _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
     is_one_machine = (rows.unit == "").all() and in_order and ends_last and rows.time.nunique() > 2
-    if is_one_machine or (repeats and (in_order or ends_last)):
+    names = _names_filled_down(rows)
+    may_repeat = ((names != "") & names.duplicated()).any()
+    if is_one_machine or (repeats and ends_last) or (may_repeat and _may_be_a_meter(rows, draft)):
         _ask_if_a_meter(draft, _LIVES, _METER)
     return "lifetimes"
 
@@ -130,14 +146,25 @@ def _as_lifetimes(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
 
 def _as_histories(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     """Each row is a reading of a repaired machine's meter."""
-    if "unit" in draft.cells:
-        unnamed = (rows.unit == "") & (rows.unit != "").any()
-        draft.refuse("unit", unnamed, "is empty, though other rows name a machine. Fill it in")
+    rows = _all_named(rows, draft)
     draft.note("The records were read as the meters of repaired machines.")
     rows = _watched(rows, draft)
     on_the_way = (rows.event == "running") & (rows.time < rows.time.groupby(rows.unit).transform("max"))
     draft.account.drop(rows.index[on_the_way], "with a reading that is neither a failure nor the last")
     return rows[~on_the_way]
+
+
+def _all_named(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Once the user has said that the times are a meter's, an empty name is the one above it."""
+    if "unit" not in draft.cells:
+        return rows
+    names = _names_filled_down(rows) if draft.options.own.get("kind") else rows.unit
+    if len(filled := rows.index[names != rows.unit]):
+        draft.warn(f"an empty name was taken for the one above it ({rows_named(filled)}).")
+    unnamed = (names == "") & (names != "").any()
+    draft.refuse("unit", unnamed, "is empty, though other rows name a machine. Fill it in")
+    draft.report()
+    return rows.assign(unit=names)
 
 
 def _watched(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
@@ -184,11 +211,30 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
             draft.choice("All together", unused=draft.headers["count"]),
         )
     if kind != "cumulative":
-        if not kind and only_rise(rows.time, rows.unit):
+        if not kind and _may_be_a_meter(rows, draft):
             _ask_if_a_meter(draft, _LIVES, _METER)
         draft.note("Each row was read as a running time with the number of failures within it.")
         return rows
-    draft.note("Each row was read as a meter's reading, with the failures since the reading before.")
-    rows = _watched(rows, draft)
+    rows = _watched(_failures_since_the_last(_all_named(rows, draft), draft), draft)
     before = rows.time.sort_values(kind="stable").groupby(rows.unit).shift()
     return rows.assign(entry=before.fillna(rows.entry))
+
+
+def _failures_since_the_last(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    """Beside a meter, the number of failures may run on from row to row too."""
+    in_order = rows.sort_values(["time", "failures"], kind="stable")
+    steps = in_order.failures.groupby(in_order.unit).diff()
+    answer = draft.options.own.get("failure_counts")
+    if answer == "running_total":
+        draft.note("Each row was read as a meter's reading, with all the failures up to it.")
+        draft.refuse("failures", steps < 0, "is less than at the reading before, so it is no running total")
+        draft.report()
+        return rows.assign(failures=steps.fillna(rows.failures))
+    draft.note("Each row was read as a meter's reading, with the failures since the reading before.")
+    if not answer and not (steps < 0).any() and (rows.failures != 1).any():
+        draft.ask(
+            f"{draft.headers['failures']!r} never falls. Does it run on from row to row too?",
+            Choice("Each row's own failures", {"failure_counts": "each_row"}),
+            Choice("All failures so far", {"failure_counts": "running_total"}),
+        )
+    return rows

@@ -1,7 +1,9 @@
 """The account of how a file was read, which a study shows before anything else."""
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -119,6 +121,21 @@ class Account:
         _display.show_html(*self.box(), "read")
 
     _ipython_display_ = show
+
+
+class Rereading(Protocol):
+    """A file that a step was given, to be read under other `settings`."""
+
+    def read(self, settings: Mapping[str, Any]) -> Account: ...
+
+    def fields(self) -> dict[str, str]:
+        """Our columns, each with a label."""
+
+    def first_cells(self, settings: Mapping[str, Any]) -> tuple[dict[str, list[str]], dict[str, str]]:
+        """The first cells under each header, and the header of each of our columns that was found."""
+
+    def matching(self, settings: Mapping[str, Any], title: str, name: str) -> Mapping[str, str]:
+        """The setting that reads a header as our column `name`, or leaves it unused if that is empty."""
 
 
 def _rows_html(rows: pd.DataFrame, caption: str) -> str:

@@ -16,7 +16,7 @@ import pandas as pd
 from IPython.display import display
 from numpy.typing import ArrayLike
 
-from navrisk._account import BY_OWN_CELL, Account
+from navrisk._account import BY_OWN_CELL, Account, Rereading
 from navrisk._errors import ClaimError, InputError
 from navrisk._paths import data_used
 from navrisk._showing import _display, _figures, _glyphs, _tables
@@ -24,6 +24,7 @@ from navrisk.papers import Case
 from navrisk.plots._agreement import agreement
 from navrisk.workbook import claims
 from navrisk.workbook._lab import _freshness, _session
+from navrisk.workbook._lab._picks import Picks
 from navrisk.workbook._notebook import _catalog, _starting
 from navrisk.workbook._notebook._ledger import Ledger, failures
 from navrisk.workbook._notebook._verdicts import Verdicts, compared_numbers, explained_counts
@@ -33,8 +34,6 @@ __all__ = ["Book"]
 
 _MOST_LATEX_ROWS = 2000
 _MOST_WARNINGS = 30
-# Files chosen in the picker, by notebook and parameter. They outlive a rerun of the first cells.
-_picked: dict[str, dict[str, str]] = {}
 
 
 class _Parameters(SimpleNamespace):
@@ -51,9 +50,12 @@ class Book:
     def __init__(
         self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = (), ledger: bool = False
     ) -> None:
-        self._entry, self._typed, cell = _starting.entry_and_given(notebook, namespace, tuple(own))
+        self._entry, typed, cell = _starting.entry_and_given(notebook, namespace, tuple(own))
         self._namespace = namespace
-        self._picked = _picked.setdefault(notebook, _session.chosen_files(notebook))
+        self._picks = Picks(self._entry, typed)
+        self._under_the_picker: Any = None
+        self._folded: dict[str, Any] = {}  # the choosers shown there, by file parameter
+        _freshness.watch(cell, self._picks)
         values = self._checked_values()
         self.parameters = _Parameters(**values)
         self.parameters._book = self
@@ -72,8 +74,11 @@ class Book:
         data_used.clear()
         self._ledger = Ledger(notebook) if ledger else None
         Book._unfinished = self
-        _freshness.watch(cell)
         self._show_parameters()
+        if waiting := self._picks.values():
+            text = f"{', '.join(waiting)}: used here, but a batch run reads only the parameters cell."
+            mend = "Run all cells again" if _session.in_lab() else "Type the values there"
+            self.note([f"{text} {mend}, and save."], "Picked, and not yet written down")
 
     def _check_folder(self) -> None:
         folder = Path(self._out).expanduser()
@@ -82,13 +87,12 @@ class Book:
             _folder.refuse_own_input([folder], map(vars(self.parameters).get, self._entry.files))
 
     def _checked_values(self) -> dict[str, Any]:
-        picked = {name: path for name, path in self._picked.items() if name in self._entry.files}
-        picked = {name: path for name, path in picked.items() if not self._typed.get(name)}
         try:
-            return _starting.checked(self._entry, self._typed | picked)
-        except InputError:
-            if picked:  # the cell that shows the chooser comes later, and would not be reached
-                self.pick_files()
+            return _starting.checked(self._entry, {**self._picks.typed, **self._picks.values()})
+        except InputError as error:
+            is_about_a_file = any(name in str(error) for name in self._entry.files)
+            if is_about_a_file and (_session.in_lab() or self._picks.values()):
+                self.pick_files()  # its own cell comes later, and would not be reached
             raise
 
     def _show_parameters(self) -> None:
@@ -284,6 +288,20 @@ class Book:
         _display.show_box("question", "A question", list(map(str, account.questions)))
         self.warn(doubts)
 
+    def _offer(self, parameter: str, file: Rereading, outcome: Account | InputError) -> None:
+        """In JupyterLab, let the user say how a file is read. For a clear file, that waits in the picker."""
+        if not _session.in_lab():
+            return
+        from navrisk.workbook._lab._chooser import Chooser, questions_in
+
+        widget = Chooser(parameter, file, self._picks, outcome).widget
+        is_clear = isinstance(outcome, Account) and not questions_in(outcome)
+        if not is_clear:
+            display(widget, exclude=["text/plain"])  # nbval would compare the text
+        elif self._under_the_picker:
+            self._folded[parameter] = widget
+            self._under_the_picker.children = list(self._folded.values())
+
     def _questions(self) -> list[str]:
         return [str(question) for account in self._accounts.values() for question in account.questions]
 
@@ -332,9 +350,12 @@ class Book:
 
     def pick_files(self) -> None:
         """Show a chooser for each file parameter. A choice applies when the notebook is next run."""
+        from ipywidgets import VBox
+
         from navrisk.workbook._lab._picker import picker
 
-        display(picker(self._entry, self._typed, self._picked))
+        self._under_the_picker = VBox(list(self._folded.values()))
+        display(VBox([picker(self._picks), self._under_the_picker]))
 
     def report_button(self) -> None:
         """Show a button that writes the report of `navrisk run` for these parameters, and links to it.
@@ -344,7 +365,7 @@ class Book:
         from navrisk.workbook._lab._report_button import report_button
 
         own = [
-            Path(getattr(self.parameters, name)).stem
+            re.sub(r"[*?\[\]]", "_", Path(getattr(self.parameters, name)).stem)  # it may be a pattern
             for name in self._entry.files
             if getattr(self.parameters, name)
         ]

@@ -1,1 +1,1 @@
-"""What needs JupyterLab: the explorer, the file picker and the report button."""
+"""What needs JupyterLab: the explorer, the file picker, the chooser and the report button."""

@@ -1,4 +1,7 @@
-"""Noticing, in JupyterLab, that a result on the screen is older than the parameters."""
+"""Noticing, in JupyterLab, that a result on the screen is older than the parameters.
+
+The watcher sees the parameters cell run, and so it is also the one that writes picks into it.
+"""
 
 import time
 from typing import Any
@@ -9,7 +12,7 @@ from IPython.display import display
 from navrisk._showing import _display
 from navrisk._wording import some
 from navrisk.workbook._lab import _session
-from navrisk.workbook._notebook._declarations import lines_of
+from navrisk.workbook._notebook._declarations import lines_of, with_values
 
 _RUN_ALL = "Choose Run › Run All Cells."
 
@@ -22,6 +25,7 @@ class _Watcher:
 
     def __init__(self, shell: Any, parameters_cell: str) -> None:
         self._shell = shell
+        self.picks: Any = None  # those of the latest book
         self._values, self._values_ran_at = _values_in(parameters_cell), time.time()
         self._ran: set[str] = set()
         self._old: set[str] = set()
@@ -47,7 +51,7 @@ class _Watcher:
             return
         self._running = cell = result.info.cell_id
         if any(each["id"] == cell for each in _parameters_cells()):
-            self._parameters_ran(_values_in(result.info.raw_cell))
+            self._parameters_ran(_values_in(self._with_picks(result.info.raw_cell)))
             return
         self._ran.add(cell)
         if problem := self.problem():
@@ -57,8 +61,19 @@ class _Watcher:
         self._old.discard(cell)
         if not self._old & set(_counted_cells()):
             for notice in self._notices:
-                notice.update({"text/html": "", "text/plain": ""}, raw=True)
+                notice.update({}, raw=True)  # nothing is left for nbval to compare
             self._notices.clear()
+
+    def _with_picks(self, source: str) -> str:
+        """Rewrite the running cell, and leave the kernel as if it had run that way."""
+        namespace = self._shell.user_ns
+        if values := self.picks.over({name: namespace.get(name) for name in lines_of(source)}):
+            source = with_values(source, values)
+            self._shell.set_next_input(source, replace=True)
+            namespace.update(values)
+            namespace["In"][-1] = source
+            self.picks.forget(set(values))
+        return source
 
     def _parameters_ran(self, values: dict[str, str]) -> None:
         names = [name for name in values if values[name] != self._values.get(name)]
@@ -107,16 +122,18 @@ def _counted_cells() -> set[str]:
 _watchers: list[_Watcher] = []
 
 
-def watch(parameters_cell: str) -> None:
+def watch(parameters_cell: str, picks: Any) -> None:
     """From now on, warn under a cell whose result may be for other parameters than the current ones."""
     shell = get_ipython()
     if not _watchers and hasattr(shell, "kernel") and _session.in_lab():
         _watchers.append(_Watcher(shell, parameters_cell))
-
-
-def files_changed(parameter: str) -> None:
     for watcher in _watchers:
-        watcher.changed([parameter])
+        watcher.picks = picks
+
+
+def picked(names: list[str]) -> None:
+    for watcher in _watchers:
+        watcher.changed(names)
 
 
 def problem(whole_notebook: bool = False) -> str:

@@ -31,8 +31,8 @@ def report_button(values: Mapping[str, Any], history: Sequence[str], folder: Pat
         say("Running the notebook afresh ...")
         try:
             say(_link(_make(values, history, folder)))
-        except InputError as error:
-            say(_display.box("warning", "No report was made", str(error).splitlines()))
+        except Exception as error:  # JupyterLab would send it to a log that nobody sees
+            say(_display.box("warning", "No report was made", (str(error) or repr(error)).splitlines()))
         finally:
             button.disabled = False
 

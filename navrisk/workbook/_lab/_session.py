@@ -1,4 +1,4 @@
-"""What a kernel can know of its notebook in JupyterLab: the saved file, and the files picked for it."""
+"""What a kernel can know of its notebook in JupyterLab: the saved file."""
 
 import contextlib
 import functools
@@ -6,8 +6,6 @@ import json
 import os
 from pathlib import Path
 from typing import Any
-
-from navrisk.workbook._runs._folder import to_json
 
 
 def in_lab() -> bool:
@@ -38,22 +36,3 @@ def _code_cells(path: Path, _saved_at: int) -> list[dict[str, Any]]:
         for cell in json.loads(path.read_bytes())["cells"]
         if cell["cell_type"] == "code"
     ]
-
-
-def _choices_file(notebook: str) -> Path:
-    saved = saved_path()
-    return Path("uploads", f"{saved.stem if saved else notebook}.chosen.json")
-
-
-def chosen_files(notebook: str) -> dict[str, str]:
-    """The files picked for a notebook, by parameter. They are kept on disk, and so outlive the kernel."""
-    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-        if in_lab():
-            return dict(json.loads(_choices_file(notebook).read_bytes())["files"])
-    return {}
-
-
-def choose_files(notebook: str, files: dict[str, str]) -> None:
-    path = _choices_file(notebook)
-    path.parent.mkdir(exist_ok=True)
-    path.write_bytes(to_json({"format": 1, "files": files}))

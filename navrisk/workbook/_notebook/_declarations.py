@@ -11,6 +11,7 @@ import ast
 import contextlib
 import difflib
 import io
+import json
 import re
 import tokenize
 from collections.abc import Collection, Mapping, Sequence
@@ -42,24 +43,56 @@ class Line:
 
 def lines_of(source: str) -> dict[str, Line]:
     """What a cell assigns at its top level, with each assignment's comment."""
-    source = re.sub(r"(?m)^[%!].*", "", source)  # IPython's own commands are not Python
-    try:
-        statements = ast.parse(source).body
-    except SyntaxError:
-        return {}
-    beside, alone = _comments(source)
+    assignments = _assignments(source)
+    beside, alone = _comments(_python_of(source)) if assignments else ({}, {})
     found = {}
+    for name, expression, statement in assignments:
+        value: Any = ...
+        with contextlib.suppress(ValueError, TypeError):
+            value = ast.literal_eval(expression)
+        comment = beside.get(statement.end_lineno or 0) or _comment_above(statement.lineno, alone)
+        found[name] = Line(value, comment)
+    return found
+
+
+def _python_of(source: str) -> str:
+    return re.sub(r"(?m)^[%!].*", "", source)  # IPython's own commands are not Python
+
+
+def _assignments(source: str) -> list[tuple[str, ast.expr, ast.stmt]]:
+    try:
+        statements = ast.parse(_python_of(source)).body
+    except SyntaxError:
+        return []
+    found: list[tuple[str, ast.expr, ast.stmt]] = []
     for statement in statements:
         if not isinstance(statement, ast.Assign | ast.AnnAssign) or statement.value is None:
             continue
-        value: Any = ...
-        with contextlib.suppress(ValueError, TypeError):
-            value = ast.literal_eval(statement.value)
-        comment = beside.get(statement.end_lineno or 0) or _comment_above(statement.lineno, alone)
         for target in statement.targets if isinstance(statement, ast.Assign) else [statement.target]:
             if isinstance(target, ast.Name) and not target.id.startswith("_"):
-                found[target.id] = Line(value, comment)
+                found.append((target.id, statement.value, statement))
     return found
+
+
+def with_values(source: str, values: Mapping[str, Any]) -> str:
+    """A cell with these values in place of its own, and all else as it was. Names that it lacks are added."""
+    for name, value in values.items():
+        written = json.dumps(value, ensure_ascii=False) if isinstance(value, str) else repr(value)
+        written = written.replace("=", r"\x3d")  # papermill misses a line with a second equals sign
+        old = _last_value(source, name)
+        if old is None:
+            source = f"{source.rstrip()}\n{name} = {written}"
+            continue
+        lines = source.encode().splitlines(keepends=True)  # ast counts a line's bytes
+        before = b"".join(lines[: old.lineno - 1]) + lines[old.lineno - 1][: old.col_offset]
+        after = b"".join(lines[(old.end_lineno or 0) - 1 :])[old.end_col_offset :]
+        source = before.decode() + written + after.decode()
+    return source
+
+
+def _last_value(source: str, name: str) -> ast.expr | None:
+    found = [value for target, value, _ in _assignments(source) if target == name]
+    return found[-1] if found else None
 
 
 def _comments(source: str) -> tuple[dict[int, str], dict[int, str]]:

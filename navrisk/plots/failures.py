@@ -101,9 +101,8 @@ def pareto(ranked: pd.DataFrame) -> Figure:
     title = "Highest priority first"
     if len(top) < len(ranked):
         title += f": the top {len(top)} of {len(ranked):,}"
-    bars.set(
-        xlabel="Risk priority number", title=title, ylim=(len(top) - 0.4, -0.6), xlim=(0, 1.1 * top.rpn.max())
-    )
+    measure = "Risk priority number" if "detection" in top else "Severity × probability"
+    bars.set(xlabel=measure, title=title, ylim=(len(top) - 0.4, -0.6), xlim=(0, 1.1 * top.rpn.max()))
     share.plot(100 * top.cumulative_share, rows, "o-", color="0.2", markersize=4)
     share.set(xlabel="Running share (%)", xlim=(0, 105))
     figure.legend(loc="outside lower center", ncols=2, frameon=False)

@@ -1,5 +1,6 @@
 """FMEA worksheets as people keep them. All are made up."""
 
+import pandas as pd
 import pytest
 from support import parameters
 
@@ -47,7 +48,8 @@ def test_ranking_flags_severity_and_keeps_other_columns(file):
 def test_todays_scores_are_ranked(file, lines):
     found = rank(file(*lines))
     assert found.results["top_rpn"] == 378
-    assert warned(found, "would fit too") == (",2,2" in lines[-1])
+    assert found.results["questions"] is None
+    assert any("and not" in note for note in found.accounts["worksheet"].notes) == (",2,2" in lines[-1])
 
 
 def test_a_sheets_own_rpn_is_a_check(file):
@@ -78,10 +80,62 @@ def test_two_header_rows_with_merged_cells(workbook):
     assert rank(workbook(*rows, merged=["A1:A2", "B1:B2", "C1:E1"])).results["top_rpn"] == 108
 
 
-def test_a_heading_between_modes_is_left_out_and_named(file):
-    found = rank(file("Item,Mode,S,O,D", "STEERING,,,,", "Pump,Leak,9,6,7"))
-    assert found.results["modes"] == 1
+@pytest.mark.parametrize("last", ["Total,,,,,474", ",Total,13,9,15,474"])
+def test_headings_and_totals_are_left_out_and_counted(file, last):
+    found = rank(
+        file("Item,Mode,S,O,D,RPN", "STEERING,,,,,", "Pump,Leak,9,6,7,378", "Ram,Jams,4,3,8,96", last)
+    )
+    assert (found.ranked.rpn.tolist(), found.warnings) == ([378, 96], [])
+    assert {"with only a heading", "of totals"} <= set(found.accounts["worksheet"].dropped)
+
+
+def test_a_heading_may_be_merged_across_the_sheet(workbook):
+    rows = ["Item", "Mode", "S", "O", "D"], ["STEERING"], ["Pump", "Leak", 9, 6, 7]
+    found = rank(workbook(*rows, merged=["A2:E2"]))
+    assert (found.ranked.rpn.tolist(), found.warnings) == ([378], [])
+
+
+def test_a_mode_without_scores_is_named(file):
+    found = rank(file("Item,Mode,S,O,D", "Ram,Jams,,,", "Pump,Leak,9,6,7"))
     assert warned(found, "1 row with no scores (row 2)")
+
+
+def test_a_risk_matrix_is_ranked_as_such(file):
+    header = "Equipment,Failure mode,Likelihood,Consequence,Risk"
+    found = rank(file(header, "Gear,Seizes,2,5,10", "Engine,Stops,4,2,8", "Generator,Trips,3,3,9"))
+    assert found.ranked[["rpn", "high_severity"]].to_numpy().tolist() == [[10, True], [9, False], [8, False]]
+    assert "severity × probability, is the highest: 10 of a possible 25" in found.answer[0]
+    assert "detection" not in " ".join([*found.answer, *found.ranked])
+    assert (found.results["questions"], found.warnings) == (None, [])
+
+
+@pytest.mark.parametrize(
+    "lines, pair, rpn",
+    [
+        ("No,Item,Mode,S,O,Hidden 1,Pump,Leak,9,2,1 2,Radar,Dark,4,3,8", "detection: Hidden", 96),
+        ("Item,Mode,S,Gravity,O,D,RPN Pump,Leak,3,9,2,2,36 Radar,Dark,7,4,3,2,24", "severity: Gravity", 36),
+    ],
+)
+def test_an_unused_column_of_scores_is_asked_about(file, lines, pair, rpn):
+    path = file(*lines.split())
+    asked, told = rank(path).results, rank(path, columns=pair).results
+    assert pair in asked["questions"]
+    assert (asked["top_mode"], told["top_rpn"], told["questions"]) == (None, rpn, None)
+
+
+def test_bad_rows_are_left_out_on_request(file):
+    path = file("Item,Mode,S,O,D", *(f"Pump {n},Leak,9,6,7" for n in range(10)), "Ram,Jams,4,3,")
+    with pytest.raises(InputError, match=r"(?s)row 12, column D: has no value.*leave_out"):
+        rank(path)
+    assert rank(path, bad_rows="leave_out").results["modes"] == 10
+
+
+def test_several_sheets_are_ranked_together(tmp_path):
+    with pd.ExcelWriter(tmp_path / "two.xlsx") as book:
+        for name, severity in (("Deck", 6), ("Engine", 9)):
+            rows = pd.DataFrame({"Item": [name], "Mode": "Leak", "S": severity, "O": 2, "D": 3})
+            rows.to_excel(book, sheet_name=name, index=False)
+    assert rank(tmp_path / "two.xlsx", sheet="all").ranked.rpn.tolist() == [54, 36]
 
 
 @pytest.mark.parametrize(
@@ -99,9 +153,10 @@ def test_scores_on_a_scale_of_5(file, header, given):
     assert (found.matrix.shape, found.warnings) == ((5, 5), [])
 
 
-def test_a_scale_that_is_left_open_is_named(file):
-    assert warned(rank(file("Item,Mode,S,O,D", "Gear,Jams,5,5,5")), "set scale to 5")
-    with pytest.raises(InputError, match="row 2, column O: the score is above 5"):
+def test_a_scale_that_is_left_open_is_asked_for_where_it_changes_the_finding(file):
+    assert 'scale = "5"' in rank(file("Item,Mode,S,O,D", "Gear,Jams,5,5,5")).results["questions"]
+    assert rank(file("Item,Mode,S,O,D", "Gear,Jams,3,5,5")).results["questions"] is None
+    with pytest.raises(InputError, match="row 2, column O: '7' is above 5"):
         rank(file("Item,Mode,S,O,D", "Gear,Jams,5,7,5"), scale=5)
 
 

@@ -90,10 +90,10 @@ def test_the_usual_spellings_of_gates(file, needed, spellings):
         assert found["top_probability"] == approx(stats.binom.sf(needed - 1, 4, 0.1)), kind
 
 
-def test_a_vote_that_could_count_working_channels_is_pointed_out(file):
-    [warning] = calibrate(file, ["top,1oo3,a b c"]).warnings
-    assert re.search("row 2, column type: '1oo3'.*must work, write atleast 3", warning)
-    assert not calibrate(file, ["top,2oo3,a b c"]).warnings
+def test_a_vote_that_could_count_working_channels_is_asked_about(file):
+    question = calibrate(file, ["top,1oo3,a b c"]).results["questions"]
+    assert re.search(r"(?s)'1oo3' count \(row 2\).*must work.*votes = .working", question)
+    assert not calibrate(file, ["top,2oo3,a b c"]).results["questions"]
 
 
 @pytest.mark.parametrize("kind", ["not", "XOR", "nand", "NOR gate", "xnor", "exclusive or", "at most 1"])

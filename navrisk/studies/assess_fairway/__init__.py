@@ -1,28 +1,30 @@
 """Sections and ships to accidents a year, their consequences, and what would lower them."""
 
 from dataclasses import replace
+from inspect import signature
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._moved import old_names
+from navrisk._wording import figures
 from navrisk.models import assessment, fairway, mtec, rudder
 from navrisk.models.assessment import CAUSES, Setting, _radius
 from navrisk.models.chart import Chart, chart_of
-from navrisk.readers.columns import Format
-from navrisk.studies import Findings, _reading
+from navrisk.readers.columns import Format, Options
+from navrisk.studies import Findings, _reading, _whole_run
 from navrisk.studies.assess_fairway import _findings, _results
 from navrisk.studies.assess_fairway._inputs import (
+    ADDITIONS,
     FORMATS,
     KEYS,
     READ_WITH,
     SECTIONS,
     SHIPS,
     addition_table,
-    read_additions,
-    read_sections,
-    read_ships,
     ships_by_section,
 )
 from navrisk.studies.assess_fairway._pairs import (
@@ -47,6 +49,43 @@ _KINDS = {
 }
 _EXTRAPOLATED = "the speed at the danger is extrapolated: the regressions hold from about 6 kn down to 3 kn"
 _SMALL_CRAFT_M = 50
+
+
+def read_sections(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """A file or DataFrame as one row a section, in order along the fairway. Empty takes the example."""
+    if isinstance(source, pd.DataFrame):
+        source = source.drop(columns=READ_WITH, errors="ignore")
+    rows = _whole_run.read(_main_figure, "sections", source, SECTIONS, "sections", options, **settings)
+    rows[READ_WITH] = [tuple(rows.section)] * len(rows)
+    return rows
+
+
+def read_ships(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as one row a ship or class. Empty takes the example."""
+    return _whole_run.read(_main_figure, "ships", source, SHIPS, "ships", options, main=False, **settings)
+
+
+def read_additions(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """What wind, current and speed add to a ship's lane, in beams. Empty takes the shipped table."""
+    if not _reading.is_given(source):
+        return addition_table()
+    return _whole_run.read(_main_figure, "additions", source, ADDITIONS, "", options, **settings)
+
+
+def _main_figure(p: SimpleNamespace, options: Options) -> str:
+    given = {name: value for name, value in vars(p).items() if name in signature(setting_of).parameters}
+    given["additions"] = read_additions(p.additions, options)
+    conditions = mtec.Conditions(p.channel, p.crosswind_kn, p.cross_current_kn, p.along_current_kn)
+    setting = setting_of(**given, conditions=conditions, example=not _reading.is_given(p.sections))
+    pairs = assess(read_sections(p.sections, options), read_ships(p.ships, options), setting)
+    whole = totals(pairs).iloc[-1]
+    text = f"{figures(whole.total)} accidents and {figures(pairs.blocking.sum())} blockings a year"
+    cost = np.nansum([whole.accident_cost_per_year, whole.blocking_cost_per_year])
+    return f"{text}, costing {figures(cost)}" if cost else text
 
 
 def setting_of(
@@ -87,11 +126,12 @@ def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.
     """One row for each section and ship: accidents a year by cause, blockings, and the inputs of both."""
     # Rows that a user has added may lack the optional words.
     sections = sections.fillna({"turn": "", "hazard": ""})
+    questions = _reading.questions_of(sections, ships, setting.additions)
     ships = ships_by_section(sections, ships.fillna({"section": "", "direction": ""}))
     pairs = assessment.assess(sections, ships, setting).assign(warning="")
     pairs = pairs.merge(_inputs(sections, SECTIONS, "section"), on="section")
     pairs = pairs.merge(_inputs(ships, SHIPS, "ship").assign(everywhere=ships.everywhere), on=KEYS)
-    return pairs.assign(warning=outside_range(pairs, setting).str.join("; "))
+    return _whole_run.marked(pairs.assign(warning=outside_range(pairs, setting).str.join("; ")), questions)
 
 
 def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 from navrisk._wording import counted, figures, percent, some
 from navrisk.models import mtec
 from navrisk.models.assessment import CAUSES, Setting
-from navrisk.studies import Findings
+from navrisk.studies import Findings, _reading
 from navrisk.studies.assess_fairway._pairs import paper_rates, untested
 from navrisk.studies.assess_fairway._results import FLOOR_PER_YEAR, Outcome, Shift
 
@@ -27,7 +27,9 @@ _RESTS_ON = {
 
 def word(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> Findings:
     warnings = _shifts(found, setting) + _gaps(pairs, setting) + _doubts(found, pairs, setting)
-    return Findings(_answer(found), warnings, found.results, _notes(setting))
+    verdicts = ["worst_section", "largest_ship_m"]
+    worded = Findings(_answer(found), warnings, found.results, _notes(setting), verdicts)
+    return worded._unless_asked(_reading.questions_of(pairs))
 
 
 def _how_often(per_year: float) -> str:

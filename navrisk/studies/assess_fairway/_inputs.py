@@ -1,6 +1,6 @@
 """The formats, reading and checks of a fairway's sections, its ships and the additions to their lanes."""
 
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
@@ -9,9 +9,10 @@ from navrisk._paths import data_file
 from navrisk.models.assessment import _ships_in
 from navrisk.readers._describing import read_together
 from navrisk.readers._sections import SECTIONS_ALONE
-from navrisk.readers.columns import Column, Format, Options, Rule
+from navrisk.readers.columns import Column, Format, Rule
 from navrisk.readers.table import read_table
 from navrisk.studies import _reading
+from navrisk.studies._whole_run import harmless
 
 KEYS = ["section", "ship"]
 # The column with the names of all the sections read. It tells one that was filtered out from a misspelt one.
@@ -58,6 +59,7 @@ SHIPS = Format(
         ),
     ],
     most_rows=100_000,
+    layout=harmless("offsets from type flag owner imo mmsi call sign draught draft m gt gross tonnage built"),
 )
 
 
@@ -83,7 +85,8 @@ ADDITIONS = Format(
 )
 
 
-SECTIONS, SHIPS, ADDITIONS = read_together(sections=SECTIONS_ALONE, ships=SHIPS, additions=ADDITIONS)
+_SECTIONS = replace(SECTIONS_ALONE, layout=harmless("passages per width m chart bottom seabed chainage km"))
+SECTIONS, SHIPS, ADDITIONS = read_together(sections=_SECTIONS, ships=SHIPS, additions=ADDITIONS)
 
 
 FORMATS = {"sections": SECTIONS, "ships": SHIPS, "additions": ADDITIONS}
@@ -92,31 +95,6 @@ FORMATS = {"sections": SECTIONS, "ships": SHIPS, "additions": ADDITIONS}
 def addition_table() -> pd.DataFrame:
     """The shipped additions to MTEC's lane, in beams, with their source."""
     return read_table(data_file("papers/fairway_risk/mtec_additions.csv"), ADDITIONS).rows
-
-
-def read_sections(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """A file or DataFrame as one row a section, in order along the fairway. Empty takes the example."""
-    if isinstance(source, pd.DataFrame):
-        source = source.drop(columns=READ_WITH, errors="ignore")
-    rows = _reading.read("sections", source, SECTIONS, "sections", options, **settings)
-    rows[READ_WITH] = [tuple(rows.section)] * len(rows)
-    return rows
-
-
-def read_ships(source: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as one row a ship or class. Empty takes the example."""
-    return _reading.read("ships", source, SHIPS, "ships", options, main=False, **settings)
-
-
-def read_additions(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """What wind, current and speed add to a ship's lane, in beams. Empty takes the shipped table."""
-    if not _reading.is_given(source):
-        return addition_table()
-    return _reading.read("additions", source, ADDITIONS, "", options, **settings)
 
 
 def ships_by_section(sections: pd.DataFrame, ships: pd.DataFrame) -> pd.DataFrame:

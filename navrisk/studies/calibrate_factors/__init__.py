@@ -1,20 +1,23 @@
 """The share of an accident's risk that each safety factor removes, from your fault and event trees."""
 
 from collections.abc import Collection
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._moved import old_names
-from navrisk._wording import some
+from navrisk._wording import figures, some
 from navrisk.models.fault_tree import FaultTree
-from navrisk.studies import Findings, _reading
+from navrisk.readers.columns import Options
+from navrisk.studies import Findings, _reading, _whole_run
 from navrisk.studies._retrofit_tables import name_of, retrofit_tables
 from navrisk.studies.calibrate_factors import _findings
 from navrisk.studies.calibrate_factors._gain import gain_of
-from navrisk.studies.calibrate_factors._gates import doubts_about, gates_of
-from navrisk.studies.calibrate_factors._inputs import FORMATS, read_events, read_gates, read_outcomes
+from navrisk.studies.calibrate_factors._gates import gates_of
+from navrisk.studies.calibrate_factors._inputs import BASIC_EVENTS, FORMATS, GATES, OUTCOMES
 
 __all__ = [
     "FORMATS", "beside_paper", "each_alone", "factor_shares", "findings", "importance", "read_events",
@@ -23,15 +26,60 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 
+def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
+    return _whole_run.read(_main_figure, "gates", gates, GATES, "gates", options, **settings)
+
+
+def read_events(
+    events: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
+    return _whole_run.read(
+        _main_figure, "events", events, BASIC_EVENTS, "basic_events", options, main=False, **settings
+    )
+
+
+def read_outcomes(
+    outcomes: _reading.Source = "",
+    options: Options | None = None,
+    *,
+    gates: pd.DataFrame | None = None,
+    **settings: Any,
+) -> pd.DataFrame | None:
+    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
+    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
+        return _whole_run.read(
+            _main_figure, "outcomes", outcomes, OUTCOMES, "outcomes", options, main=False, **settings
+        )
+    return None
+
+
+def _main_figure(p: SimpleNamespace, options: Options) -> str:
+    gates, events = read_gates(p.gates, options), read_events(p.events, options)
+    outcomes = read_outcomes(p.outcomes, options, gates=gates)
+    gain = gain_of(run_trees(solve(gates, events), events, outcomes))
+    text = f"the accident's probability is {figures(gain.top_probability, 4)}"
+    if outcomes is not None:
+        text += f", and the risk {figures(gain.before, 4)}"
+    return f"{text}; the retrofit leaves a risk of {figures(gain.after, 4)}" if gain.without else text
+
+
+class _Solved(FaultTree):
+    questions: list[str]  # those that are open about its gates
+
+
 def solve(gates: pd.DataFrame, events: pd.DataFrame) -> FaultTree:
     """The solved tree. It holds no probability, so one solution serves any change to those in `events`."""
     if _reading.is_example(events) and not _reading.is_example(gates):
         raise InputError("With your own gates, give events too: the example's is never mixed in.")
     checked = gates_of(gates, events)
     try:
-        return FaultTree(checked)
+        tree = _Solved(checked)
     except InputError as error:
         raise InputError(f"{_reading.file_of(gates)}: {error}") from None
+    tree.questions = _reading.questions_of(gates)
+    return tree
 
 
 def _factors_in(events: pd.DataFrame, outcomes: pd.DataFrame | None) -> list[str]:
@@ -88,7 +136,8 @@ def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | No
         acting = set(factors) - {without} if retrofitted else set()
         top = tree.probability(_event_chances(tree, events, acting))
         rows.append((run, top, top * _mean_consequence(outcomes, run, acting), retrofitted, without))
-    return pd.DataFrame(rows, columns=["run", "top probability", "risk", "retrofitted", "without"])
+    runs = pd.DataFrame(rows, columns=["run", "top probability", "risk", "retrofitted", "without"])
+    return _whole_run.marked(runs, getattr(tree, "questions", []) + _reading.questions_of(events, outcomes))
 
 
 def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -124,13 +173,12 @@ def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collectio
 def factor_shares(runs: pd.DataFrame, accident: str = "collision") -> pd.DataFrame:
     """Each factor's `reduction`, as choose_retrofit reads it. Empty if the gain cannot be shared out."""
     parts = gain_of(runs).parts or {}
-    return pd.DataFrame(
-        {
-            "accident": name_of(accident) or "collision",
-            "factor": list(parts),
-            "reduction": list(parts.values()),
-        }
-    )
+    shares = {
+        "accident": name_of(accident) or "collision",
+        "factor": list(parts),
+        "reduction": list(parts.values()),
+    }
+    return _whole_run.marked(pd.DataFrame(shares), _reading.questions_of(runs))
 
 
 def beside_paper(factors: pd.DataFrame) -> pd.DataFrame:
@@ -167,7 +215,8 @@ def findings(
     }
     return Findings(
         _findings.answer(gain, parts, importance, tree, has_outcomes=outcomes is not None),
-        doubts_about(gates) + _findings.warnings(gain, events, tree),
+        _findings.warnings(gain, events, tree),
         results,
         _findings.notes(gates, tree, parts),
-    )
+        verdicts=["factor_reductions"],
+    )._unless_asked(_reading.questions_of(gates, events, outcomes))

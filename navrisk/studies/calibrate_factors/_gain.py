@@ -39,9 +39,15 @@ class Gain:
 
 
 def gain_of(runs: pd.DataFrame) -> Gain:
-    """A row that has no `retrofitted` is a user's own case, and has no part in the gain."""
+    """A row that has no `retrofitted` is a user's own case, and has no part in the gain.
+
+    A table without that column is read by the labels in `run`.
+    """
     if not {"retrofitted", "without"} <= set(runs):
-        raise InputError("The runs need the columns retrofitted and without, as run_trees gives them.")
+        runs = runs.assign(
+            retrofitted=runs.run.map({"before the retrofit": False, "with every factor": True}),
+            without=runs.run.str.extract("^without (.+)", expand=False),
+        )
     left_out = runs.without.fillna("") != ""
     before = runs[runs.retrofitted.eq(False)]
     after = runs[runs.retrofitted.eq(True) & ~left_out] if left_out.any() else before

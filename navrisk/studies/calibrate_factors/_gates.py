@@ -51,14 +51,6 @@ def gates_of(table: pd.DataFrame, events: pd.DataFrame) -> dict[str, Gate]:
     return gates
 
 
-def doubts_about(table: pd.DataFrame) -> list[str]:
-    """Warnings of gates that could be meant another way."""
-    doubts = table.type.map(_doubt).items()
-    return first_lines(
-        [f"{file_of(table)}, row {row}, column type: {text}" for row, text in doubts if text], 8
-    )
-
-
 def _split(text: str, known: Collection[str]) -> list[str]:
     """A known name may hold spaces, if commas or the like set it apart."""
     names = []
@@ -116,16 +108,11 @@ def _needed(kind: str, count: int) -> int:
     return int(vote["k"])
 
 
-def _doubt(kind: str) -> str:
-    """In IEC 61508, 1oo2 counts the channels that must work, so it takes two failures."""
+def if_working(kind: str) -> str:
+    """The type as IEC 61508 means it: 1oo2 counts the channels that must work, so it takes two failures."""
     vote = _vote(kind)
     if not vote or vote["link"] != "oo":
-        return ""
-    failing, count = int(vote["k"]), int(vote["n"])
-    other = count - failing + 1
-    if other == failing:
-        return ""
-    return (
-        f"{kind!r} was read as failing when {failing} of {count} inputs fail. If it means that {failing} "
-        f"must work, write atleast {other}; if not, atleast {failing}."
-    )
+        return kind
+    working, count = int(vote["k"]), int(vote["n"])
+    failing = count - working + 1
+    return f"{failing} of {count}" if 0 < failing != working else kind

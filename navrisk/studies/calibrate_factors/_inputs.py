@@ -5,25 +5,45 @@ from typing import Any
 import pandas as pd
 
 from navrisk._errors import InputError
+from navrisk._wording import rows_named
 from navrisk.readers._describing import both_or_neither, read_together
+from navrisk.readers._draft import Draft
 from navrisk.readers._header import Header
 from navrisk.readers._names import words
-from navrisk.readers.columns import Column, Format, Layout, Options
-from navrisk.studies import _reading
+from navrisk.readers.columns import Column, Format, Layout
+from navrisk.studies.calibrate_factors._gates import if_working
 
 _WORKING = {"success", "reliability", "availability", "survival"}
 
 
 class Gates(Layout):
     spreads = "inputs"
+    harmless = ("label", "level", "page")
+    settings = ("votes",)
+
+    def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+        votes, other = draft.options.own.get("votes"), rows.type.map(if_working)
+        if not votes and len(unclear := rows.type[rows.type != other]):
+            draft.ask(
+                f"what does the vote {unclear.iloc[0]!r} count ({rows_named(unclear.index)})?",
+                draft.choice("The inputs that must fail", votes="failing"),
+                draft.choice("The inputs that must work, as in IEC 61508", votes="working"),
+            )
+        return rows.assign(type=other) if votes == "working" else rows
 
 
 class BasicEvents(Layout):
+    harmless = ("label", "system", "component", "category", "data", "reference")
+
     def check(self, file: str, header: Header, renames: Any) -> None:
         place = header.places.get("probability")
         for cell in header.free.values() if place is None else [header.cells[place]]:
             if _WORKING & set(words(cell)):
                 raise InputError(f"{file}: {cell!r} is a chance of working, not of failing. Give 1 minus it.")
+
+    def prepare(self, draft: Draft) -> None:
+        """A factor in the header, such as per million, may be what brings the cells below 1."""
+        draft.problems.remedies += [each for asked in draft.account.questions for each in asked.choices]
 
 
 GATES = Format(
@@ -83,28 +103,3 @@ GATES, BASIC_EVENTS, OUTCOMES = read_together(gates=GATES, events=BASIC_EVENTS, 
 
 
 FORMATS = {"gates": GATES, "events": BASIC_EVENTS, "outcomes": OUTCOMES}
-
-
-def read_gates(gates: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as `gate`, `type` and `inputs`. Empty takes the example."""
-    return _reading.read("gates", gates, GATES, "gates", options, **settings)
-
-
-def read_events(
-    events: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """Each basic `event` with its `probability`, and any `factor` with its `retrofitted_probability`."""
-    return _reading.read("events", events, BASIC_EVENTS, "basic_events", options, False, **settings)
-
-
-def read_outcomes(
-    outcomes: _reading.Source = "",
-    options: Options | None = None,
-    *,
-    gates: pd.DataFrame | None = None,
-    **settings: Any,
-) -> pd.DataFrame | None:
-    """The ends of the event tree. Empty gives None, or the example's if `gates` are the example's."""
-    if _reading.is_given(outcomes) or (gates is not None and _reading.is_example(gates)):
-        return _reading.read("outcomes", outcomes, OUTCOMES, "outcomes", options, False, **settings)
-    return None

@@ -4,9 +4,20 @@ from typing import Any
 
 import pandas as pd
 
+from navrisk._errors import InputError
 from navrisk.readers._describing import read_together
-from navrisk.readers.columns import Column, Format, Options, Rule
-from navrisk.studies import _reading
+from navrisk.readers._header import Header
+from navrisk.readers.columns import Column, Format, Layout, Rule
+from navrisk.studies._whole_run import harmless
+
+
+class Factors(Layout):
+    def check(self, file: str, header: Header, renames: Any) -> None:
+        if "open_questions" in header.cells:
+            raise InputError(
+                f"{file} comes from a run with an open question. Answer that first, and run both again."
+            )
+
 
 OPTIONS = Format(
     [
@@ -38,6 +49,7 @@ OPTIONS = Format(
         ),
     ],
     most_rows=200,
+    layout=harmless("supplier vendor yard quote date contact lead time delivery weeks"),
 )
 
 
@@ -64,6 +76,7 @@ FACTORS = Format(
     ],
     [Rule("factor", "repeats an earlier pair. Keep one row", lambda t: t.duplicated(["accident", "factor"]))],
     most_rows=2000,
+    layout=Factors(),
 )
 
 
@@ -86,51 +99,7 @@ OPTIONS, COUNTS, FACTORS, LEVELS = read_together(
 FORMATS = {"options": OPTIONS, "counts": COUNTS, "factors": FACTORS, "levels": LEVELS}
 
 
-def read_options(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """A file or DataFrame as `option`, `level`, `cost` and `savings_per_year`. Empty takes the example."""
-    return _reading.read(
-        "options",
-        source,
-        OPTIONS,
-        "options",
-        options,
-        finish=lambda table, _: completed(table.rows),
-        **settings,
-    )
-
-
 def completed(options: pd.DataFrame) -> pd.DataFrame:
     """An option with no savings has 0, and one with no name is named after its level."""
     rows = options.astype({"level": int}).fillna({"savings_per_year": 0.0, "option": ""})
     return rows.assign(option=rows.option.where(rows.option != "", "level " + rows.level.astype(str)))
-
-
-def _read_own(
-    parameter: str, source: _reading.Source, form: Format, options: Options | None, **settings: Any
-) -> pd.DataFrame | None:
-    if not _reading.is_given(source):
-        return None
-    return _reading.read(parameter, source, form, "", options, **settings)
-
-
-def read_counts(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `count` of fatal events by `accident`. Empty gives None, which keeps the paper's."""
-    return _read_own("counts", source, COUNTS, options, **settings)
-
-
-def read_factors(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `reduction` by `accident` and `factor`. Empty gives None, which keeps the paper's."""
-    return _read_own("factors", source, FACTORS, options, **settings)
-
-
-def read_levels(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame | None:
-    """Your `share` by `factor` and `level`. Empty gives None, which keeps the paper's."""
-    return _read_own("levels", source, LEVELS, options, **settings)

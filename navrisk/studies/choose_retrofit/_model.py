@@ -9,6 +9,7 @@ import pandas as pd
 from navrisk._errors import InputError, suggest
 from navrisk.models import retrofit
 from navrisk.models._types import FloatArray
+from navrisk.studies._reading import questions_of
 from navrisk.studies._retrofit_tables import name_of, named, replaced, retrofit_tables, shares_at
 
 PRINTED = "the printed Table 8"
@@ -30,6 +31,7 @@ class Model:
     levels: pd.DataFrame  # Table 5
     barred: list[str]
     own: dict[str, list[str]]  # the rows that the user gave, by table
+    questions: tuple[str, ...] = ()  # those that are open about these tables
 
 
 def model_of(
@@ -80,7 +82,8 @@ def model_of(
     else:
         basis = CALIBRATED if own or barred else PRINTED
         ratios = paper.baselines.accident / paper.baselines.ship[paper.counts.index.get_loc(ship)]
-    return Model(ship, basis, events, ratios, effects, shares, barred, own)
+    questions = tuple(questions_of(counts, factors, levels))
+    return Model(ship, basis, events, ratios, effects, shares, barred, own, questions)
 
 
 def weights(model: Model) -> pd.DataFrame:

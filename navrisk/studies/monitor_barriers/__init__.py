@@ -1,26 +1,34 @@
 """A ship's safety margin through a voyage: its state now, why, and which repair buys the most time."""
 
 import math
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from navrisk._moved import old_names
+from navrisk._wording import figures
 from navrisk.models import barriers, monitor
-from navrisk.models.barriers import Policy, Ship
+from navrisk.models.barriers import _BY_SUBSYSTEM, Policy, Ship
 from navrisk.models.forecast import forecast as _forecast
+from navrisk.readers.columns import Options
+from navrisk.studies import _reading, _whole_run
 from navrisk.studies.monitor_barriers._condition import conditions_after
 from navrisk.studies.monitor_barriers._findings import findings
 from navrisk.studies.monitor_barriers._inputs import (
+    COUPLING,
     FORMATS,
+    SUBSYSTEMS,
+    TIMELINE,
+    as_plus_minus,
     has_ranges,
     left_out,
-    read_coupling,
-    read_events,
-    read_subsystems,
+    policy_of,
     readings_of,
     ship_at,
     ship_of,
+    with_known_names,
 )
 from navrisk.studies.monitor_barriers._run import Run, Trend, greatest_first
 
@@ -34,6 +42,54 @@ __getattr__ = old_names(__name__)
 _BAND_POINTS = 720
 # Draws × subsystems × times, and draws × subsystems²: about half a minute, and 160 MB.
 _MOST_WORK, _MOST_COUPLINGS = 2e8, 5e6
+
+
+def read_subsystems(
+    source: _reading.Source = "", options: Options | None = None, **settings: Any
+) -> pd.DataFrame:
+    """A file or DataFrame as one row a subsystem. Empty takes the example.
+
+    A range becomes its middle, with half its width in a column such as `weight_plus_minus`.
+    """
+    rows = _whole_run.read(_main_figure, "subsystems", source, SUBSYSTEMS, "subsystems", options, **settings)
+    return as_plus_minus(rows, _BY_SUBSYSTEM)
+
+
+def read_coupling(
+    source: _reading.Source = "", options: Options | None = None, *, subsystems: pd.DataFrame, **settings: Any
+) -> pd.DataFrame:
+    """How risk spreads between the `subsystems`. Empty gives no rows, unless they are the example's."""
+    if not (_reading.is_given(source) or _reading.is_example(subsystems)):
+        return pd.DataFrame(columns=["source", "target", "strength"])
+    rows = _whole_run.read(
+        _main_figure, "coupling", source, COUPLING, "coupling", options, main=False, **settings
+    )
+    return as_plus_minus(
+        with_known_names(rows, ("source", "target"), subsystems.subsystem.tolist()), ["strength"]
+    )
+
+
+def read_events(
+    source: _reading.Source = "", options: Options | None = None, *, subsystems: pd.DataFrame, **settings: Any
+) -> pd.DataFrame:
+    """Events and readings of the `subsystems`. Empty gives no rows, unless they are the example's."""
+    if not (_reading.is_given(source) or _reading.is_example(subsystems)):
+        return pd.DataFrame(columns=list(monitor.Reading._fields))
+    rows = _whole_run.read(
+        _main_figure, "events", source, TIMELINE, "timeline", options, main=False, **settings
+    )
+    return with_known_names(rows, ("subsystem",), subsystems.subsystem.tolist())
+
+
+def _main_figure(p: SimpleNamespace, options: Options) -> str:
+    subsystems = read_subsystems(p.subsystems, options)
+    ship = ship_of(subsystems, read_coupling(p.coupling, options, subsystems=subsystems))
+    events = read_events(p.events, options, subsystems=subsystems)
+    now = by_minute(replay(ship, events, policy_of(p), p.duration_min)).iloc[-1]
+    return (
+        f"the risk index is {figures(now['index'])} now, the margin {figures(now.margin)}, and the chance of "
+        f"a critical situation {figures(now.critical_probability)}"
+    )
 
 
 def replay(ship: Ship, events: pd.DataFrame, policy: Policy, duration_min: float = 360) -> Run:

@@ -39,7 +39,9 @@ def findings(
     warnings = _input_doubts(run, events) + _action_doubts(run, results) + _forecast_doubts(run, trend)
     if len(bands) and bands.draws.iloc[0] < draws:
         warnings.append(f"This run is large, so the bands use {bands.draws.iloc[0]} draws, not {draws}.")
-    return Findings([opening, margin, _advice(run, best), _sureness(bands)], warnings, results)
+    found = Findings([opening, margin, _advice(run, best), _sureness(bands)], warnings, results)
+    found.verdicts = ["top_driver", "best_repair", "still_failed", "barriers_still_lost"]
+    return found._unless_asked([*getattr(run.ship, "questions", ()), *_reading.questions_of(events)])
 
 
 def _verdict(run: Run) -> str:

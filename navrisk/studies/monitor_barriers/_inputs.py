@@ -1,9 +1,8 @@
 """The three tables of monitor_barriers: reading them, and turning them into ships and readings."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,46 +14,14 @@ from navrisk.models._types import FloatArray
 from navrisk.models.barriers import _BY_SUBSYSTEM, Policy, Ship
 from navrisk.models.monitor import Reading
 from navrisk.readers._describing import read_together
-from navrisk.readers.columns import Column, Format, Options, Rule
+from navrisk.readers.columns import Column, Format, Rule
 from navrisk.studies import _reading
+from navrisk.studies._whole_run import harmless
 
 _ROWS_AT_A_TIME = 50_000
 
 
-def read_subsystems(
-    source: _reading.Source = "", options: Options | None = None, **settings: Any
-) -> pd.DataFrame:
-    """A file or DataFrame as one row a subsystem. Empty takes the example.
-
-    A range becomes its middle, with half its width in a column such as `weight_plus_minus`.
-    """
-    rows = _reading.read("subsystems", source, SUBSYSTEMS, "subsystems", options, **settings)
-    return _as_plus_minus(rows, _BY_SUBSYSTEM)
-
-
-def read_coupling(
-    source: _reading.Source = "", options: Options | None = None, *, subsystems: pd.DataFrame, **settings: Any
-) -> pd.DataFrame:
-    """How risk spreads between the `subsystems`. Empty gives no rows, unless they are the example's."""
-    if not (_reading.is_given(source) or _reading.is_example(subsystems)):
-        return pd.DataFrame(columns=["source", "target", "strength"])
-    rows = _reading.read("coupling", source, COUPLING, "coupling", options, main=False, **settings)
-    return _as_plus_minus(
-        with_known_names(rows, ("source", "target"), subsystems.subsystem.tolist()), ["strength"]
-    )
-
-
-def read_events(
-    source: _reading.Source = "", options: Options | None = None, *, subsystems: pd.DataFrame, **settings: Any
-) -> pd.DataFrame:
-    """Events and readings of the `subsystems`. Empty gives no rows, unless they are the example's."""
-    if not (_reading.is_given(source) or _reading.is_example(subsystems)):
-        return pd.DataFrame(columns=list(Reading._fields))
-    rows = _reading.read("events", source, TIMELINE, "timeline", options, main=False, **settings)
-    return with_known_names(rows, ("subsystem",), subsystems.subsystem.tolist())
-
-
-def _as_plus_minus(rows: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+def as_plus_minus(rows: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """The middle is then held once, so that a change to it moves the whole range."""
     for name in names:
         low, high = rows.pop(f"{name}_low"), rows.pop(f"{name}_high")
@@ -81,10 +48,17 @@ def with_known_names(rows: pd.DataFrame, columns: Sequence[str], names: Sequence
     return rows
 
 
+@dataclass(frozen=True)
+class _ShipAsRead(Ship):
+    questions: Sequence[str] = ()  # those that are open about her files
+
+
 def ship_of(subsystems: pd.DataFrame, coupling: pd.DataFrame | None = None) -> Ship:
     """The ship at the middle of every range."""
     ship_at(subsystems, coupling, np.maximum)  # refuses a loop that any draw could reach
-    return ship_at(subsystems, coupling, lambda low, high: (low + high) / 2)
+    ship = ship_at(subsystems, coupling, lambda low, high: (low + high) / 2)
+    questions = _reading.questions_of(subsystems, coupling)
+    return _ShipAsRead(**vars(ship), questions=questions) if questions else ship
 
 
 def ship_at(
@@ -161,6 +135,7 @@ SUBSYSTEMS = Format(
         Column("weight", "w", ranged=True, percent=True, max=1000),
     ],
     most_rows=200,
+    layout=harmless("barrier location deck owner responsible"),
 )
 
 
@@ -204,6 +179,7 @@ TIMELINE = Format(
         Rule("value", "must be from 0 to 1", lambda t: t.event.isin(MEASURED) & (t.value > 1)),
     ],
     most_rows=3_000_000,
+    layout=harmless("date time clock utc location"),
     may_be_empty=True,
 )
 

@@ -1,5 +1,6 @@
 """What a ranked worksheet shows, in words for someone who has not seen the notebook."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -7,18 +8,19 @@ import pandas as pd
 from navrisk._wording import counted, rows_named, some
 
 
-def headline(top: pd.Series, possible: int, tied: int) -> str:
+def headline(top: pd.Series, scales: dict[str, int], tied: int) -> str:
     ties = f" It ties with {counted(tied, 'other mode')}." if tied else ""
+    measure = "risk priority number" if "detection" in scales else "risk score"
     return (
-        f"Attend first to {_name(top)} (row {top.row}). Its risk priority number, severity × probability × "
-        f"detection, is the highest: {top.rpn} of a possible {possible:,}.{ties}"
+        f"Attend first to {name_of(top)} (row {top.row}). Its {measure}, {' × '.join(scales)}, "
+        f"is the highest: {top.rpn} of a possible {math.prod(scales.values()):,}.{ties}"
     )
 
 
 def severe(modes: pd.DataFrame, least: int) -> str:
     if modes.empty:
         return f"No mode has a severity of {least} or more."
-    names = some(map(_name, modes.itertuples()), 2)
+    names = some(map(name_of, modes.itertuples()), 2)
     return f"Whatever the rank, check the backup for each severity of {least} or more: {names}."
 
 
@@ -46,7 +48,7 @@ def warnings(repeated: pd.Series) -> list[str]:
     return [f"An earlier row stands again in {rows_named(repeated)}. Each was ranked on its own."]
 
 
-def _name(mode: Any) -> str:
+def name_of(mode: Any) -> str:
     return f"“{_short(mode.component, 4)}: {_short(mode.failure_mode, 7)}”"
 
 

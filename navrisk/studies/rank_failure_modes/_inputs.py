@@ -15,10 +15,11 @@ from navrisk.readers._header import Header
 from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION, scale_named
 from navrisk.readers._names import key, without_remarks, words
 from navrisk.readers.columns import Column, Format, Layout, Table
+from navrisk.readers.table import _TOTALS
 from navrisk.studies._reading import ORIGIN
 
 SCORES = ["severity", "probability", "detection"]
-KNOWN = ["component", "failure_mode", *SCORES]
+NAMES = ["component", "failure_mode"]
 SCALES = {name: f"{name}_scale" for name in SCORES}
 FROM_READING = ["sheet_row", *SCALES.values()]
 RANKING = ["rank", "rpn", "band", "high_severity", "cumulative_share", "row"]
@@ -29,10 +30,13 @@ _REVERSED = re.compile(
 _SCORE_AND_WORD = re.compile(r"(\d\d?) ?(?:[-–:=] ?|\(| )[^\W\d][^\d]*")
 _SPANNING = ("component", "failure_mode", "severity")
 _UNSCORED = "with no scores"
+_OWN_PRODUCT = {"rpn", "risk", "riskscore", "riskrating", "riskindex", "riskprioritynumber"}
+_SERIAL = {"id", "no", "nr", "ref", "item", "row", "rank"}
 
 
 class Worksheet(Layout):
     asks_of_unused = False  # every other column is carried into the ranked sheet
+    settings = ("scale", "bad_rows")
 
     def check(self, file: str, header: Header, renames: Any) -> None:
         for name in SCORES:
@@ -49,16 +53,38 @@ class Worksheet(Layout):
         return bool(AFTER_AN_ACTION & said), not BEFORE_AN_ACTION & said, place
 
     def prepare(self, draft: Draft) -> None:
-        for name in SCORES:
+        if "detection" in draft.cells and draft.cells.detection.map(_numbers.is_blank).all():
+            draft.give_up("detection")
+        scores = scores_in(draft.cells)
+        for name in scores:
             draft.cells[name] = draft.each(name, _score_alone)
-        _fill_down(draft)
-        blank = pd.DataFrame({name: draft.each(name, _numbers.is_blank) for name in SCORES}, dtype=bool)
-        unscored = blank.all(axis=1)
+        _drop_totals(draft, scores)
+        _fill_down(draft, scores)
+        blank = draft.cells[scores].map(_numbers.is_blank).astype(bool)
+        draft.drop(blank.all(axis=1) & (draft.cells.failure_mode == ""), "with only a heading")
+        unscored = blank.all(axis=1)[draft.cells.index]
         if unscored.any() and not unscored.all():
             draft.drop(unscored, _UNSCORED)
             draft.warn(f"not ranked: {draft.account.left_out(_UNSCORED)}. Score any that is a failure mode.")
+        if "detection" in scores:
+            draft.refuse("detection", blank.detection[draft.cells.index], "has no value. Fill it in")
+        else:
+            draft.note("With no detection score, the sheet was ranked as a risk matrix.")
         if draft.account.unused:
             draft.note("The columns that were not used are carried into the ranked sheet.")
+
+
+def scores_in(sheet: pd.DataFrame) -> list[str]:
+    return SCORES if "detection" in sheet else SCORES[:2]
+
+
+def _drop_totals(draft: Draft, scores: list[str]) -> None:
+    """A closing row that is called a total, and whose scores are empty or the sums of those above."""
+    cells = draft.cells
+    if len(cells) > 1 and key(" ".join(map(str, cells[NAMES].iloc[-1]))).removesuffix("rpn") in _TOTALS:
+        numbers = cells[scores].apply(pd.to_numeric, errors="coerce")
+        if (numbers.iloc[-1].isna() | (numbers.iloc[-1] == numbers.iloc[:-1].sum())).all():
+            draft.drop(cells.index.to_series() == cells.index[-1], "of totals")
 
 
 def _score_alone(cell: Any) -> Any:
@@ -67,16 +93,16 @@ def _score_alone(cell: Any) -> Any:
     return match[1] if match else cell
 
 
-def _fill_down(draft: Draft) -> None:
+def _fill_down(draft: Draft, scores: list[str]) -> None:
     """Merged cells turn empty in a CSV file. A row with no item goes on with the item above, and so on."""
     cells, filled = draft.cells, []
     above = dict.fromkeys(_SPANNING, "")
-    for number, row in cells[[*_SPANNING, "probability", "detection"]].to_dict("index").items():
+    for number, row in cells[NAMES + scores].to_dict("index").items():
         if row["component"] not in ("", above["component"]):
             above = dict.fromkeys(_SPANNING, "")
         if row["failure_mode"] not in ("", above["failure_mode"]):
             above["severity"] = ""
-        scored = row["probability"] != "" and row["detection"] != ""
+        scored = all(row[name] != "" for name in scores[1:])
         for name in _SPANNING:
             if row[name] != "":
                 above[name] = row[name]
@@ -91,7 +117,9 @@ def _fill_down(draft: Draft) -> None:
 
 
 def _score(name: str, meaning: str, aliases: str) -> Column:
-    return Column(name, meaning, "integer", min=1, max=10, aliases=listed(aliases))
+    return Column(
+        name, meaning, "integer", min=1, max=10, optional=name == "detection", aliases=listed(aliases)
+    )
 
 
 WORKSHEET = Format(
@@ -126,7 +154,7 @@ WORKSHEET = Format(
         ),
         _score(
             "detection",
-            "1 (sure to be noticed) to 10 (hidden)",
+            "1 (sure to be noticed) to 10 (hidden); a risk matrix has none",
             "d, det, detec, detect, detectability, detection of FC/FM",
         ),
     ],
@@ -139,50 +167,72 @@ WORKSHEET = Format(
 FORMATS = {"worksheet": WORKSHEET}
 
 
-def scored(table: Table, _draft: Draft, scale: int | None) -> pd.DataFrame:
-    scales = _read_scales(table, scale)
-    _check_own_rpn(table)
-    extra = table.rows.drop(columns=KNOWN).map(_restored, mark=table.decimal)
+def scored(table: Table, draft: Draft) -> pd.DataFrame:
+    scores = scores_in(draft.cells)
+    scales = _read_scales(table.rows[scores], draft)
+    extra = table.rows.drop(columns=NAMES + SCORES).map(_restored, mark=table.decimal)
+    _check_columns(table.rows[scores], extra, draft)
     taken = {name: f"{name} (yours)" for name in extra if name.lower() in RANKING + FROM_READING + ORIGIN}
-    sheet = table.rows[KNOWN].astype(dict.fromkeys(SCORES, int)).join(extra.rename(columns=taken))
+    sheet = table.rows[NAMES + scores].astype(dict.fromkeys(scores, int)).join(extra.rename(columns=taken))
     return sheet.assign(sheet_row=sheet.index, **{SCALES[name]: top for name, top in scales.items()})
 
 
-def _read_scales(table: Table, stated: int | None) -> dict[str, int]:
-    """The highest score of each kind: from the parameter, or else the headers, or else 10."""
-    in_headers = {name: scale_named(table.headers[name]) for name in SCORES}
+def _read_scales(scores: pd.DataFrame, draft: Draft) -> dict[str, int]:
+    """The top of each scale: from the parameter, or else the headers, or else 10, or 5 for a risk matrix."""
+    stated, highest = int(draft.options.own.get("scale") or 0), int(scores.max(axis=None))
+    in_headers = {name: scale_named(draft.headers[name]) for name in scores}
     named = set(in_headers.values()) - {None}
-    shared = named.pop() if len(named) == 1 else None
-    scales = {name: stated or in_headers[name] or shared or 10 for name in SCORES}
+    usual = 10 if "detection" in scores or highest > 5 else 5
+    shared = next(iter(named)) if len(named) == 1 else None
+    scales = {name: stated or in_headers[name] or shared or usual for name in scores}
     for name, scale in scales.items():
         if not 2 <= scale <= 10:
-            raise InputError(f"{table.name}: {table.headers[name]!r} is no scale up to 10. Set scale.")
-        if len(over := table.rows.index[table.rows[name] > scale]):
             raise InputError(
-                f"{table.name}, {rows_named(over)}, column {table.headers[name]}: the score is above "
-                f"{scale}, the top of its scale. Correct it, or set scale."
+                f"{draft.account.file}: {draft.headers[name]!r} is no scale up to 10. Set scale."
             )
-    highest = int(table.rows[SCORES].max(axis=None))
-    if not stated and not any(in_headers.values()) and highest <= 5:
-        table.warnings.append(
-            f"No score is above {highest}, but they were judged on a scale of 10. "
-            "If yours runs from 1 to 5, set scale to 5; to confirm 10, set it to 10."
-        )
-    each = ", ".join(f"{name} 1 to {scale}" for name, scale in scales.items())
-    table.account.notes.append(f"Scales: {each}.")
+        mend = f"is above {scale}, the top of its scale. Correct it, or set scale"
+        draft.refuse(name, scores[name] > scale, mend)
+    draft.report()
+    draft.note(f"Scales: {', '.join(f'{name} 1 to {scale}' for name, scale in scales.items())}.")
+    if not stated and not named and highest <= 5:
+        draft.note("The sheet does not state its scale. If it is another, set scale.")
+        tops = dict.fromkeys([usual, 5, max(highest, 3)])
+        choices = [draft.choice(f"From 1 to {top}", scale=str(top)) for top in tops]
+        draft.ask(f"what scale are the scores on? None is above {highest}.", *choices)
     return scales
 
 
-def _check_own_rpn(table: Table) -> None:
-    """A sheet's own RPN shows whether we multiplied the columns that its author did."""
-    header = next((name for name in table.account.unused if key(without_remarks(name)) == "rpn"), None)
-    if header is None:
+def _check_columns(scores: pd.DataFrame, extra: pd.DataFrame, draft: Draft) -> None:
+    """A sheet's own product shows whether we multiplied the columns that its author did.
+
+    If it does not, another column of scores may be the missing detection, or the one that gives that product.
+    """
+    numbers = extra.map(_score_alone).apply(pd.to_numeric, errors="coerce").dropna(axis=1, how="all")
+    numbers = numbers.rename(columns=draft.headers)
+    header = next((title for title in numbers if key(without_remarks(title)) in _OWN_PRODUCT), None)
+
+    def differing(factors: pd.DataFrame) -> pd.Index:
+        return numbers.index[numbers[header].notna() & (numbers[header] != factors.prod(axis=1))]
+
+    if header and differing(scores).empty:
         return
-    own = pd.to_numeric(table.rows[header], errors="coerce")
-    if len(differ := own.index[own.notna() & (own != table.rows[SCORES].prod(axis=1))]):
-        table.warnings.append(
-            f"The sheet's own {header!r} is not severity × probability × detection in "
-            f"{rows_named(differ)}. The product was ranked. Check which columns were read."
+    for title, cells in numbers.items():
+        is_score = cells.dropna().isin(range(1, 11)).all() and not set(words(title)) <= _SERIAL
+        if not is_score or title == header or title in draft.renames.unused:
+            continue
+        names = [
+            name
+            for name in SCORES
+            if not draft.is_named(name)
+            if name not in scores or (header and differing(scores.assign(**{name: cells})).empty)
+        ]
+        choices = [draft.choice(f"{title!r} is {name}", {name: title}) for name in names]
+        as_read = draft.choice(f"{title!r} changes nothing", unused=title)
+        draft.ask(f"what do the scores in the column {title!r} mean?", as_read, *choices)
+    if header:
+        draft.warn(
+            f"the sheet's own {header!r} is not {' × '.join(scores)} in {rows_named(differing(scores))}. "
+            "The product was ranked. Check which columns were read."
         )
 
 

@@ -1,16 +1,20 @@
 """How many channels, or how fast a repair or service, keep the share served above a target."""
 
+from types import SimpleNamespace
+from typing import Any
+
 import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._moved import old_names
-from navrisk._wording import counted
+from navrisk._wording import counted, percent
 from navrisk.models import watch_simulation, watch_sizing
 from navrisk.models.watch import served_share_gamma
-from navrisk.studies import _reading
+from navrisk.readers.columns import Options
+from navrisk.studies import _reading, _whole_run
 from navrisk.studies.size_watch._findings import findings
-from navrisk.studies.size_watch._inputs import FORMATS, Watch, rates_of, read_legs
-from navrisk.studies.size_watch._results import needs_of
+from navrisk.studies.size_watch._inputs import FORMATS, LEGS, Watch, rates_of
+from navrisk.studies.size_watch._results import needs_of, voyage_share
 
 __all__ = [
     "FORMATS", "Watch", "by_channels", "findings", "read_legs", "remedies", "sail", "service_times",
@@ -19,6 +23,17 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 _RATE_COLUMNS = ("request_rate", "service_rate", "repair_rate", "failure_rate", "idle_failure_rate")
+
+
+def read_legs(legs: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
+    """A file or DataFrame as the legs of a voyage, in order. Empty takes the example, which is `made_up`."""
+    return _whole_run.read(_main_figure, "legs", legs, LEGS, "legs", options, main=False, **settings)
+
+
+def _main_figure(p: SimpleNamespace, options: Options) -> str:
+    voyage = sail(read_legs(p.legs, options), Watch(rates_of(p), p.channels, p.takeover, p.target))
+    missed = counted((voyage.q_during < p.target).sum(), "leg")
+    return f"{percent(voyage_share(voyage), 3)} of requests are served, with {missed} under the target"
 
 
 def by_channels(watch: Watch) -> pd.DataFrame:
@@ -84,7 +99,7 @@ def sail(legs: pd.DataFrame, watch: Watch) -> pd.DataFrame:
     rates = [rates_of(leg) for leg in filled.itertuples()]
     voyage = watch_sizing.voyage(rates, legs.hours.tolist(), watch.channels, watch.takeover)
     needed = {each: watch_sizing.channels_needed(each, watch.target, watch.takeover) for each in set(rates)}
-    return (
+    sailed = (
         legs[["leg", "hours"]]
         .reset_index(drop=True)
         .assign(
@@ -96,3 +111,4 @@ def sail(legs: pd.DataFrame, watch: Watch) -> pd.DataFrame:
             **{name: filled[name].to_numpy() for name in _RATE_COLUMNS},
         )
     )
+    return _whole_run.marked(sailed, _reading.questions_of(legs))

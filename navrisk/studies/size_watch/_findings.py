@@ -27,7 +27,7 @@ def findings(
     made_up = voyage is not None and _reading.is_example(voyage)
     own = None if voyage is None or voyage.empty or made_up else voyage
     needed = needs_in(remedies)
-    found = Findings(results=results_of(watch, needed, own, service_cv))
+    found = Findings(results=results_of(watch, needed, own, service_cv), verdicts=["voyage_q"])
     if own is None:
         found.answer = _steady(sizing_of(watch, needed))
         if made_up:
@@ -53,7 +53,7 @@ def findings(
             found.notes.append(
                 "The rates lie too far apart for the event-by-event simulation, which was left out."
             )
-    return found
+    return found._unless_asked(_reading.questions_of(own))
 
 
 def _steady(sizing: Sizing) -> list[str]:

@@ -2,14 +2,11 @@
 
 from dataclasses import dataclass
 from types import SimpleNamespace
-from typing import Any
-
-import pandas as pd
 
 from navrisk.models import watch_sizing
 from navrisk.models.watch import WatchRates
-from navrisk.readers.columns import Column, Format, Options
-from navrisk.studies import _reading
+from navrisk.readers.columns import Column, Format
+from navrisk.studies._whole_run import harmless
 
 LEGS = Format(
     [
@@ -22,6 +19,7 @@ LEGS = Format(
         Column("repair_rate", "if it differs from the parameter", optional=True, positive=True, max=1e6),
     ],
     most_rows=1000,
+    layout=harmless("from to distance nm miles speed kn knots"),
 )
 
 
@@ -40,11 +38,6 @@ class Watch:
     def share(self, **rates: float) -> float:
         """The share served in the long run, with any of the rates replaced."""
         return watch_sizing.team_share(self.rates.but(**rates), self.channels, self.takeover)
-
-
-def read_legs(legs: _reading.Source = "", options: Options | None = None, **settings: Any) -> pd.DataFrame:
-    """A file or DataFrame as the legs of a voyage, in order. Empty takes the example, which is `made_up`."""
-    return _reading.read("legs", legs, LEGS, "legs", options, main=False, **settings)
 
 
 def rates_of(p: SimpleNamespace) -> WatchRates:

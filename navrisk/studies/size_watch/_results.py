@@ -60,13 +60,15 @@ def hardest_leg(watch: Watch, voyage: pd.DataFrame) -> tuple[str, Sizing]:
     return leg.leg, sizing_of(watch, needs_of(watch))
 
 
+def voyage_share(voyage: pd.DataFrame) -> float:
+    return float(np.average(voyage.q_during, weights=voyage.requests))
+
+
 def results_of(
     watch: Watch, needed: dict[str, float | None], own_voyage: pd.DataFrame | None, service_cv: float
 ) -> dict[str, Any]:
     """What results.json holds."""
-    channels, voyage_q = needed.get("channels"), None
-    if own_voyage is not None:
-        voyage_q = float(np.average(own_voyage.q_during, weights=own_voyage.requests))
+    channels = needed.get("channels")
     return {
         "q": watch.share(),
         "meets_target": watch.share() >= watch.target,
@@ -74,5 +76,5 @@ def results_of(
         "repair_rate_needed": needed.get("repair_rate"),
         "service_rate_needed": needed.get("service_rate"),
         "q_at_service_cv": served_share_gamma(watch.rates, service_cv),
-        "voyage_q": voyage_q,
+        "voyage_q": None if own_voyage is None else voyage_share(own_voyage),
     }

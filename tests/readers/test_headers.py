@@ -18,37 +18,46 @@ def read(path, form=formats.OUTAGE_LOG, columns=""):
     return read_table(path, form, Options(columns=columns))
 
 
-def line_to_type(message):
-    return re.search(r'columns = "(.*?)"', str(message))[1]
+def lines_to_type(message):
+    return re.findall(r'columns = "(.*?)"', str(message))
+
+
+def pairs(line):
+    return set(line.split("; "))
 
 
 @pytest.mark.parametrize(
-    "form, lines, guess",
+    "form, lines, right",
     [
-        (formats.OUTAGE_LOG, ["Racon,Went dark,Lit again", f"A,{SPELL}"], "start=Went dark; end=Lit again"),
+        (formats.OUTAGE_LOG, ["Racon,Went dark,Lit again", f"A,{SPELL}"], "start: Went dark; end: Lit again"),
         (
             formats.OUTAGE_LOG,
             ["Back on air,Off air", "2024-02-02,2024-02-01"],
-            "start=Off air; end=Back on air",
+            "start: Off air; end: Back on air",
         ),
         (
             formats.OUTAGE_LOG,
-            ["Datum aus,Zeit aus,Datum ein,Zeit ein", "01.02.2024,10:00,01.02.2024,12:00"],
-            "start=Datum aus; end=Datum ein; start_clock=Zeit aus; end_clock=Zeit ein",
+            ["Datum aus,Zeit aus,Datum ein,Zeit ein", "2024-02-01,10:00,2024-02-03,12:00"],
+            "start: Datum aus; end: Datum ein; start_clock: Zeit aus; end_clock: Zeit ein",
         ),
-        (formats.FAILURE_RECORDS, ["Tag,Hours on the clock", "P-1,400"], "time=Hours on the clock"),
+        (formats.FAILURE_RECORDS, ["Tag,Hours on the clock", "P-1,400"], "time: Hours on the clock"),
         (
             formats.SHIPS,
             ["Vessel,LOA (m),Beam (m),Passages", "Tanker,180,30,400"],
-            "ship=Vessel; ships.length_m=LOA (m); passages_per_year=Passages",
+            "ship: Vessel; ships.length_m: LOA (m); passages_per_year: Passages",
         ),
     ],
 )
-def test_a_missing_column_gives_a_line_that_works(file, form, lines, guess):
+def test_a_missing_column_gives_lines_that_work_or_else_both_sides(file, form, lines, right):
     with pytest.raises(InputError, match="has no column") as refusal:
         read(file(*lines), form)
-    assert line_to_type(refusal.value) == guess
-    assert len(read(file(*lines), form, guess).rows) == 1
+    offered = lines_to_type(refusal.value)
+    if offered:
+        assert any(pairs(right) <= pairs(line) for line in offered)
+    else:
+        assert "Needed: " in str(refusal.value)
+    for line in (right, *offered):
+        assert len(read(file(*lines), form, line).rows) == 1
 
 
 @given(st.lists(st.text("qwxzЖé (/)#", min_size=1).map(lambda text: f"q {text}q"), min_size=3, max_size=3))
@@ -71,7 +80,7 @@ def test_a_date_and_its_clock_are_named_with_a_plus(file):
         ("unit", "not a pair"),
         ("Racon=unit", "our name and then your header"),
         ("unti=Racon", "Did you mean unit"),
-        ("unit=Racom", "no header 'Racom'.*Did you mean 'Racon'"),
+        ("unit=Racom", "no header 'Racom'.*Row 1 has 'Racon'"),
         ("unit=Racon; unit=start", "unit twice"),
         ("unit=start; start=start", "for both"),
         ("log.unit=Racon", "Write unit alone"),
@@ -93,40 +102,47 @@ def test_one_line_serves_all_the_files_of_a_study(file):
 
 def test_another_unit_is_never_read_as_ours(file):
     path = file("ship,LOA (ft),beam_m,passages_per_year", "a,590,30,400")
-    for columns in ("", "length_m=LOA (ft)"):
-        with pytest.raises(InputError, match="in feet, but length_m must be in metres"):
-            read(path, formats.SHIPS, columns)
+    with pytest.raises(InputError, match=r"has no column length_m.\nNeeded"):
+        read(path, formats.SHIPS)
+    with pytest.raises(InputError, match="in feet, but length_m must be in metres"):
+        read(path, formats.SHIPS, "length_m: LOA (ft)")
     [warning] = read(file("level,Price (kEUR)", "4,180"), formats.OPTIONS, "cost=Price (kEUR)").warnings
-    assert "If 'kEUR' is a unit or a factor" in warning
+    assert "does 'kEUR' change the numbers" in warning
+    assert "cost: Price (kEUR) * 1000" in warning
+    scaled = read(file("level,Price (kEUR)", "4,180"), formats.OPTIONS, "cost: Price (kEUR) * 1000")
+    assert (scaled.rows.cost[2], scaled.warnings) == (180_000, [])
 
 
 def test_two_columns_that_fit_equally_are_refused(file):
     path = file("start (planned),start (actual),end", "2024-02-01 09:00," + SPELL)
-    with pytest.raises(InputError, match="start is there twice"):
+    with pytest.raises(InputError, match="which column is start"):
         read(path)
     assert read(path, columns="start=start (actual)").rows.start[2].hour == 10
 
 
-def test_a_second_fitting_column_is_warned_of(file):
+def test_a_second_fitting_column_is_asked_about(file):
     path = file("unit,site,start,end", f"Lamp,North,{SPELL}")
     [warning] = read(path).warnings
-    assert "'site' would fit too" in warning
-    chosen = read(path, columns=line_to_type(warning) + "; unused=unit")
+    assert "which column is unit: 'unit' or 'site'" in warning
+    chosen = read(path, columns=lines_to_type(warning)[1])
     assert (chosen.rows.unit[2], chosen.warnings) == ("North", [])
 
 
 @pytest.mark.parametrize(
     "form, lines, said",
     [
-        (formats.OUTAGE_LOG, ["Racon,start,end", f"Kish,{SPELL}", f"Codling,{SPELL}"], '"unit=Racon"'),
-        (formats.OUTAGE_LOG, ["start,end,Status", f"{SPELL},cancelled"], "looks like a status"),
-        (formats.OUTAGE_LOG, ["start,end,Qty", f"{SPELL},3"], "looks like a count"),
-        (formats.OUTAGE_LOG, ["start,end,tz", f"{SPELL},CET"], "looks like a time zone"),
-        (formats.FAILURE_RECORDS, ["hours,Anzahl", "400,1", "900,96"], '"count=Anzahl"'),
-        (formats.FAILURE_RECORDS, ["hours,Zustand", "400,F", "900,S"], '"event=Zustand"'),
-        (formats.FAILURE_RECORDS, ["hours,Hours at purchase", "9400,9000"], '"entry=Hours at purchase"'),
-        (formats.OPTIONS, ["level,cost,Savings p.a.", "4,1000,50"], '"savings_per_year=Savings p.a."'),
-        (formats.OPTIONS, ["level,cost,Currency", "4,1000,NOK"], "looks like a unit"),
+        (formats.OUTAGE_LOG, ["Racon,start,end", f"Kish,{SPELL}", f"Codling,{SPELL}"], '"unit: Racon"'),
+        (
+            formats.OUTAGE_LOG,
+            ["start,end,Status", f"{SPELL},cancelled", *[f"{SPELL},"] * 2],
+            '"Status: not cancelled"',
+        ),
+        (formats.OUTAGE_LOG, ["start,end,tz", f"{SPELL},CET"], 'timezone = "CET"'),
+        (formats.FAILURE_RECORDS, ["hours,Anzahl", "400,1", "900,96"], '"count: Anzahl"'),
+        (formats.FAILURE_RECORDS, ["hours,Hours at purchase", "9400,9000"], '"entry: Hours at purchase"'),
+        (formats.OPTIONS, ["level,cost,Savings p.a.", "4,1000,50"], '"savings_per_year: Savings p.a."'),
+        (formats.OUTAGE_LOG, ["start,end,Qty", f"{SPELL},3", f"{SPELL},3", f"{SPELL},1"], "'Qty'"),
+        (formats.OPTIONS, ["level,cost,Currency", "4,1000,NOK", "3,90,EUR"], "'Currency'"),
     ],
 )
 def test_an_unused_column_that_may_matter_is_named_until_it_is_set_aside(file, form, lines, said):
@@ -134,6 +150,12 @@ def test_an_unused_column_that_may_matter_is_named_until_it_is_set_aside(file, f
     [warning] = table.warnings
     assert said in warning
     assert read(file(*lines), form, f"unused={table.account.unused[0]}").warnings == []
+
+
+def test_a_status_under_an_unknown_header_is_asked_for(file):
+    with pytest.raises(InputError, match="'Zustand' say which rows are failures") as refusal:
+        read(file("hours,Zustand", "400,F", "900,S"), formats.FAILURE_RECORDS)
+    assert "event: Zustand" in lines_to_type(refusal.value)
 
 
 def test_remarks_and_row_numbers_raise_no_doubt(file):

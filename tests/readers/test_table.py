@@ -124,7 +124,7 @@ def test_all_bad_rows_are_reported_at_once(file):
         (["name,length_m,share"], "no rows"),
         (["name,length_m,share", "a,1,0", "b,2,0", "Razem:,3,0"], "row 4.*row of totals"),
         (["name,length (ft),share", "a,1,1"], "no column length_m"),
-        (["name,Name,length_m,share", "a,b,1,1"], "twice"),
+        (["name,Name,length_m,share", "a,b,1,1"], "which column is name"),
         (["name,length_m,share", '"a,1,1', "b,1,1", 'c",1,1'], "swallows"),
     ],
 )

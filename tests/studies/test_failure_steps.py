@@ -44,6 +44,10 @@ def assert_short(found):
     assert len(" ".join(found.answer).split()) <= 130
 
 
+def read_since_new(source, **settings):
+    return rates.read_records(source, watched_from="new", **settings)
+
+
 def rate_findings(records, spells=None):
     spells = rates.spells_of(records) if spells is None else spells
     weibull = rates.fit_weibull(spells)
@@ -52,7 +56,7 @@ def rate_findings(records, spells=None):
 
 
 def test_rate_and_trend_by_hand():
-    found = rate_findings(rates.read_records(HISTORIES))
+    found = rate_findings(read_since_new(HISTORIES))
     assert found.results["failure_rate_high"] == approx(stats.chi2.ppf(0.975, 14) / 8000)
     excess, variance = 4390 - 5 * 500 + 1000 - 1500, (5 * 1000**2 + 3000**2) / 12
     assert found.results["trend_statistic"] == approx(excess / np.sqrt(variance))
@@ -64,7 +68,7 @@ def test_rate_and_trend_by_hand():
 
 
 def test_a_filter_on_records_or_on_spells_changes_the_answer():
-    records = rates.read_records(HISTORIES)
+    records = read_since_new(HISTORIES)
     spells = rates.spells_of(records)
     for found in (
         rate_findings(bare(records[records.unit == "A"])),
@@ -78,7 +82,7 @@ def test_a_filter_on_records_or_on_spells_changes_the_answer():
 
 
 def test_a_filter_that_loses_the_ends_is_warned_of():
-    records = rates.read_records(HISTORIES)
+    records = read_since_new(HISTORIES)
     assert "2 records with no end row" in rate_findings(records[records.event != "end"]).warnings[0]
     with pytest.raises(InputError, match="No record is left"):
         rates.spells_of(records[records.unit == "C"])
@@ -86,7 +90,7 @@ def test_a_filter_that_loses_the_ends_is_warned_of():
 
 def test_a_lifetime_made_a_survivor_keeps_its_running_time():
     given = pd.DataFrame({"days": [10, 30, 20], "event": "failed", "kind": ["wear", "collision", "wear"]})
-    records = rates.read_records(given, kind="lifetimes", columns="unused=kind")
+    records = read_since_new(given, kind="lifetimes", columns="unused=kind")
     records.loc[records["kind (yours)"] == "collision", "event"] = "running"
     found = rate_findings(records)
     assert (found.results["failures"], found.results["running_h"]) == (2, 1440)
@@ -94,7 +98,7 @@ def test_a_lifetime_made_a_survivor_keeps_its_running_time():
 
 
 def test_totals_can_be_filtered_by_machine():
-    records = rates.read_records(pd.DataFrame({"unit": ["A", "B"], "hours": [2000, 500], "failures": [3, 0]}))
+    records = read_since_new(pd.DataFrame({"unit": ["A", "B"], "hours": [2000, 500], "failures": [3, 0]}))
     assert rate_findings(records).results["failure_rate_per_h"] == approx(3 / 2500)
     assert "only a bound: under 0.0074 per" in rate_findings(bare(records[records.unit == "B"])).answer[0]
 
@@ -145,22 +149,23 @@ def test_how_a_file_was_read_is_told_by_the_reading_step(monkeypatch):
         "navrisk.studies._reading.tell",
         lambda options, parameter, account, *rest: notes.extend(account.notes),
     )
-    rates.read_records(HISTORIES, time_unit="days")
+    read_since_new(HISTORIES, time_unit="days")
     ranking.read_worksheet(SHEET, scale=5)
     assert {
-        "Times were read as days, though the header says hours.",
-        "The records were read as the running totals of 2 repaired machines.",
+        "Lives were read as days, though the header says hours.",
+        "The records were read as the meters of repaired machines.",
         "Scales: severity 1 to 5, probability 1 to 5, detection 1 to 5.",
     } <= set(notes)
 
 
 @pytest.mark.parametrize("change", [merged, rejoined])
 def test_a_merge_or_a_concat_changes_no_finding(change):
-    records = rates.read_records(HISTORIES.iloc[[0, 2, 1, 3, 4, 5, 6, 7]])
+    with pytest.warns(UserWarning, match="a meter that runs on"):
+        records = read_since_new(HISTORIES.iloc[[0, 2, 1, 3, 4, 5, 6, 7]])
     plain, found = rate_findings(records), rate_findings(change(records), change(rates.spells_of(records)))
     assert (found.answer, found.warnings) == (plain.answer, plain.warnings)
     assert found.results == approx(plain.results, nan_ok=True)
-    assert "first at row 4" in " ".join(found.warnings)
+    assert "a meter that runs on" in found.answer[0]
     sheet = ranking.read_worksheet(SHEET, scale=5)
     scales = ranking.scales_of(change(sheet))
     plain = ranking.findings(ranking.rank(sheet, scales), scales)
@@ -180,8 +185,8 @@ def test_a_merge_or_a_concat_changes_no_finding(change):
 )
 def test_added_records_count_as_if_they_were_in_the_file(given, own):
     given, own = pd.DataFrame(given), pd.DataFrame(own)
-    whole = rate_findings(rates.read_records(pd.concat([given, own.rename(columns={"time": "hours"})])))
-    records = rates.read_records(given)
+    whole = rate_findings(read_since_new(pd.concat([given, own.rename(columns={"time": "hours"})])))
+    records = read_since_new(given)
     found = rate_findings(pd.concat([own, records]))
     assert found.results == approx(whole.results, nan_ok=True)
     assert found.answer == whole.answer
@@ -191,7 +196,7 @@ def test_added_records_count_as_if_they_were_in_the_file(given, own):
 
 
 def test_an_added_spell_is_counted():
-    records = rates.read_records(HISTORIES)
+    records = read_since_new(HISTORIES)
     own = pd.DataFrame({"unit": ["C"], "from_h": 0, "to_h": 500, "failed": True})
     found = rate_findings(records, pd.concat([own, rates.spells_of(records)])).results
     assert (found["failures"], found["running_h"]) == (7, 4500)
@@ -212,7 +217,7 @@ def test_an_added_mode_is_ranked():
 @pytest.mark.filterwarnings("ignore:This ran on a made-up example")
 def test_answers_are_short():
     for source in ("", HISTORIES[HISTORIES.unit == "A"], pd.DataFrame({"hours": [2e7], "event": "running"})):
-        assert_short(rate_findings(rates.read_records(source)))
+        assert_short(rate_findings(read_since_new(source)))
     wordy = SHEET.assign(
         Item=[f"{n} {'long name ' * 30}" for n in range(4)], Mode="so on " * 30, S=9, O=3, D=3
     )

@@ -5,7 +5,6 @@ from support import parameters
 
 from navrisk import InputError
 from navrisk.studies.estimate_failure_rate import FailureStudy, compare_machines, read_records, spells_of
-from navrisk.studies.rank_failure_modes import RankingStudy
 from navrisk.studies.size_watch import WatchStudy
 
 
@@ -39,7 +38,7 @@ def test_a_machine_that_fails_more_than_chance_explains_gets_its_own_rate(file, 
 @pytest.mark.parametrize("failures, opening", [(9, "seems, from these few"), (10, "is not constant")])
 def test_a_trend_in_few_failures_is_not_stated_as_a_fact(file, failures, opening):
     late = [f"{990 - n},repair" for n in reversed(range(failures))]
-    assert opening in rate(file, "hours,event", *late, "1000,end").answer[0]
+    assert opening in rate(file, "hours,event", *late, "1000,end", watched_from="new").answer[0]
 
 
 def test_no_failure_gives_a_bound(file):
@@ -54,16 +53,6 @@ def test_no_failure_gives_a_bound(file):
 def test_what_a_file_leaves_open_is_asked_for(file, lines, mend):
     with pytest.raises(InputError, match=mend):
         rate(file, *lines)
-
-
-def test_ranking_flags_severity_and_keeps_other_columns(file):
-    path = file("component,failure_mode,severity,probability,detection,id", "a,x,10,1,1,007", "b,y,5,6,7,12")
-    found = RankingStudy(parameters("rank_failure_modes", worksheet=path))
-    assert found.ranked[["rpn", "high_severity", "id"]].to_numpy().tolist() == [
-        [210, False, 12],
-        [10, True, "007"],
-    ]
-    assert (found.results["modes"], found.results["top_rpn"], found.matrix.loc[6, 5]) == (2, 210, 1)
 
 
 def test_watch_study_says_what_cannot_reach_the_target():

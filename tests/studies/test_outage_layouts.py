@@ -58,6 +58,8 @@ def test_every_layout_gives_the_same_outage(file, start, minutes, clock):
 def test_a_night_outage_over_the_change_of_the_clocks(file):
     found = study(file, "Date,From,To", "2024-03-30,23:00,04:00", timezone="Europe/Oslo")
     assert found.results["downtime_h"] == approx(4)
+    assert "It is out from 'From' until the next day: 4 h down" in found.results["questions"]
+    found = study(file, "Date,From,To", "2024-03-01,23:00,04:00", "2024-03-05,10:00,11:00")
     assert warned(found, "put on the next day (row 2)")
 
 
@@ -87,7 +89,7 @@ def test_a_start_and_a_duration(file):
 def test_a_duration_checks_the_end_and_stands_in_for_a_missing_one(file):
     found = study(file, "start,end,hours", "2024-02-01 10:00,2024-02-02 12:00,2", "2024-03-01 10:00,,3")
     assert found.results["downtime_h"] == approx(29)
-    assert warned(found, "'hours' disagrees with start and end in row 2")
+    assert "'hours' disagrees with start and end in row 2" in found.results["questions"]
 
 
 @pytest.mark.parametrize(
@@ -119,7 +121,7 @@ def test_two_digit_years_first(file, mark):
 def test_two_digit_years_last_are_read_and_named(file):
     found = study(file, "start,end", "15/01/24 22:00,16/01/24 02:00", "10/03/24 10:00,10/03/24 12:00")
     assert found.results["downtime_h"] == approx(6)
-    assert warned(found, "read with the year last")
+    assert "year last, or first" in found.results["questions"]
 
 
 @pytest.mark.parametrize("empty, verdict", [(2, "met"), (3, "not judged")])
@@ -156,9 +158,11 @@ def test_what_cannot_be_settled_is_refused(file, lines, message):
         study(file, *lines)
 
 
-def test_one_unit_spelt_two_ways_is_named(file):
+def test_one_unit_spelt_two_ways_is_one_and_is_named(file):
     lines = [f"{name},{day} 08:00,{day} 10:00" for name, day in zip(("Buoy 1", "buoy1"), DAYS, strict=False)]
-    assert warned(study(file, "unit,start,end", *lines), "'Buoy 1' and 'buoy1'")
+    found = study(file, "unit,start,end", *lines)
+    assert found.results["units"] == 1
+    assert "'buoy1' as 'Buoy 1'" in " ".join(found.accounts["log"].notes)
 
 
 @pytest.mark.parametrize(
@@ -180,12 +184,11 @@ def test_durations_as_they_are_written(file, header, cells, hours):
 
 def test_an_ends_date_under_an_unknown_header_is_asked_for(file):
     lines = "Start date,Start time,Return date,End time", "2024-01-15,08:00,2024-01-18,10:00"
-    with pytest.raises(InputError, match='"end=Return date"'):
-        study(file, *lines)
+    assert '"end: Return date"' in study(file, *lines).results["questions"]
     assert study(file, *lines, columns="end=Return date").results["downtime_h"] == approx(74)
 
 
-@pytest.mark.parametrize("name", ["ditto", "All", "A & B"])
+@pytest.mark.parametrize("name", ["Various", "All", "A & B"])
 def test_a_row_that_names_no_single_unit_withholds_met(file, name):
     lines = [f"{unit},{day} 08:00,{day} 08:05" for unit, day in zip(("A", "B", name), DAYS, strict=False)]
     assert study(file, "unit,start,end", *lines).results["continuity_verdict"] == "not judged"

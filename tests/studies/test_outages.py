@@ -96,8 +96,9 @@ def test_the_steps_take_a_dataframe_in_a_script():
 
 
 def test_a_script_is_warned_of_doubts(file):
-    with pytest.warns(UserWarning, match="looks like a status"):
-        steps.read_log(file("start,end,status", "2025-01-02 01:00,2025-01-02 02:00,cancelled"))
+    lines = "2025-01-02 01:00,2025-01-02 02:00,cancelled", "2025-01-03 01:00,2025-01-03 03:00,closed"
+    with pytest.warns(UserWarning, match='keep = "status: not cancelled"'):
+        steps.read_log(file("start,end,status", *lines))
 
 
 def test_the_first_sentence_answers_and_the_advice_adds_up(file):

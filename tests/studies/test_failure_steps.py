@@ -160,12 +160,12 @@ def test_how_a_file_was_read_is_told_by_the_reading_step(monkeypatch):
 
 @pytest.mark.parametrize("change", [merged, rejoined])
 def test_a_merge_or_a_concat_changes_no_finding(change):
-    with pytest.warns(UserWarning, match="a meter that runs on"):
-        records = read_since_new(HISTORIES.iloc[[0, 2, 1, 3, 4, 5, 6, 7]])
+    with pytest.warns(UserWarning, match="every failure since new"):
+        records = rates.read_records(HISTORIES.iloc[[0, 2, 1, 3, 4, 5, 6, 7]])
     plain, found = rate_findings(records), rate_findings(change(records), change(rates.spells_of(records)))
     assert (found.answer, found.warnings) == (plain.answer, plain.warnings)
     assert found.results == approx(plain.results, nan_ok=True)
-    assert "a meter that runs on" in found.answer[0]
+    assert "every failure since new" in found.answer[0]
     sheet = ranking.read_worksheet(SHEET, scale=5)
     scales = ranking.scales_of(change(sheet))
     plain = ranking.findings(ranking.rank(sheet, scales), scales)

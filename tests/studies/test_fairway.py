@@ -123,7 +123,7 @@ def test_the_steps_price_accidents_and_blocking_apart():
         "blocking_cost_per_year": 2e4 * (0.005 - 3.35e-4) + 1e4 * 0.01,
     }
     found = answer(pairs, setting())
-    assert dict(list(found.results.items())[-2:]) == approx(costs)
+    assert dict(list(found.results.items())[-3:]) == approx(costs | {"questions": None})
     assert found.results["yearly_cost"] == approx(sum(costs.values()))
     assert steps.alternatives(pairs, setting()).iloc[0, -2:].to_dict() == approx(costs)
     assert steps.totals(pairs).iloc[-1, -2:].to_dict() == approx(costs)

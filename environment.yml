@@ -38,5 +38,6 @@ dependencies:
   - pip:
       - backports-zstd>=1.0; python_version < '3.14'
       - latex2mathml>=3.77
+      - pynmea2>=1.19
       - relibmss>=0.21; platform_machine == 'AMD64' or (sys_platform == 'darwin' and platform_machine == 'arm64') or (sys_platform == 'linux' and (platform_machine == 'x86_64' or platform_machine == 'aarch64'))
       - -e .

@@ -33,7 +33,7 @@ def parameters(notebook, **given):
     return SimpleNamespace(**entry.defaults | check(entry.parameters, given))
 
 
-def run_cells(path):
+def run_cells(path, until=lambda namespace: False):
     """What a notebook's cells define, from running them here without drawing their figures."""
     namespace = {"In": []}
     with (
@@ -44,6 +44,8 @@ def run_cells(path):
             if cell["cell_type"] == "code" and "skip-execution" not in cell["metadata"].get("tags", ()):
                 namespace["In"].append("".join(cell["source"]))
                 exec(namespace["In"][-1], namespace)
+                if until(namespace):
+                    break
     return SimpleNamespace(**namespace)
 
 
@@ -52,10 +54,11 @@ def cells_of(notebook):
     return run_cells(_catalog.entry(notebook).path)
 
 
-def failure_of(notebook, old, new):
-    """Why a paper's notebook fails once a piece of its code is replaced."""
+def failure_of(notebook, old, new, at_once=False):
+    """Why a paper's notebook fails once a piece of its code is replaced. `at_once` stops after that cell."""
     with tempfile.TemporaryDirectory() as folder:
-        book = run_cells(edited_copy(Path(folder), notebook, old, new)).book
+        copy = edited_copy(Path(folder), notebook, old, new)
+        book = run_cells(copy, lambda namespace: at_once and new in namespace["In"][-1]).book
     book._ledger_only = None
     with pytest.raises(ClaimError) as failure:
         book.finish()

@@ -18,8 +18,8 @@ CURRENT = [path for path in PACKAGE.rglob("*.py") if "legacy" not in path.parts]
 def moved_names():
     """Such as watch.transient, for each name that legacy defines itself."""
     for path in (PACKAGE / "legacy").glob("*/[a-z]*.py"):
-        module = f"navrisk.{path.parent.name}.{path.stem}"
-        if not (PACKAGE / path.parent.name / path.name).exists():
+        module, place = f"navrisk.{path.parent.name}.{path.stem}", PACKAGE / path.parent.name / path.name
+        if not place.exists() and not place.with_suffix("").is_dir():
             yield module
         for node in ast.parse(path.read_text(encoding="utf-8")).body:
             if isinstance(node, ast.FunctionDef | ast.ClassDef):

@@ -100,7 +100,7 @@ def test_an_edited_equation_fails_the_ledger():
 
 def test_a_run_on_of_two_lengths_fails_the_run():
     failure = failure_of("fairway_risk", "L / 2 * np.sin", "L * 2 * np.sin")
-    assert "No longer true: The regressions meet this rule within 6 %" in failure
+    assert "No longer true: the regressions meet this rule within 6 %" in failure
 
 
 def test_the_refits_are_those_of_a_separate_implementation(cells):

@@ -31,7 +31,7 @@ def test_your_case_says_what_q_is(cells):
 
 
 def test_chances_that_do_not_add_up_fail_the_run():
-    failure = failure_of("watch_queue", "p0 = 1 / (1 + busy + failed)", "p0 = 1 / (1 + busy)")
+    failure = failure_of("watch_queue", "p0 = 1 / (1 + busy + failed)", "p0 = 1 / (1 + busy)", at_once=True)
     assert "No longer true: The three chances add up to 1" in failure
 
 

@@ -1,13 +1,17 @@
 import json
 import os
+import re
 import secrets
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
-from support import navrisk, until
+from support import navrisk, results, until
+
+from navrisk.workbook._notebook import _catalog
 
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
 RUN_ALL = "window.jupyterapp.commands.execute('notebook:run-all-cells')"
@@ -145,7 +149,7 @@ def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
         page.locator("button.widget-upload").click()
     chooser.value.set_files(log)
     expect(page.get_by_text("Chosen. Run all cells.")).to_be_visible()
-    answer = page.get_by_text("Kish had 2 outages and 7 h of down time")
+    answer = page.get_by_text("the log has 2 outages and 7 h down")
     command(page, "notebook:run-all-cells")
     expect(answer).to_be_attached()
     restart(page)
@@ -157,7 +161,7 @@ def test_upload_run_restart_run_again_and_report(lab, page, file, tmp_path):
     page.get_by_role("button", name="Make the report").click()
     page.get_by_role("link", name="reports/analyse_outages-input/report.html").click()
     expect(page.frame_locator(".jp-HTMLViewer iframe").locator("#findings")).to_contain_text(
-        "Kish had 2 outages"
+        "2 outages and 7 h down"
     )
     folder = lab.folder / "notebooks" / "studies"
     navrisk(
@@ -189,3 +193,42 @@ def test_a_misspelt_parameter_is_refused(lab, page):
     edit_cell(page, "# Parameters", "channels = 1", "chanels = 2")
     page.evaluate(f"{RUN_ALL}.catch(() => null)")
     expect(page.get_by_text("Did you mean channels?")).to_be_visible()
+
+
+def test_columns_are_matched_and_a_choice_is_pressed_and_a_batch_run_repeats_them(lab, page, tmp_path):
+    folder = lab.folder / "notebooks" / "studies"
+    (folder / "made_up_logs").mkdir()
+    (folder / "made_up_logs" / "lights.csv").write_text(
+        "Light,Dark=1,Lit,Type\n"
+        "Mole,2025-01-14 06:00,2025-01-14 08:00,Failure\n"
+        "Mole,2025-07-14 06:00,2025-07-17 06:00,Cancelled\n"
+        "Mole,2025-08-19 13:00,2025-08-19 16:00,Failure\n"
+    )
+    shutil.copy(_catalog.entry("analyse_outages").path, folder / "lights.ipynb")
+    lab(page, "studies/lights")
+    expect(page.get_by_role("button", name="Make the report")).to_be_attached()
+    page.get_by_role("combobox", name="log").fill("made_up_logs/*.csv")
+    page.get_by_role("combobox", name="log").press("Enter")
+    expect(page.get_by_text("Chosen. Run all cells.")).to_be_visible()
+    page.evaluate(f"{RUN_ALL}.catch(() => null)")
+
+    for header, name in (("Dark=1", "start"), ("Lit", "end")):
+        column = page.locator(".navrisk-column", has=page.get_by_text(header, exact=True))
+        expect(column).to_contain_text("2025-01-14")
+        label = column.locator("option", has_text=re.compile(f"^{name}:")).text_content()
+        column.locator("select").select_option(label=label)
+        expect(page.get_by_text(re.compile(f"columns is .*{name}: {header}"))).to_be_visible()
+    expect(page.get_by_text("3 rows read, 3 used")).to_be_visible()
+    page.get_by_role("button", name=re.compile("^'Cancelled' does not count|^Only 'Failure'")).click()
+    expect(page.get_by_text("3 rows read, 2 used")).to_be_visible()
+
+    command(page, "notebook:run-all-cells")
+    expect(page.get_by_text("the log has 2 outages and 5 h down")).to_be_attached()
+    page.get_by_role("button", name="Match the columns of log").click()
+    expect(page.locator(".navrisk-column")).to_have_count(4)
+    page.get_by_role("button", name="Make the report").click()
+    expect(page.get_by_role("link", name="reports/analyse_outages-_/report.html")).to_be_visible()
+    command(page, "docmanager:save")
+    until(lambda: "start: Dark" in (folder / "lights.ipynb").read_text(encoding="utf-8"))
+    navrisk("run", folder / "lights.ipynb", "--out", "out", cwd=tmp_path)
+    assert (results(tmp_path / "out")["downtime_h"], results(tmp_path / "out")["questions"]) == (2 + 3, None)

@@ -135,8 +135,9 @@ def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.
 
 
 def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:
-    names = [column.name for column in form.columns if column.name not in ("geometry", "density")]
-    return table[names].rename(columns={"length_m": f"{name}_length_m"})
+    names = [column.name for column in form.columns if column.name not in ("geometry", "density", "doubt")]
+    doubt = {f"{name}_doubt": table.reindex(columns=["doubt"]).doubt.astype(object).fillna("")}
+    return table.reindex(columns=names).rename(columns={"length_m": f"{name}_length_m"}).assign(**doubt)
 
 
 def _sections_of(pairs: pd.DataFrame) -> pd.DataFrame:

@@ -46,6 +46,14 @@ SHIPS = Format(
         Column("std_offset_m", "its standard deviation", optional=True, positive=True),
         Column("section", "the one that this row is for; empty is every section", "text", optional=True),
         Column("direction", "any name, to add up by", "text", optional=True),
+        Column(
+            "spread_interpolated",
+            "yes if std_offset_m comes mostly from interpolation between positions",
+            "choice",
+            optional=True,
+            choices={"yes": (), "no": ()},
+        ),
+        Column("doubt", "what is doubtful in this row; the report repeats it", "text", optional=True),
     ],
     [
         Rule("length_m", _NO_SIZE, lambda t: t.length_m.isna()),

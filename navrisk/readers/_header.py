@@ -87,6 +87,12 @@ def best_header(rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -
     best, best_rank = Header(1, []), (-len(form.columns) - 1, 0, 0)
     for header, titles in _candidates(table):
         _match(header, titles, form, renames)
+        if (
+            header.missing(form.columns)
+            and any(map(_matching.is_value, filter(None, header.cells)))
+            and best.cells
+        ):
+            continue  # a record, one of whose words happens to be a header of ours
         width = 0
         if not header.places and len(header.written) == 1:
             width = sum(not _matching.is_value(cell) for cell in header.cells if cell)

@@ -27,7 +27,7 @@ _SPELLINGS = {
     "months": "month months",
     "years": "y yr yrs year years",
     "metres": "m metre metres meter meters",
-    "kilometres": "km",
+    "kilometres": "km kilometre kilometres kilometer kilometers",
     "feet": "ft feet foot",
     "cables": "cable cables",
     "miles": "nm nmi mi mile miles",

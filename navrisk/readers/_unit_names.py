@@ -22,6 +22,7 @@ _HEADERS = listed(
 )
 _SUMS = {"total", "totals", "subtotal", "sum", "average", "mean", "mtbf", "mttf", "mttr"}
 _DITTO = re.compile(r"""(?i)ditto\.?|do\.|same|as above|-? ?(?:"|''|〃|”|„) ?-?""")
+_MOST_ALIKE = 12  # units of one name that a number may tell apart
 _SEVERAL = {"", "all", "both", "various"}
 _BETWEEN = re.compile(r" ?(?:[,;&+/]| and ) ?")
 
@@ -39,7 +40,7 @@ def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
         return []
     if "unit" not in draft.cells:
         return [draft.choice(f"{title!r} names the units", {"unit": title})]
-    if cells.is_unique:
+    if cells.is_unique or (are_numbers and cells.nunique() > _MOST_ALIKE):
         return []
     return [draft.choice(f"{title!r} tells units apart", {"unit": f"{draft.headers['unit']} + {title}"})]
 

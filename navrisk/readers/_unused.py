@@ -51,13 +51,14 @@ def _is_harmless(title: str, cells: pd.Series, form: Format) -> bool:
 def few_words(cells: pd.Series) -> list[Any]:
     """The labels in a column that sorts its rows into a few kinds, commonest first; else none."""
     counts = cells.value_counts(sort=False).sort_values(ascending=False, kind="stable")
-    has_numbers = any(character.isdigit() for character in "".join(map(str, counts.index[:_MOST_WORDS])))
-    are_names = cells.is_unique and (has_numbers or len(cells) > _FEW_ROWS)
+    all_numbered = all(any(map(str.isdigit, str(label))) for label in counts.index[:_MOST_WORDS])
+    are_names = cells.is_unique and (all_numbered or len(cells) > _FEW_ROWS)
     if len(counts) > _MOST_WORDS or are_names:
         return []
     labels = list({key(text_of(cell)): cell for cell in reversed(counts.index)}.values())[::-1]
     are_flags = {text_of(label) for label in labels} <= {"0", "1"}
-    return labels if are_flags or holds_names(labels) else []
+    words_among = [label for label in labels if not _matching.is_value(label)]
+    return labels if are_flags or (holds_names(words_among) and len(words_among) >= len(labels) / 2) else []
 
 
 def holds_names(cells: Any) -> bool:

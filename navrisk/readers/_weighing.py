@@ -11,9 +11,8 @@ from navrisk._errors import InputError
 from navrisk._questions import Choice, Question, Unsettled
 
 Result = TypeVar("Result")
-_MOST_SHOWN, _MOST_AFTER_A_REFUSAL = 8, 5
-_MOST_READINGS = 12  # with more than this, a list of them would be no help
-_DEEPEST = 5
+_MOST_SHOWN, _MOST_AFTER_A_REFUSAL = 8, 6
+_MOST_FOLLOWED = 2
 
 
 @dataclass(frozen=True)
@@ -34,17 +33,20 @@ def weighed(read: Callable[[Mapping[str, str]], Reading[Result]], most_trials: i
     try:
         reading = read({})
     except Unsettled as refusal:
-        tried = _Trials(read, most_trials).of(refusal.question, {}, (), _DEEPEST)
+        trials = _Trials(read, most_trials)
+        tried = trials.of(refusal.question, {}, ())
         if refusal.otherwise:  # of the ways to supply a column, the one that explains most comes first
             tried.sort(key=lambda pair: -pair[1])
         choices = _distinct([choice for choice, _ in tried])
-        shown = [] if len(choices) > _MOST_READINGS and refusal.otherwise else choices[:_MOST_AFTER_A_REFUSAL]
+        # A part of the ways to supply a column might lack the right one, so then none is shown.
+        is_partial = trials.ran_out or len(choices) > _MOST_AFTER_A_REFUSAL
+        shown = [] if is_partial and refusal.otherwise else choices[:_MOST_AFTER_A_REFUSAL]
         raise Unsettled(refusal.question.text, shown, refusal.otherwise) from None
     known = [question.text for question in reading.questions]
     as_read, still_open = _figure_of(reading) if known else "", []
     for question in reading.questions:
         trials = _Trials(read, most_trials)
-        choices = _distinct([choice for choice, _ in trials.of(question, {}, known, 2)])
+        choices = _distinct([choice for choice, _ in trials.of(question, {}, known)])
         if any(choice.figure != as_read for choice in choices):
             still_open.append(Question(question.text, choices[:_MOST_SHOWN]))
         elif trials.ran_out:
@@ -73,36 +75,47 @@ class _Trials:
         self.ran_out = False
 
     def of(
-        self, question: Question, before: Mapping[str, str], known: Collection[str], depth: int
+        self, question: Question, before: Mapping[str, str], known: Collection[str], follow: bool = True
     ) -> list[tuple[Choice, int]]:
         """The choices that can be read, each with its figure and the number of columns that it uses."""
         tried = []
-        for choice in question.choices if depth else ():
-            if not self._left:
+        for place, choice in enumerate(question.choices):
+            if self._left < 1:
                 self.ran_out = True
                 break
-            self._left -= 1
+            # So that one choice's further questions cannot use up the trials of the others.
+            held_back = min(len(question.choices) - place - 1, self._left - 1)
+            self._left -= 1 + held_back
             choice = replace(choice, settings={**before, **choice.settings})
-            tried += self._one(choice, [*known, question.text], depth)
+            tried += self._one(choice, [*known, question.text], follow)
+            self._left += held_back
         return tried
 
-    def _one(self, choice: Choice, known: Collection[str], depth: int) -> list[tuple[Choice, int]]:
-        """A choice that leads to a further question stands for each answer to that."""
-        alone, further = [], []
+    def _one(self, choice: Choice, known: Collection[str], follow: bool) -> list[tuple[Choice, int]]:
+        """A choice that leads to a refusal stands for each way to lift it.
+
+        One that leads to a question or two is followed one step further. The rest are asked later.
+        """
         try:
             reading = self._read(choice.settings)
-            alone = [(replace(choice, figure=reading.figure()), reading.columns_used)]
-            further = reading.questions
+            choice = replace(choice, figure=reading.figure())
         except Unsettled as refusal:
-            further = [refusal.question]
+            answers = (
+                []
+                if refusal.question.text in known
+                else self.of(refusal.question, choice.settings, known, follow)
+            )
+            return [(_after(choice, answer), used) for answer, used in answers]
         except InputError:
             return []
+        further = [question for question in reading.questions if question.text not in known]
+        if further and not (follow and len(further) <= _MOST_FOLLOWED):
+            return [(replace(choice, label=f"{choice.label} (more may be asked)"), reading.columns_used)]
         for question in further:
-            if question.text not in known:
-                answers = self.of(question, choice.settings, known, depth - 1)
-                if not alone or len({answer.figure for answer, _ in answers}) > 1:
-                    return [(_after(choice, answer), used) for answer, used in answers]
-        return alone
+            answers = self.of(question, choice.settings, known, follow=False)
+            if len({answer.figure for answer, _ in answers}) > 1:
+                return [(_after(choice, answer), used) for answer, used in answers]
+        return [(choice, reading.columns_used)]
 
 
 def _after(first: Choice, then: Choice) -> Choice:

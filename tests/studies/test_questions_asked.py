@@ -365,3 +365,14 @@ def test_miles_are_never_called_hours(table, tmp_path):
     assert "per mile" in words and tables
     for text in (said, words, *tables):
         assert re.findall(r".{0,40}(?:\bhours?\b|\(h\)|\d h\b|_h\b).{0,40}", text) == []
+
+
+def test_thousands_of_cycles_are_multiplied_out(file):
+    path = file("Thousands of Cycles,Status", "96,Failed", "94,Failed", "300,Censored")
+    assert settled(rate, path, columns="time: Thousands of Cycles") == (2, 490_000)
+
+
+def test_a_record_is_not_taken_for_the_header(file):
+    path = file("Miles run,Verdict", "6700,Failed", "6950,Censored")
+    with pytest.raises(InputError, match="'Miles run' is time"):
+        rate(path)

@@ -200,6 +200,7 @@ def findings(
         *([_findings.beside_paper(published, side, machine)] if unit == "hours" else []),
         _findings.next_step(results, rising, machine),
     ]
-    warnings = _findings.warnings(results, doubts, worst, weibull.sample.events if weibull.fit else 0)
+    questions, fitted = _reading.questions_of(records), weibull.sample.events if weibull.fit else 0
+    warnings = [] if questions else _findings.warnings(results, doubts, worst, fitted)  # some are verdicts
     whole = Findings(answer, warnings, results, _findings.notes(doubts), verdicts=["constant_rate_tenable"])
-    return whole._unless_asked(_reading.questions_of(records))
+    return whole._unless_asked(questions)

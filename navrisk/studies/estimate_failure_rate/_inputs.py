@@ -56,8 +56,9 @@ class FailureRecords(Layout):
         if not all(map(_numbers.is_number, cells.unique())):
             return choices
         numbers = _as_numbers(cells, draft.mark)
-        is_counted = (numbers % 1 == 0).all() and numbers.tolist() != list(range(1, len(numbers) + 1))
-        if is_counted and not unit_in(title) and numbers.min() < 1000:
+        if numbers.tolist() == list(range(1, len(numbers) + 1)):  # it numbers the rows
+            return choices
+        if (numbers % 1 == 0).all() and not unit_in(title) and numbers.min() < 1000:
             counts = ["count"] if any(name in draft.cells for name in _STATUS) else ["count", "failures"]
             choices += [
                 draft.choice(f"{title!r} is the {name}", {name: title})
@@ -248,7 +249,7 @@ FAILURE_RECORDS = Format(
                 "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
                 "running time, operating time, runtime, life, ttf, at end, at removal, "
                 "at failure, state end time, hour meter, miles, mileage, km, cycles, miles to failure, "
-                "cycles to failure"
+                "cycles to failure, kilometres, kilometers"
             ),
             unless=("removed",),
             timed=True,
@@ -258,7 +259,9 @@ FAILURE_RECORDS = Format(
             "lifetimes: failed or running. A machine's history: repair, and start and end of observation",
             "choice",
             optional=True,
-            aliases=listed("status, state, censor, cens, censoring, state F or S, condition F or S"),
+            aliases=listed(
+                "status, state, censor, cens, censoring, censoring indicator, state F or S, condition F or S"
+            ),
             choices=EVENTS,
         ),
         Column(

@@ -85,7 +85,12 @@ def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         note += f", and entries as {entry_unit}"
     draft.note(f"{note}.")
     rows = rows.fillna({"count": 1, "entry": 0})
-    if unit not in NOT_TIME:
+    if unit in NOT_TIME:
+        for name in ("time", "entry"):
+            if _names.is_scaled(draft.headers.get(name, "")):
+                rows[name] *= 1000
+                draft.note(f"By its header, {draft.headers[name]!r} is in thousands.")
+    else:
         rows = rows.assign(
             time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit)
         )

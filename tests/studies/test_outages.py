@@ -206,3 +206,8 @@ def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):
     )
     report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert ("<h1>&lt;Kish&gt; light</h1>" in report, "made up" in report) == (True, False)
+
+
+def test_a_measure_that_is_not_required_has_a_null_verdict():
+    found = OutageStudy(parameters("analyse_outages", required_availability=0.9)).results
+    assert (found["availability_verdict"], found["continuity_verdict"]) == ("met", None)

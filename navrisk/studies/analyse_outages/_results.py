@@ -42,6 +42,7 @@ def results_of(
     results["all_units_up_share"] = outages.measure(any_unit, 0, window.hours, 0, 0.5).availability.iloc[0]
     results["window_hours"] = window.hours
     results["implausible_records"] = int(flag(records, "implausible").sum())
+    results |= dict.fromkeys(["availability_verdict", "continuity_verdict"])
     return results | {f"{row.quantity}_verdict": row.verdict for row in verdicts.itertuples()}
 
 

@@ -419,7 +419,8 @@ class Book:
             results = self._results | {"warnings": " ".join(self._warnings) or None}
             files = self._files | {"results.json": _folder.to_json(results)}
             values = {name: _plain(value) for name, value in vars(self.parameters).items()}
-            files["provenance.json"] = _folder.to_json(_provenance.record(self._entry, values, files))
+            record = _provenance.record(self._entry, values, files, self._namespace.get("In", []))
+            files["provenance.json"] = _folder.to_json(record)
             folder = Path(self._out).expanduser()
             with _publishing.held(folder):
                 self._check_folder()

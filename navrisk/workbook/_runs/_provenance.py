@@ -3,7 +3,7 @@
 import contextlib
 import platform
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -75,7 +75,10 @@ def files_beside(record: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def record(entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes]) -> dict[str, Any]:
+def record(
+    entry: Entry, values: Mapping[str, Any], files: Mapping[str, bytes], history: Sequence[str] = ()
+) -> dict[str, Any]:
+    """`history` is the source of each cell that the kernel has run."""
     own = {name: Path(values[name]).resolve() for name in entry.files if values[name]}
     known = {file.resolve() for path in (*own.values(), *data_used.values()) for file in members(path)}
     beside = {

@@ -45,12 +45,9 @@ def test_a_trigger_that_comes_too_late_is_said_to(file):
     """The margin goes at minute 264. At minute 250, the paper's time to critical is still about an hour."""
     before = study(file, ALIKE, LINKS, duration_min=250, reaction_min=20)
     assert np.isnan(before.results["trigger_min"])
-    assert before.answer[0].startswith("The ship needs action now, at minute 250")
-    assert (
-        study(file, ALIKE, LINKS, duration_min=240, reaction_min=20)
-        .answer[0]
-        .startswith("The ship is within")
-    )
+    assert before.answer[0].startswith("What-if model. The ship needs action now, at minute 250")
+    assert before.results["act_now"] is True
+    assert study(file, ALIKE, LINKS, duration_min=240, reaction_min=20).results["act_now"] is False
     after = study(file, ALIKE, LINKS, duration_min=300, reaction_min=20)
     assert "too late to leave the 20 min needed to react" in " ".join(after.warnings)
 
@@ -84,6 +81,7 @@ def test_a_ship_with_no_risk_and_a_run_too_short_to_forecast(file):
         (["a,d,0.1"], [], "links.csv, row 2, column target: 'd'"),
         (["a,b,0.1", "A,b,0.2"], [], "links.csv, row 3"),
         ([], ["5,a,load,"], "events.csv, row 2, column value"),
+        ([], [",a,failure,"], "events.csv, row 2, column minute"),
         ([], ["5,,weight,0"], "minute 5 all weights are 0"),
     ],
 )
@@ -94,7 +92,8 @@ def test_bad_input_is_named(file, links, events, message):
 
 def test_the_advice_names_what_is_still_failed(file):
     found = study(file, SHIP, events=GENERATORS_MENDED + STEERING_LOST, duration_min=240)
-    assert found.answer[0].startswith("The ship is over its risk limit now")
+    assert found.answer[0].startswith("What-if model. Act now")
+    assert found.results["final_index"] > 0.05
     assert "Still failed: Steering gear. Barriers still lost: Steering gear." in found.answer[0]
     assert found.condition.iloc[0].tolist()[:4] == ["Steering gear", "failed, and barrier lost", 150, 150]
     assert found.results["top_driver"] == found.results["best_repair"] == "Steering gear"
@@ -103,8 +102,70 @@ def test_the_advice_names_what_is_still_failed(file):
 
 def test_a_failure_comes_first_even_within_the_limit(file):
     found = study(file, SHIP, events=["30,Steering gear,failure,"], duration_min=240)
-    assert found.answer[0].startswith("Still failed: Steering gear.")
+    assert found.answer[0].startswith("What-if model. Act now, at minute 240. Still failed: Steering gear.")
     assert found.results["best_repair"] == "Steering gear"
+
+
+@pytest.mark.parametrize("scale", [0.01, 1, 100])
+@pytest.mark.parametrize(
+    "failed, others, act",
+    [(1, [0.3] * 3, True), (0.8, [1, 1, 1], True), (0.3, [0.3] * 3, True), (0, [0] * 3, True),
+     (0.4, [9, 0.1, 0.1], True), (0.2, [0.8, 0.8, 1], False)],
+)  # fmt: skip
+def test_a_critical_failure_calls_for_action_on_any_scale(file, scale, failed, others, act):
+    ship = [f"s{place},0.01,0.99,0,{scale * value:g},0.25" for place, value in enumerate([failed, *others])]
+    found = study(file, ship, events=["5,s0,failure,"], duration_min=10)
+    assert found.triggers.empty
+    assert found.results["act_now"] is act
+    assert (
+        ("our own rule" in found.answer[0])
+        == act
+        == ("margin lasts" not in found.answer[1] and "mean" in found.answer[1])
+    )
+    assert "is within" not in found.answer[0]
+
+
+def test_a_critical_failure_is_repaired_before_one_that_weighs_more(file):
+    ship = ["steering,0.01,0.99,0,1,0.1", "galley,0.01,0.9,0,0.1,0.9"]
+    found = study(file, ship, events=["5,,failure,"], duration_min=10)
+    assert found.answer[2].startswith("First repair steering.")
+    assert found.results["best_repair"] == "galley"
+
+
+@pytest.mark.parametrize(
+    "ship, events, words",
+    [
+        (ALIKE, [], "The ship is within"),
+        (ALIKE, ["500,a,failure,"], "no all-clear now, at minute 10, as later events"),
+        (ALIKE, ["1,a,failure,", "1,a,failure_probability,0.1"], "no logged repair"),
+        (["a,0.001,0.1,0,0.3,1"], [], "outside the paper's ranges"),
+    ],
+)
+def test_within_the_limit_leads_only_with_no_doubt(file, ship, events, words):
+    assert words in study(file, ship, events=events, duration_min=10).answer[0]
+
+
+@pytest.mark.parametrize(
+    "header, late, early",
+    [
+        ("time", "2025-03-14 00:20", "2025-03-13 23:30"),
+        ("Date,Time", "14/03/2025,00:20", "13/03/2025,23:30"),
+        ("Timestamp", "2025-03-14T02:20+02:00", "2025-03-13T23:30Z"),
+        ("minute,date", "50,Friday", "0,Thursday"),
+    ],
+)
+def test_events_may_carry_dates_and_times(file, header, late, early):
+    log = file(f"{header},subsystem,event", f"{late},a,failure", f"{early},b,repair", name="log.csv")
+    given = parameters("monitor_barriers", subsystems=file(HEADER, *ALIKE), events=log, duration_min=60)
+    found = BarrierStudy(given)
+    assert found.condition["failed at minute"].max() == 50
+    assert found.results["act_now"] is True
+
+
+def test_times_of_day_need_their_dates(file):
+    log = file("time,subsystem,event", "08:00,a,failure", name="log.csv")
+    with pytest.raises(InputError, match="times of day but no dates"):
+        BarrierStudy(parameters("monitor_barriers", subsystems=file(HEADER, *ALIKE), events=log))
 
 
 def test_what_is_repaired_is_not_advised_even_when_it_wears_most(file):
@@ -118,7 +179,7 @@ def test_what_is_repaired_is_not_advised_even_when_it_wears_most(file):
     [
         (["5,,failure,"], "abc", "", 5, "Still failed: a, b, c."),
         (["5,,failure,", "6,b,repair,"], "ac", "", 5, "Still failed: a, c."),
-        (["5,a,failure,", "6,,repair,"], "", "", math.nan, "Nothing is failed now"),
+        (["5,a,failure,", "6,,repair,"], "", "", math.nan, "Nothing counts as failed now"),
         (["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"], "a", "", 5, "Still failed: a."),
         (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", 7, "Still failed: a."),
         (["5,b,barrier_lost,"], "", "b", 5, "Barriers still lost: b."),

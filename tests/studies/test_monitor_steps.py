@@ -37,9 +37,8 @@ def test_the_steps_against_a_hand_calculation():
     subsystems, events = read()
     links = pd.DataFrame({"source": ["rudder"], "target": "Pump", "strength": 0.5})
     whole = found(subsystems, events, steps.read_coupling(links, subsystems=subsystems))
-    assert whole.answer[0].startswith(
-        "The ship is over its risk limit now, at minute 60: its risk index is 0.25 against a limit of 0.05."
-    )
+    assert whole.answer[0].startswith("What-if model. Act now, at minute 60. Still failed: Pump, Rudder.")
+    assert whole.answer[0].endswith("risk index is 0.25 against a limit of 0.05.")
     assert whole.results["final_threat"] == approx(
         sum(
             rise * -math.expm1(-0.125 * hours) / 0.125
@@ -82,9 +81,8 @@ def test_the_example_never_joins_a_ship_of_your_own():
     subsystems = steps.read_subsystems(SHIP)
     coupling, events = steps.read_coupling(subsystems=subsystems), steps.read_events(subsystems=subsystems)
     assert (len(coupling), len(events)) == (0, 0)
-    assert (
-        "0.02 against a limit of 0.05. No events were given" in found(subsystems, events, coupling).answer[0]
-    )
+    opening = found(subsystems, events, coupling).answer[0]
+    assert "0.02 against a limit of 0.05" in opening and "No events were given" in opening
 
 
 @pytest.mark.parametrize("chance, words", [(1e-15, "under 1e-9 against"), (0.2501, "0.05002 against")])

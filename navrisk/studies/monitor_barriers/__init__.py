@@ -85,10 +85,11 @@ def _main_figure(p: SimpleNamespace, options: Options) -> str:
     subsystems = read_subsystems(p.subsystems, options)
     ship = ship_of(subsystems, read_coupling(p.coupling, options, subsystems=subsystems))
     events = read_events(p.events, options, subsystems=subsystems)
-    now = by_minute(replay(ship, events, policy_of(p), p.duration_min)).iloc[-1]
+    run = replay(ship, events, policy_of(p), p.duration_min)
+    now = by_minute(run).iloc[-1]
     return (
         f"the risk index is {figures(now['index'])} now, the margin {figures(now.margin)}, and the chance of "
-        f"a critical situation {figures(now.critical_probability)}"
+        f"a critical situation {figures(now.critical_probability)}{': act now' if run.act_now else ''}"
     )
 
 
@@ -185,6 +186,7 @@ def criticality(run: Run) -> pd.DataFrame:
     """Each subsystem's part of the paper's chance of a critical situation now (its Eq. 3)."""
     table = pd.DataFrame({"subsystem": run.ship.names, "criticality": run.ship.criticality})
     table["part of the chance"] = run.ship.criticality * run.now._own()
+    table["high"] = run.is_critical
     return greatest_first(table, "part of the chance")
 
 

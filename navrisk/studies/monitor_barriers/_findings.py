@@ -30,31 +30,65 @@ def findings(
     """The answer, warnings and results, from the tables of the steps. `draws` is the number asked for."""
     best = best_repairs(run, repairs)
     results = results_of(run, triggers, moments, drivers, best, trend, bands)
-    verdict, reason = _verdict(run), _reason(results, has_events=not events.empty)
-    fault_leads = run.faulty and not run.history.triggered[-1]
-    opening = f"{reason} {verdict}" if fault_leads else f"{verdict} {reason}"
-    margin = f"If nothing more happens, the safety margin {_future(run.after_repair())}."
-    if not math.isnan(results["margin_gone_min"]):
-        margin += f" It first ran out at minute {_minute(results['margin_gone_min'])}."
+    urgent = [name for name in repairs.repair if name in run.critical_failures]
     warnings = _input_doubts(run, events) + _action_doubts(run, results) + _forecast_doubts(run, trend)
     if len(bands) and bands.draws.iloc[0] < draws:
         warnings.append(f"This run is large, so the bands use {bands.draws.iloc[0]} draws, not {draws}.")
-    found = Findings([opening, margin, _advice(run, best), _sureness(bands)], warnings, results)
-    found.verdicts = ["top_driver", "best_repair", "still_failed", "barriers_still_lost"]
+    if urgent and best and urgent[0] not in best:
+        warnings.append(f"The index alone would put {some(best, 3)} first for repair, not {urgent[0]}.")
+    opening = f"What-if model. {_opening(run, events, results)}"
+    answer = [opening, _margin(run, results), _advice(run, urgent[:1] or best), _sureness(bands)]
+    found = Findings(answer, warnings, results)
+    found.verdicts = ["top_driver", "best_repair", "still_failed", "barriers_still_lost", "act_now"]
     return found._unless_asked([*getattr(run.ship, "questions", ()), *_reading.questions_of(events)])
 
 
-def _verdict(run: Run) -> str:
+def _opening(run: Run, events: pd.DataFrame, results: dict[str, Any]) -> str:
     history, limit = run.history, run.policy.threshold
     when = f"now, at minute {_minute(run.minute)}"
-    index = f"its risk index is {_level(history.index[-1], limit)} against a limit of {limit:g}"
+    index = f"risk index is {_level(history.index[-1], limit)} against a limit of {limit:g}"
+    reason = _reason(results, has_events=not events.empty)
+    if run.critical_failures:
+        return (
+            f"Act now, at minute {_minute(run.minute)}. {reason} By our own rule, a failure of high "
+            f"criticality calls for action, whatever the index says. The {index}."
+        )
     if history.over_threshold[-1]:
-        return f"The ship is over its risk limit {when}: {index}."
+        return f"Act now. The ship is over its risk limit {when}: its {index}. {reason}"
     if history.margin[-1] <= 0:
-        return f"The ship has no safety margin {when}: {index}, but recent risk uses up the rest."
-    if history.triggered[-1] or 60 * run.now.hours_left() < run.policy.reaction_min:
-        return f"The ship needs action {when}: {index}, but its margin is shrinking too fast to react."
-    return f"The ship is within its risk limit {when}: {index}."
+        return (
+            f"Act now. The ship has no safety margin {when}: its {index}, but recent risk uses up the rest. "
+            f"{reason}"
+        )
+    if run.act_now:
+        return (
+            f"The ship needs action {when}: its {index}, but its margin is shrinking too fast to react. "
+            f"{reason}"
+        )
+    if doubt := _why_no_all_clear(run, events):
+        return f"There is no all-clear {when}, as {doubt}. {reason} The ship's {index}."
+    return f"The ship is within its risk limit {when}: its {index}. {reason}"
+
+
+def _why_no_all_clear(run: Run, events: pd.DataFrame) -> str:
+    if (events.minute > run.minute).any():
+        return "later events are left out (raise duration_min)"
+    if run.faulty:
+        return "a fault remains"
+    if any(state.failure_cleared_at is not None for state in run.conditions.values()):
+        return "a failure has no logged repair"
+    if untried_inputs(run):
+        return "some inputs lie outside the paper's ranges"
+    return ""
+
+
+def _margin(run: Run, results: dict[str, Any]) -> str:
+    if run.critical_failures and not run.index_calls_for_action:
+        return "The index is a mean, and can hide one failed system. Its margin is no time in hand."
+    text = f"If nothing more happens, the safety margin {_future(run.after_repair())}."
+    if not math.isnan(results["margin_gone_min"]):
+        text += f" It first ran out at minute {_minute(results['margin_gone_min'])}."
+    return text
 
 
 def _reason(results: dict[str, Any], has_events: bool) -> str:
@@ -62,7 +96,11 @@ def _reason(results: dict[str, Any], has_events: bool) -> str:
     faults = {"Still failed": results["still_failed"], "Barriers still lost": results["barriers_still_lost"]}
     if any(faults.values()):
         return " ".join(f"{fault}: {_named(names)}." for fault, names in faults.items() if names)
-    text = "Nothing is failed now." if has_events else "No events were given, so nothing is taken as failed."
+    text = (
+        "Nothing counts as failed now."
+        if has_events
+        else "No events were given, so nothing is taken as failed."
+    )
     if results["top_driver"]:
         text += f" No subsystem brings more risk than {_named([results['top_driver']])}."
     return text
@@ -82,7 +120,7 @@ def _sureness(bands: pd.DataFrame) -> str:
         return f"{score} Write inputs as ranges to see its uncertainty."
     draws = bands.draws.iloc[-1]
     fired = round(draws * bands.trigger_probability.iloc[-1])
-    return f"{score} In {fired:,} of {draws:,} draws from the inputs' ranges, action was due at some point."
+    return f"{score} Its trigger fired in {fired:,} of {draws:,} draws from the inputs' ranges."
 
 
 def _input_doubts(run: Run, events: pd.DataFrame) -> list[str]:

@@ -14,7 +14,10 @@ from navrisk.models._types import FloatArray
 from navrisk.models.barriers import _BY_SUBSYSTEM, Policy, Ship
 from navrisk.models.monitor import Reading
 from navrisk.readers._describing import read_together
-from navrisk.readers.columns import Column, Format, Rule
+from navrisk.readers._draft import Draft
+from navrisk.readers._header import Header
+from navrisk.readers._renames import Renames
+from navrisk.readers.columns import Column, Format, Layout, Rule
 from navrisk.studies import _reading
 from navrisk.studies._whole_run import harmless
 
@@ -127,7 +130,7 @@ SUBSYSTEMS = Format(
         Column("decay_per_h", "λ, the barrier's wear", ranged=True, percent=True, max=1000),
         Column(
             "criticality",
-            "β; it affects only the chance of a critical situation",
+            "β, higher for more critical; it says which failures call for action at once",
             ranged=True,
             percent=True,
             max=1000,
@@ -158,14 +161,58 @@ COUPLING = Format(
 )
 
 
+class Timeline(Layout):
+    """Events are placed by their minutes, or else by their dates, counted from the earliest."""
+
+    harmless = ("date", "time", "clock", "utc", "location")
+
+    def check(self, file: str, header: Header, renames: Renames) -> None:
+        if "date_clock" in header.places and not {"minute", "date"} & set(header.places):
+            raise InputError(f"{file} has times of day but no dates. Add a column date, or a column minute.")
+
+    def prepare(self, draft: Draft) -> None:
+        if "minute" in draft.cells:
+            draft.give_up("date", "date_clock")
+
+    def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+        if "minute" in draft.cells or rows.date.isna().all():
+            return rows
+        start = rows.date.min()
+        draft.warn(
+            f"minute 0 is its earliest row, {start:%Y-%m-%d %H:%M} UTC; wear and duration_min count from "
+            "there. To start earlier, add a row at that time with the event load and the value 1."
+        )
+        if draft.account.dates_only:
+            draft.warn("it has no times of day, so each day's rows apply at midnight, in the file's order.")
+        return rows.assign(minute=(rows.date - start) / pd.Timedelta(minutes=1))
+
+
 TIMELINE = Format(
     [
-        Column("minute", "minutes since the start", aliases=("time_min", "at_min")),
+        Column(
+            "minute", "minutes since the start", blank=True, aliases=("time_min", "at_min"), unless=("date",)
+        ),
         Column("subsystem", "whom it concerns; empty is all", "text", blank=True),
         Column("event", ", ".join(EVENTS), "choice", choices=dict.fromkeys(EVENTS, ())),
         Column("value", "the new value, for the last four", optional=True, percent=True, max=1000),
+        Column(
+            "date",
+            "date and time, used if there is no minute",
+            "time",
+            optional=True,
+            aliases=("datetime",),
+            fallbacks=("time", "timestamp", "when", "utc"),
+        ),
+        Column(
+            "date_clock",
+            "time of day, if apart from the date",
+            "clock",
+            optional=True,
+            aliases=("time", "clock", "utc"),
+        ),
     ],
     [
+        Rule("minute", "the row has no minute or date. Fill it in", lambda t: t.minute.isna()),
         Rule(
             "value",
             "this event needs a value. Fill it in",
@@ -179,7 +226,7 @@ TIMELINE = Format(
         Rule("value", "must be from 0 to 1", lambda t: t.event.isin(MEASURED) & (t.value > 1)),
     ],
     most_rows=3_000_000,
-    layout=harmless("date time clock utc location"),
+    layout=Timeline(),
     may_be_empty=True,
 )
 

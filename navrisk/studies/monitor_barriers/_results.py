@@ -37,6 +37,7 @@ def results_of(
         "final_critical_probability": history.critical_probability[-1],
         "still_failed": [name for name, state in run.conditions.items() if state.is_failed],
         "barriers_still_lost": [name for name, state in run.conditions.items() if state.is_lost],
+        "act_now": run.act_now,
     }
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from navrisk.models.barriers import History, Policy, Ship
@@ -41,6 +42,25 @@ class Run:
     @property
     def faulty(self) -> list[str]:
         return [name for name, condition in self.conditions.items() if condition.is_faulty]
+
+    @property
+    def is_critical(self) -> np.ndarray:
+        """Our rule for high criticality. It only compares the ship's own values, so any scale will do."""
+        values = self.ship.criticality
+        return (values >= values.max() / 2) | (values > np.median(values))
+
+    @property
+    def critical_failures(self) -> list[str]:
+        pairs = zip(self.ship.names, self.is_critical, strict=True)
+        return [name for name, is_critical in pairs if is_critical and self.conditions[name].is_failed]
+
+    @property
+    def index_calls_for_action(self) -> bool:
+        return bool(self.history.triggered[-1] or 60 * self.now.hours_left() < self.policy.reaction_min)
+
+    @property
+    def act_now(self) -> bool:
+        return bool(self.critical_failures) or self.index_calls_for_action
 
     def after_repair(self, *names: str) -> Outlook:
         """What would follow if these subsystems were repaired now."""

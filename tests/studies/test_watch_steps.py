@@ -1,5 +1,7 @@
 """The steps of size_watch, from a script."""
 
+import math
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -48,10 +50,30 @@ def test_a_filter_on_the_legs_changes_the_answer():
         found(legs.head(0))
 
 
+def test_with_legs_nothing_rests_on_the_request_rate_among_the_parameters():
+    busy = steps.Watch(WatchRates(500, 10, 6, 5, 1), target=0.9)
+    assert found(LEGS, busy) == found(LEGS)
+    results = found(LEGS, busy).results
+    assert (results["q"], results["channels_needed"]) == approx((1 / 2, 3))
+    assert steps.hardest_leg(busy, steps.sail(LEGS, busy)) == ("Strait", WATCH)
+
+
+def test_the_hardest_leg_is_the_one_that_takes_most_channels():
+    """At sea a failure loses one request in six, however many channels there are."""
+    assert steps.hardest_leg(WATCH, steps.sail(LEGS.assign(failure_rate=[2, 0]), WATCH))[0] == "Sea"
+
+
+def test_requests_that_wait():
+    """At a load of 1/2, half of the requests wait for one channel, and a tenth for two."""
+    shares = steps.if_waiting(steps.Watch(WatchRates(45, 90, 6, 5, 1))).iloc[:2, 0]
+    assert shares.tolist() == approx([1 - 0.5 * math.exp(-45 / 30), 1 - 0.1 * math.exp(-135 / 30)])
+    assert steps.if_waiting(WATCH).iloc[0, 0] == approx(0)
+
+
 def test_no_finding_rests_on_the_made_up_voyage():
     legs = steps.read_legs()
     example, other = found(legs), found(legs.assign(request_rate=500))
-    assert example.answer[0].startswith("At a steady 10 requests an hour, a watch of 1 channel serves 50 %")
+    assert "At a steady 10 requests an hour, a watch of 1 channel serves 50 %" in example.answer[0]
     assert example.answer[1].startswith("It takes 3 channels")
     assert example.answer[-1].endswith("Nothing here rests on the made-up voyage.")
     assert example == other == found(pd.concat([legs, LEGS]))
@@ -87,5 +109,6 @@ def test_the_answer_is_short(watch):
     own = [LEGS.assign(leg="far " * words + "strait", failure_rate=5) for words in (5, 40)]
     for legs in (steps.read_legs(), *own):
         answer = found(legs, watch).answer
+        assert answer[0].startswith("What-if model, which assumes that no request can wait.")
         assert len(answer) <= 4
         assert len(" ".join(answer).split()) <= 130

@@ -135,7 +135,7 @@ def test_short_legs(file, harbour_failures, shares):
     found = WatchStudy(parameters("size_watch", legs=file(HEADER, *rows), **given))
     assert found.legs.q_during.tolist() == approx(shares, abs=5e-5)
     assert found.results["voyage_q"] == approx(np.average(shares, weights=[5.1, 22.5, 2]), abs=5e-5)
-    assert found.answer[0].startswith("Over your voyage")
+    assert "Over your voyage" in found.answer[0]
     assert "under the target of 70 %: 0 of 3" in found.answer[0]
     assert "the hardest leg is Harbour" in found.answer[1]
 

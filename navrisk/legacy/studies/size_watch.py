@@ -7,6 +7,7 @@ from navrisk.studies.size_watch import (
     Watch,
     by_channels,
     findings,
+    hardest_leg,
     read_legs,
     remedies,
     sail,
@@ -26,10 +27,11 @@ class WatchStudy(Study):
         self.warnings = []  # only the voyage is an example; the rates are the user's
         legs = read_legs(p.legs, self._options)
         watch = Watch(rates_of(p), p.channels, p.takeover, p.target)
+        self.legs = sail(legs, watch)
+        _, watch = hardest_leg(watch, self.legs)
         self.by_channels = by_channels(watch)
         self.remedies = remedies(watch)
         self.service_times = service_times(watch, p.service_cv)
         self.checks = simulate(watch, p.service_cv, p.seed)
-        self.legs = sail(legs, watch)
         tables = self.remedies, self.by_channels, self.checks, self.legs
         self._take(findings(watch, *tables, service_cv=p.service_cv))

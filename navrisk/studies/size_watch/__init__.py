@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
@@ -14,11 +15,11 @@ from navrisk.readers.columns import Options
 from navrisk.studies import _reading, _whole_run
 from navrisk.studies.size_watch._findings import findings
 from navrisk.studies.size_watch._inputs import FORMATS, LEGS, Watch, rates_of
-from navrisk.studies.size_watch._results import needs_of, voyage_share
+from navrisk.studies.size_watch._results import hardest_leg, needs_of, voyage_share
 
 __all__ = [
-    "FORMATS", "Watch", "by_channels", "findings", "read_legs", "remedies", "sail", "service_times",
-    "simulate",
+    "FORMATS", "Watch", "by_channels", "findings", "hardest_leg", "if_waiting", "read_legs", "remedies",
+    "sail", "service_times", "simulate",
 ]  # fmt: skip
 __getattr__ = old_names(__name__)
 
@@ -58,6 +59,16 @@ def remedies(watch: Watch) -> pd.DataFrame:
             "parameter": list(needed),
         }
     )
+
+
+def if_waiting(watch: Watch, minutes: float = 2) -> pd.DataFrame:
+    """The share started within `minutes` if requests queue and nothing fails, by Erlang's delay formula."""
+    rates, counts = watch.rates.but(failure=0, idle_failure=0), by_channels(watch).index
+    at_once = np.array([watch_sizing.team_share(rates, count) for count in counts])
+    load = np.minimum(rates.request / (counts.to_numpy() * rates.service), 1)  # at 1 the queue never settles
+    waits = (1 - at_once) / (1 - load * at_once)
+    late = waits * np.exp(-counts.to_numpy() * rates.service * (1 - load) * minutes / 60)
+    return pd.DataFrame({f"started within {minutes:g} min": 1 - late}, counts)
 
 
 def service_times(watch: Watch, service_cv: float = 1.0) -> pd.DataFrame:

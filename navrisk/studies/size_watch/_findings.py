@@ -7,11 +7,20 @@ from navrisk.models.watch import WatchRates
 from navrisk.models.watch_sizing import MOST_CHANNELS
 from navrisk.studies import Findings, _reading
 from navrisk.studies.size_watch._inputs import Watch
-from navrisk.studies.size_watch._results import WORSE, Sizing, hardest_leg, needs_in, results_of, sizing_of
+from navrisk.studies.size_watch._results import (
+    WORSE,
+    Sizing,
+    hardest_leg,
+    needs_in,
+    needs_of,
+    results_of,
+    sizing_of,
+)
 
 _PAPERS_RATES = WatchRates(40, 100, 6, 5, 1)
 _NEARLY_ALL = 0.9999
 _MOST_WORDS_OF_A_NAME = 6
+_WHAT_IF = "What-if model, which assumes that no request can wait."
 
 
 def findings(
@@ -23,17 +32,24 @@ def findings(
     *,
     service_cv: float = 1.0,
 ) -> Findings:
-    """The answer, warnings and results. None rests on a made-up `voyage`, or on `by_channels`."""
+    """The answer, warnings and results. None rests on a made-up `voyage`, or on `by_channels`.
+
+    With a voyage of your own, all but `voyage_q` are for its hardest leg.
+    """
     made_up = voyage is not None and _reading.is_example(voyage)
     own = None if voyage is None or voyage.empty or made_up else voyage
     needed = needs_in(remedies)
-    found = Findings(results=results_of(watch, needed, own, service_cv), verdicts=["voyage_q"])
+    leg, watch = hardest_leg(watch, own)
+    if own is not None:
+        needed = {name: value for name, value in needs_of(watch).items() if name in needed}
+    found = Findings(results=results_of(watch, needed, own, service_cv))
     if own is None:
         found.answer = _steady(sizing_of(watch, needed))
         if made_up:
             found.answer[-1] += " Nothing here rests on the made-up voyage."
     else:
-        found.answer = _voyage(watch, own, found.results["voyage_q"])
+        found.verdicts = list(found.results)
+        found.answer = _voyage(sizing_of(watch, needed), leg, own, found.results["voyage_q"])
         short = own.leg[(own.q_during >= watch.target) & (own.q_long_run < watch.target)]
         if len(short):
             found.warnings.append(
@@ -60,20 +76,20 @@ def _steady(sizing: Sizing) -> list[str]:
     watch = sizing.watch
     verdict = "meets" if watch.share() >= watch.target else "is short of"
     opening = (
-        f"At a steady {figures(watch.rates.request)} requests an hour, a watch of {_team(watch)} serves "
-        f"{_served(watch, watch.share())} of them: that {verdict} the target of {100 * watch.target:g} %. "
+        f"{_WHAT_IF} At a steady {figures(watch.rates.request)} requests an hour, a watch of {_team(watch)} "
+        f"serves {_served(watch, watch.share())}: that {verdict} the target of {100 * watch.target:g} %. "
         f"Without failures it would serve {_served(watch, sizing.without_failures)}."
     )
     sureness = _sureness(sizing)
     if watch.rates == _PAPERS_RATES:
-        sureness = f"The rates are the source paper's assumptions, not measurements. {sureness}"
+        sureness = f"The rates are the paper's assumptions. {sureness}"
     return [line for line in (opening, _channels(sizing), _rates(sizing), sureness) if line]
 
 
-def _voyage(watch: Watch, legs: pd.DataFrame, overall: float) -> list[str]:
-    name, sizing = hardest_leg(watch, legs)
-    if str(name).count(" ") >= _MOST_WORDS_OF_A_NAME:
-        name = "the lowest in the table"
+def _voyage(sizing: Sizing, name: str, legs: pd.DataFrame, overall: float) -> list[str]:
+    watch = sizing.watch
+    if name.count(" ") >= _MOST_WORDS_OF_A_NAME:
+        name = "named with the tables"
     if legs.channels_needed.isna().any():
         every_leg = f"No number of channels up to {MOST_CHANNELS} holds it on every leg for long."
     else:
@@ -81,10 +97,10 @@ def _voyage(watch: Watch, legs: pd.DataFrame, overall: float) -> list[str]:
         every_leg = f"It takes {channels} to hold it on every leg for long."
     missed = (legs.q_during < watch.target).sum()
     return [
-        f"Over your voyage, a watch of {_team(watch)} serves {_served(watch, overall)} of requests. "
-        f"Legs under the target of {100 * watch.target:g} %: {missed} of {len(legs)}. {every_leg}",
-        f"In the long run the hardest leg is {name}, with {_served(watch, sizing.watch.share())} served, or "
-        f"{_served(watch, sizing.without_failures)} without failures. What follows is for that leg.",
+        f"{_WHAT_IF} Over your voyage, a watch of {_team(watch)} serves {_served(watch, overall)} of "
+        f"requests. Legs under the target of {100 * watch.target:g} %: {missed} of {len(legs)}. {every_leg}",
+        f"In the long run the hardest leg is {name}, with {_served(watch, watch.share())} served. "
+        "What follows is for that leg.",
         f"{_rates(sizing)} {_takeover(sizing)}".strip(),
         _sureness(sizing),
     ]
@@ -126,7 +142,7 @@ def _rates(sizing: Sizing) -> str:
 def _sureness(sizing: Sizing) -> str:
     return (
         f"With {percent(WORSE)} more requests and failures, {_served(sizing.watch, sizing.at_worse_rates)} "
-        "are served. Channels are taken to fail independently, so real duplication buys less."
+        "are served. Channels that fail together serve less; requests that wait may need fewer channels."
     )
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from navrisk.models.watch import served_share_gamma
 from navrisk.models.watch_sizing import channels_needed, rate_needed, share_ceiling
+from navrisk.studies._reading import is_example
 from navrisk.studies.size_watch._inputs import Watch, rates_of
 
 WORSE = 0.2
@@ -54,10 +55,16 @@ def sizing_of(watch: Watch, needed: dict[str, float | None]) -> Sizing:
     )
 
 
-def hardest_leg(watch: Watch, voyage: pd.DataFrame) -> tuple[str, Sizing]:
-    leg = voyage.iloc[voyage.q_long_run.argmin()]
-    watch = replace(watch, rates=rates_of(leg))
-    return leg.leg, sizing_of(watch, needs_of(watch))
+def hardest_leg(watch: Watch, voyage: pd.DataFrame | None) -> tuple[str, Watch]:
+    """The name of the leg that takes most channels, or of those the worst served, and the watch on it.
+
+    With no voyage of your own, there is no name and the watch stays as it is.
+    """
+    if voyage is None or voyage.empty or is_example(voyage):
+        return "", watch
+    order = ["channels_needed", "q_long_run"]
+    leg = voyage.sort_values(order, ascending=[False, True], na_position="first").iloc[0]
+    return str(leg.leg), replace(watch, rates=rates_of(leg))
 
 
 def voyage_share(voyage: pd.DataFrame) -> float:

@@ -93,7 +93,15 @@ def test_staying_says_what_would_make_an_option_pay(file):
 
 def test_a_lead_of_less_than_one_coin(file):
     found = choose(file, [("Yard A", 8, 5000, 0), ("Yard B", 8, 5000.25, 0)])
-    assert "best becomes Yard B if the cost rises by 0.25" in " ".join(found.answer)
+    assert 'too close to call. In worth, "Yard A" leads "Yard B" by 0.25' in found.answer[0]
+
+
+@pytest.mark.parametrize("cost, close", [(0.2, False), (0.9, True), (0.98, True), (1.02, True), (3, False)])
+def test_too_close_to_call_on_either_side_of_paying(file, cost, close):
+    pays_at = 3e6 * 0.005 * 10 * (0.27 - 0.07) / (1 - 0.07)  # Table 8 and Eq. 30
+    found = choose(file, [("Quote", 6, round(cost * pays_at), 0)])
+    assert found.results["too_close_to_call"] is close
+    assert found.answer[0].startswith("What-if model. It is too close to call") == close
 
 
 def test_no_break_even_savings_without_a_discount_rate(file):

@@ -122,7 +122,8 @@ def test_the_choice_by_hand_and_the_first_sentence():
     assert found.results["gcaf"] == approx(4e5 * 0.93 / 0.20)
     assert found.results["break_even_cost"] == approx(3e6 * 0.15 / 0.93 + 1e4 * ANNUITY + 2e4)
     assert found.answer[0] == (
-        "The retrofit most worth its cost is Large, from level 2 to level 6 of automation, for about 400,000."
+        "What-if model. The retrofit most worth its cost is Large, "
+        "from level 2 to level 6 of automation, for about 400,000."
     )
     text = " ".join(found.answer + found.warnings + found.notes)
     assert not any(word in text for word in ("Table", "Eq.", "CAF", "baseline", "_"))

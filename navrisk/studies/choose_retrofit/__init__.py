@@ -123,11 +123,12 @@ def findings(
     """
     table = appraise(appraised, draws, from_level, criterion)
     verdict = verdict_of(table, len(draws), from_level)
+    first, *rest = _findings.answer(verdict, from_level, criterion)
     return Findings(
-        _findings.answer(verdict, from_level, criterion),
+        [f"What-if model. {first}", *rest],
         _findings.about_the_choice(verdict, criterion)
         + _findings.about_the_inputs(offers, model, from_level),
         {"basis": model.basis} | verdict.results(),
         _findings.notes(table, model),
-        verdicts=["best_level", "best_option", "share_best", "next_best"],
+        verdicts=["best_level", "best_option", "share_best", "next_best", "too_close_to_call"],
     )._unless_asked([*_reading.questions_of(offers), *model.questions])

@@ -12,6 +12,8 @@ from navrisk.models import appraisal
 from navrisk.models._types import FloatArray
 
 _NEEDED = ["cost", "savings_per_year", "remaining_life_years", "fatalities_per_year", "reduction"]
+# Our own rule: a call needs this share of the draws, and a lead of over this share of the cost.
+CLEAR_SHARE, CLEAR_LEAD = 0.75, 0.05
 
 
 def _best_place(worth: FloatArray) -> np.ndarray:
@@ -86,6 +88,16 @@ def _with_break_even(table: pd.DataFrame, annuity: FloatArray, names: list[str])
 
 
 @dataclass(frozen=True)
+class CloseCall:
+    """The choice next in worth, how far behind it is, and the greater `cost` of the two."""
+
+    rival: str
+    share_best: float
+    lead: float
+    cost: float
+
+
+@dataclass(frozen=True)
 class Verdict:
     """The best choice. `chosen` is its row of the appraisal, or None if that is to stay."""
 
@@ -95,24 +107,38 @@ class Verdict:
     chosen: pd.Series | None
     nearest: pd.Series | None  # if staying, the option that comes nearest to paying
     best_if_equal: str | None  # the choice with equal baselines, if it is another
+    close_call: CloseCall | None
 
     def results(self) -> dict[str, Any]:
         results = {"best_level": self.level, "best_option": self.name, "share_best": self.share_best}
         names = ["risk_reduction", "gcaf", "ncaf", "break_even_cost", "break_even_savings", "next_best"]
+        is_close = {"too_close_to_call": self.close_call is not None}
         if self.chosen is None:
             nearest = None if self.nearest is None else self.nearest.option
-            return results | dict.fromkeys(names) | {"next_best": nearest}
+            return results | dict.fromkeys(names) | {"next_best": nearest} | is_close
         row = self.chosen.rename({"reduction": "risk_reduction", "choice_beyond": "next_best"})
-        return results | {name: row[name] for name in names}
+        return results | {name: row[name] for name in names} | is_close
 
 
 def verdict_of(table: pd.DataFrame, draws: int, from_level: int) -> Verdict:
     names = _choices(table, from_level)
     best, if_equal = _best_place(table[["worth", "worth_if_equal"]].to_numpy().T)
     other = None if if_equal == best else names[if_equal]
+    wins = draws - (table.share_best * draws).round().sum()
+    close = _close_call(table, np.append(wins / draws, table.share_best), names)
     if best:
         row = table.iloc[best - 1]
-        return Verdict(row.option, row.level, row.share_best, row, None, other)
-    wins = draws - (table.share_best * draws).round().sum()
+        return Verdict(row.option, row.level, row.share_best, row, None, other, close)
     nearest = None if table.empty else table.iloc[table.worth.argmax()]
-    return Verdict(names[0], from_level, wins / draws, None, nearest, other)
+    return Verdict(names[0], from_level, wins / draws, None, nearest, other, close)
+
+
+def _close_call(table: pd.DataFrame, shares: FloatArray, names: list[str]) -> CloseCall | None:
+    if table.empty:
+        return None
+    worth, costs = np.append(0, table.worth), np.append(0, table.cost)
+    best, second = np.argsort(-worth, kind="stable")[:2]
+    lead, cost = worth[best] - worth[second], max(costs[best], costs[second])
+    if shares[best] >= CLEAR_SHARE and lead > CLEAR_LEAD * cost:
+        return None
+    return CloseCall(names[second], shares[second], lead, cost)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
 from navrisk.studies._retrofit_tables import in_words, shortened
-from navrisk.studies.choose_retrofit._costs import Verdict
+from navrisk.studies.choose_retrofit._costs import CLEAR_LEAD, CLEAR_SHARE, CloseCall, Verdict
 from navrisk.studies.choose_retrofit._levels import level_named, meanings
 from navrisk.studies.choose_retrofit._model import CALIBRATED, EQUAL, PRINTED, Model
 
@@ -30,6 +30,8 @@ _SHIP = {
 
 
 def answer(verdict: Verdict, from_level: int, criterion: float) -> list[str]:
+    if verdict.close_call:
+        return _too_close(verdict, verdict.close_call)
     sure = (
         f"This choice wins {percent(verdict.share_best)} of random draws, which hold costs and savings fixed."
     )
@@ -58,6 +60,19 @@ def answer(verdict: Verdict, from_level: int, criterion: float) -> list[str]:
         f"The nearest, {shortened(row.option, _NAME_WORDS)}, {pays}.",
         sure,
         "Next, check the fatalities expected today, and look again if costs or savings move.",
+    ]
+
+
+def _too_close(verdict: Verdict, call: CloseCall) -> list[str]:
+    first, second = shortened(verdict.name, _NAME_WORDS), shortened(call.rival, _NAME_WORDS)
+    return [
+        f'It is too close to call. In worth, "{first}" leads "{second}" by {figures(call.lead, 2)}, on a '
+        f"cost of {figures(call.cost)}.",
+        f'"{first}" wins {percent(verdict.share_best)} of random draws, and "{second}" '
+        f"{percent(call.share_best)}. The draws hold costs and savings fixed.",
+        f"By our own rule, a call needs {percent(CLEAR_SHARE)} of the draws and a lead of over "
+        f"{percent(CLEAR_LEAD)} of the cost.",
+        "Next, get firm quotes, and weigh what the model leaves out, such as injuries and pollution.",
     ]
 
 

@@ -1,4 +1,4 @@
-"""The course of a test of sensors."""
+"""The differences between sensors, and the course of a test of them."""
 
 from itertools import product
 from typing import Any
@@ -10,9 +10,43 @@ from matplotlib.figure import Figure
 from navrisk.models.sensor_faults import KINDS
 from navrisk.plots import _theme as theme
 
-__all__ = ["history"]
+__all__ = ["differences", "history"]
 
 _MOST_POINTS = 4000
+
+
+def differences(judged: Any) -> Figure:
+    """The whole log: each pair's sustained disagreement, the tolerance, and the episodes shaded."""
+    names, comparison = judged.readings.columns, judged.comparison
+    times = judged.readings.index.to_numpy()
+    figure, axes = theme.new_figure(height=3.8)
+    groups = np.arange(0, len(times), 1 + len(times) // _MOST_POINTS)
+    # The greatest of each group of rows, so that no peak is thinned away.
+    sizes = {pair: np.fmax.reduceat(each, groups) for pair, each in comparison.sustained.items()}
+    widest = sorted(sizes, key=lambda pair: -np.nan_to_num(sizes[pair]).max())
+    for place, pair in enumerate(widest):
+        label = " and ".join(theme.short(names[each], 16) for each in pair)
+        style = (
+            {"color": theme.COLOURS[place], "label": label} if place < 6 else {"color": "0.75", "zorder": 1}
+        )
+        axes.plot(times[groups], sizes[pair], linewidth=1, **style)
+    if judged.tolerance is not None:
+        axes.axhline(judged.tolerance, label="tolerance", **theme.LIMIT)
+    for label, colour, kinds in (
+        ("too far apart", theme.RED, ("step", "drift", "noise", "offset")),
+        ("frozen", theme.SKY, ("freeze",)),
+        ("silent", theme.GREY, ("silence",)),
+    ):
+        spells = judged.episodes[judged.episodes.kind.isin(kinds)]
+        bars = list(zip(spells.start_s, spells.end_s - spells.start_s, strict=True))
+        if bars:
+            upright = axes.get_xaxis_transform()
+            axes.broken_barh(bars, (0, 1), transform=upright, color=colour, alpha=0.15, label=label)
+    top = 1.1 * max(judged.greatest.size, judged.tolerance or 0) or 1
+    axes.set(xlabel="Seconds from the first reading", ylim=(0, top))
+    axes.set_ylabel("Sustained disagreement (°)" if comparison.angles else "Sustained disagreement")
+    theme.legend_beside(axes)
+    return figure
 
 
 def history(tested: Any, course: pd.DataFrame) -> Figure:

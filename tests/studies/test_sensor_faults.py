@@ -50,6 +50,7 @@ def test_a_fault_is_found_with_its_sensor_kind_onset_and_size(seed, sensor, sign
 
 def test_a_healthy_log_gives_nulls_and_no_warning():
     healthy = found(compasses())
+    assert healthy.results.pop("greatest_disagreement") == approx(1.1, abs=0.2)
     assert (set(healthy.results.values()), healthy.warnings) == ({None}, [])
 
 
@@ -65,7 +66,9 @@ def test_two_sensors_disagree_without_a_culprit():
     frame.loc[500:, "b"] += 1
     two = found(frame)
     assert (two.results["sensor"], two.results["size"]) == (None, approx(-1, abs=0.15))
-    assert "culprit cannot be told" in two.answer[0]
+    assert "a less b stepped" in two.answer[1] and "failed" not in " ".join(two.answer)
+    judged = steps.find_episodes(run(frame).readings, 1.2)
+    assert "culprit cannot be told" in steps.findings(None, None, judged).answer[-1]
 
 
 def test_the_running_sums_agree_with_least_squares():
@@ -161,7 +164,7 @@ def test_a_frozen_sensor_is_named():
     frame.loc[600:, "c"] = frame.c[600]
     stuck = found(frame)
     assert (stuck.results["sensor"], stuck.results["frozen"]) == ("c", "c")
-    assert "c is frozen from 600 s" in stuck.answer[0]
+    assert "c is frozen from 600 s" in stuck.answer[1]
 
 
 def test_a_short_or_unhealthy_start_is_warned_of():
@@ -186,7 +189,11 @@ def test_a_short_or_unhealthy_start_is_warned_of():
 )
 def test_logs_as_they_are_kept(file, lines):
     log = steps.read_readings(file(*lines))
-    assert log.fillna(-1).to_dict("list") == {"time": [0, 2], "Gyro": [1.5, 1.5], "GPS": [2.5, -1]}
+    assert log.drop(columns="clock_time").fillna(-1).to_dict("list") == {
+        "time": [0, 2],
+        "Gyro": [1.5, 1.5],
+        "GPS": [2.5, -1],
+    }
 
 
 def test_a_bad_reading_is_refused_by_row(file):
@@ -207,7 +214,25 @@ def test_a_merge_and_a_concat_of_the_log_change_nothing():
     merged = log.merge(pd.DataFrame({"time": [5.0], "remark": ["fog"]}), how="left")
     assert judged(merged) == judged(pd.concat([merged[:600], own[600:]])) == judged(log)
     with pytest.raises(InputError, match="takes what align returns"):
-        steps.run_test(steps.align(log, angles=True).readings)
+        steps.run_test(log)
+
+
+def test_the_aligned_table_is_a_plain_dataframe_that_cells_may_change():
+    frame = compasses()
+    frame.loc[500:, "b"] += 1
+    table = steps.without_spikes(steps.align((frame % 360).round(2).assign(time=TIME), angles=True))
+    assert (type(table), table.attrs, list(table)) == (pd.DataFrame, {}, ["a", "b", "c"])
+    for own in (table.loc[50:800], table[["b", "a", "c"]].copy(), table.assign(a=table.a + 0.25).iloc[::2]):
+        tested = steps.run_test(steps.without_spikes(own))
+        answer = steps.findings(tested)
+        assert (answer.results["sensor"], answer.results["onset_s"]) == ("b", 500)
+        assert "°" in answer.answer[0] and steps.over_time(tested)["best estimate"].between(0, 360).all()
+
+
+def test_rounding_is_known_of_a_sensor_that_was_interpolated():
+    frame = compasses().round(1)
+    log = pd.concat([frame[["a"]].assign(time=TIME), frame[["b"]].round().assign(time=TIME + 0.37)])
+    assert steps.run_test(steps.align(log)).resolution == 1
 
 
 def test_the_answer_is_short():
@@ -217,5 +242,6 @@ def test_the_answer_is_short():
     stepped = many.copy()
     stepped.iloc[400:, 0] += 1
     stepped.iloc[600:, 1] = stepped.iloc[600, 1]
-    for each in (example, found(many), found(stepped), found(stepped.iloc[:, :2])):
+    judged = steps.findings(run(stepped), None, steps.find_episodes(run(stepped).readings, 0.2))
+    for each in (example, judged, found(many), found(stepped), found(stepped.iloc[:, :2])):
         assert len(each.answer) <= 4 and len(" ".join(each.answer).split()) <= 130

@@ -1,26 +1,30 @@
 """Did one of several sensors fail: which, when and how? The method is ours, after the watch paper's outline.
 
-The steps are `read_readings`, `align`, `without_spikes`, `run_test`, `over_time`, `false_alarms` and
-`findings`.
+The steps are `read_readings`, `align`, `without_spikes`, `find_episodes`, `run_test`, `over_time`,
+`false_alarms` and `findings`.
 """
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from navrisk._files import members
 from navrisk.models import sensor_faults
 from navrisk.models.sensor_noise import learn
 from navrisk.readers.columns import Options, Table
 from navrisk.studies import _reading
+from navrisk.studies.detect_sensor_faults import _gathering, _stamps
+from navrisk.studies.detect_sensor_faults._episodes import find_episodes
 from navrisk.studies.detect_sensor_faults._findings import findings
-from navrisk.studies.detect_sensor_faults._inputs import FORMATS, READINGS
-from navrisk.studies.detect_sensor_faults._log import align, without_spikes
+from navrisk.studies.detect_sensor_faults._inputs import FORMATS, READINGS, length
+from navrisk.studies.detect_sensor_faults._log import align, notes_on, without_spikes
 from navrisk.studies.detect_sensor_faults._sequential import Tested, run_test
 
 __all__ = [
-    "FORMATS", "READINGS", "Tested", "align", "false_alarms", "findings", "over_time", "read_readings",
-    "run_test", "without_spikes",
+    "FORMATS", "READINGS", "Tested", "align", "false_alarms", "find_episodes", "findings", "over_time",
+    "read_readings", "run_test", "without_spikes",
 ]  # fmt: skip
 
 _ROWS_A_RUN = 3600
@@ -29,14 +33,29 @@ _ROWS_A_RUN = 3600
 def read_readings(
     source: _reading.Source = "", options: Options | None = None, **settings: Any
 ) -> pd.DataFrame:
-    """A file or DataFrame as `time`, in seconds from the first reading, and a column for each sensor."""
-    log = _reading.read("readings", source, READINGS, "readings", options, finish=_shown, **settings)
+    """A file, folder or DataFrame as `time`, in seconds from the first reading, and a column for each sensor.
+
+    If the log tells the time by the clock, that follows as `clock_time`.
+    """
+    if not isinstance(source, pd.DataFrame) and source:
+        path = Path(source).expanduser()
+        files = members(path, logs=True)
+        if len(files) > 1 or any(map(_gathering.is_nmea, files)):
+            options = (options or Options())._with(settings)
+            log, account, doubts = _gathering.gather(path.name, files, options)
+            _reading.tell(options, "readings", account, doubts)
+            return log
+    log = _reading.read(
+        "readings", source, READINGS, "readings", options, finish=_shown, figure=length, **settings
+    )
     return log.drop(columns=_reading.ORIGIN)
 
 
-def _shown(table: Table, _draft: Any) -> pd.DataFrame:
-    table.account.first_rows = table.rows.head(len(table.account.first_rows)).rename_axis("row").reset_index()
-    return table.rows
+def _shown(table: Table, draft: Any) -> pd.DataFrame:
+    log = _stamps.from_the_first(table.rows)
+    table.account.notes += notes_on(log, draft.options.own.get("sensors", ""))
+    table.account.first_rows = log.head(len(table.account.first_rows)).rename_axis("row").reset_index()
+    return log
 
 
 def over_time(tested: Tested) -> pd.DataFrame:

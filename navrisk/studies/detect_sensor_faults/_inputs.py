@@ -1,24 +1,20 @@
-"""A log of sensors: a column of times in any usual form, and a column of numbers for each sensor."""
+"""A table of sensors: a column of times, and a column for each sensor or a row for each reading."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._wording import some
-from navrisk.readers import _cells, _dates, _matching, _names, _numbers, _times
+from navrisk._wording import counted, figures, rows_named, some
+from navrisk.readers import _cells, _matching, _numbers
 from navrisk.readers._draft import Draft
-from navrisk.readers.columns import Column, Format, Layout
+from navrisk.readers.columns import Column, Format, Layout, Options, Table
+from navrisk.studies.detect_sensor_faults import _stamps
+from navrisk.studies.detect_sensor_faults._log import sensors_in
 
-_SECONDS_IN = {
-    "min": 60,
-    "minute": 60,
-    "minutes": 60,
-    "h": 3600,
-    "hours": 3600,
-    "ms": 1e-3,
-    "milliseconds": 1e-3,
-}
-_SAMPLE = 200
+_SAMPLE, _MOST_LABELS = 200, 50
+_CODES = (511, 102.3, 99.9, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 65535)
 
 
 def _as_numbers(draft: Draft, name: str, mark: str) -> np.ndarray:
@@ -39,57 +35,117 @@ def _sample(draft: Draft, name: str) -> list:
     return [cell for cell in cells[:: 1 + len(cells) // _SAMPLE] if str(cell).lower() != "nan"]
 
 
-def _seconds(draft: Draft, mark: str) -> np.ndarray:
-    sample = _sample(draft, "time")
-    if _matching.mostly(sample, _numbers.is_number):
-        draft.refuse("time", draft.cells.time == "", _cells.EMPTY)
-        values = _as_numbers(draft, "time", mark)
-        named = [_SECONDS_IN[word] for word in _names.words(draft.headers["time"]) if word in _SECONDS_IN]
-        usual = 1e-3 if np.nanmin(values) > 1e11 else 1
-        unit = named[0] if named else usual
-        draft.note(f"Times were read as numbers, in units of {unit:g} s.")
-        return values * unit
-    if _matching.holds_clocks(sample) and "date" not in draft.cells:
-        spans = pd.to_timedelta(
-            draft.each("time", _dates.clock_text).replace(r"^(\d+:\d+)$", r"\1:00", regex=True),
-            errors="coerce",
-        )
-        draft.refuse("time", spans.isna(), "is no time of day. Write it like 14:30:05")
-        draft.note("The times have no date. One that falls back by over 12 hours starts the next day.")
-        seconds = spans.dt.total_seconds().to_numpy()
-        return seconds + 86400 * np.cumsum(np.diff(seconds, prepend=0) < -43200)
-    if _matching.holds_clocks(sample):
-        draft.cells = draft.cells.assign(time_clock=draft.cells.time, time=draft.cells.date)
-        draft.headers["time_clock"] = draft.headers["time"]
-    times = pd.to_datetime(draft.cells.time, format="ISO8601", utc=True, errors="coerce").dt.tz_localize(None)
-    if times.hasnans or "time_clock" in draft.cells or draft.options.timezone != "UTC":
-        times = _times.read_times(draft, [Column("time", "", "time")])["time"]
-    draft.note(f"Time is counted in seconds from the first reading, at {times.min()} UTC.")
-    return (times - times.min()).dt.total_seconds().to_numpy()
+def length(table: Table, _options: Options) -> str:
+    return f"a log of {figures((table.rows.time.max() - table.rows.time.min()) / 60)} minutes"
+
+
+def without_codes(log: pd.DataFrame) -> list[str]:
+    """Empty the codes for 'not available', such as 511 or -999, that no reading comes near; and say so."""
+    told = []
+    for name in sensors_in(log):
+        is_code = log[name].abs().isin(_CODES)
+        for code in log[name][is_code].unique():
+            if not ((log[name][~is_code] - code).abs() < 0.1 * abs(code)).any():
+                gaps = log[name] == code
+                log.loc[gaps, name] = np.nan
+                told.append(
+                    f"{name}: {code:g} was taken to mean not available, so it leaves a gap of "
+                    f"{counted(gaps.sum(), 'reading')} in all."
+                )
+    return told
+
+
+def _label(draft: Draft, samples: dict[str, list], numeric: list[str], seconds: np.ndarray) -> str | None:
+    """The column that says whose reading each row is, if there is one."""
+    repeats, found = pd.Series(seconds).duplicated().mean(), []
+    for name, sample in samples.items():
+        if len(set(sample)) > _MOST_LABELS or (name in numeric and len(numeric) < 2):
+            continue
+        codes, labels = pd.factorize(draft.cells[name].to_numpy())
+        is_whole = all(_cells.text_of(label).isdigit() for label in labels)
+        if not 2 <= len(labels) <= _MOST_LABELS or "" in labels or (name in numeric and not is_whole):
+            continue
+        left = pd.DataFrame({"time": seconds, "label": codes}).duplicated().mean()
+        turns = np.mean(np.diff(codes) != 0)
+        is_alone = len(set(numeric) - {name}) == 1 and (name not in numeric or turns > 0.9)
+        if is_alone or (repeats > 0.3 and left < 0.02):
+            found.append((left, name in numeric, -turns, name))
+    return min(found)[-1] if found else None
 
 
 class _Sensors(Layout):
     asks_of_unused = False
+    settings = ("quantity", "sensors")
+
+    def __init__(self, fewest: int) -> None:
+        self._fewest = fewest
+
+    def prepare(self, draft: Draft) -> None:
+        """Under its header, a Campbell logger writes a row of units and a row of how each was sampled."""
+        if draft.cells.empty or draft.cells.time.iloc[0] != "TS":
+            return
+        units = draft.cells.iloc[0]
+        draft.drop(pd.Series(np.arange(len(draft.cells)) < 2, draft.cells.index), "of a Campbell header")
+        draft.cells = draft.cells.drop(columns=units.index[units == "RN"])
+        named = [name.strip() for name in draft.options.own.get("sensors", "").split(",")]
+        units = units[~units.isin(["TS", "RN", ""])]
+        units = units[units.index.isin(named)] if any(named) else units
+        if units.nunique() > 1:
+            draft.warn(f"its columns are in {some(units.unique())}. Name those of one kind in sensors.")
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-        """`time` in seconds from the first row, and every other column that holds numbers."""
-        samples = {name: _sample(draft, name) for name in draft.cells if name not in ("time", "date")}
-        sensors = [name for name, cells in samples.items() if _matching.mostly(cells, _numbers.is_number)]
-        if len(sensors) < 2:
+        """`time` in seconds, each sensor's readings, and the time by the clock if the file tells it."""
+        samples = {
+            name: _sample(draft, name)
+            for name in draft.cells
+            if name not in ("time", "date") and draft.headers[name] not in draft.keep_titles
+        }
+        numeric = [name for name, cells in samples.items() if _matching.mostly(cells, _numbers.is_number)]
+        times = _sample(draft, "time")
+        cells = [cell for each in (times, *map(samples.__getitem__, numeric)) for cell in each]
+        mark = draft.options.decimal or _numbers.find_mark(filter(_numbers.is_number, cells), "")
+        if _matching.mostly(times, _numbers.is_number):
+            draft.refuse("time", draft.cells.time == "", _cells.EMPTY)
+            values = _as_numbers(draft, "time", mark)
+            draft.report()
+            seconds, has_clock = _stamps.from_numbers(draft, values)
+        else:
+            seconds, has_clock = _stamps.from_text(draft, times), True
+        label = _label(draft, samples, numeric, seconds)
+        columns = {name: _as_numbers(draft, name, mark) for name in numeric if name != label}
+        used = [*columns, *filter(None, [label])]
+        if label:
+            columns = _by_label(draft, columns, label, label in numeric)
+        if len(columns) < self._fewest:
             raise InputError(
                 f"{draft.account.file} needs a column of numbers for each of two or more sensors, but has "
-                f"{some(map(repr, sensors)) or 'none'}. Give each sensor its own column."
+                f"{some(map(repr, columns)) or 'none'}. Give each sensor its own column."
             )
-        cells = [
-            cell for name in ("time", *sensors) for cell in _sample(draft, name) if _numbers.is_number(cell)
-        ]
-        mark = draft.options.decimal or _numbers.find_mark(cells, "")
-        seconds = _seconds(draft, mark)
-        table = pd.DataFrame({name: _as_numbers(draft, name, mark) for name in sensors}, rows.index)
-        table.insert(0, "time", seconds - pd.Series(seconds).min())
-        draft.account.used |= {name: name for name in sensors}
-        draft.account.unused = [name for name in draft.account.unused if name not in sensors]
-        return table
+        draft.account.used |= {name: name for name in used}
+        draft.account.unused = [name for name in draft.account.unused if name not in used]
+        table = pd.DataFrame({"time": seconds, **columns}, rows.index)
+        draft.warnings += without_codes(table)
+        if has_clock:
+            table[_stamps.CLOCK] = _stamps.clock_of(table.time)
+        if len(strays := table.index[_stamps.strays(seconds)]):
+            draft.account.drop(strays, "with a stray time")
+            draft.warn(
+                f"left out {rows_named(strays)}: the time {draft.cells.time[strays[0]]} lies far from "
+                "those on both sides of it."
+            )
+        return table.drop(index=strays)
+
+
+def _by_label(draft: Draft, columns: dict[str, np.ndarray], label: str, is_number: bool) -> dict:
+    draft.note(f"Each row is one reading, and {label!r} says whose.")
+    whose, spread = draft.each(label, _cells.text_of).to_numpy(), {}
+    for each in pd.unique(whose):
+        for name, values in columns.items():
+            title = f"{label} {each}" if is_number else each
+            spread[title if len(columns) == 1 else f"{title} {name}"] = np.where(
+                whose == each, values, np.nan
+            )
+    return spread
 
 
 READINGS = Format(
@@ -113,8 +169,7 @@ READINGS = Format(
         Column("date", "if it is apart from the time of day", "raw", optional=True),
     ],
     keep_extra=True,
-    layout=_Sensors(),
+    layout=_Sensors(fewest=2),
 )
-
-
+ONE_OF_SEVERAL = replace(READINGS, layout=_Sensors(fewest=1))
 FORMATS = {"readings": READINGS}

@@ -1,83 +1,104 @@
-"""A log as it was kept, to one row for each even step of time, with its flaws mended or named."""
+"""A log as it was kept, to one row for each even step of time.
 
-from dataclasses import dataclass, replace
+The aligned table is a plain DataFrame, and later steps work out from its cells what they need to know.
+"""
+
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._wording import counted, figures, percent, some
+from navrisk._wording import counted, percent, some
+from navrisk.models.sensor_episodes import silent_s
 
+ANGLES = "in_degrees"  # a column of the log, where the file itself says that it holds angles
+_DEGREES = "degrees"  # the heading over an aligned table's columns
 _SHORTEST_STEP_S = 0.5
 _MOST_STEPS, _MOST_SENSORS = 3_000_000, 8
-_SPIKE_SPREADS, _FROZEN_SPREADS, _FROZEN_ROWS = 6, 10, 10
+_SPIKE_SPREADS = 6
 
 
-@dataclass(frozen=True)
-class Aligned:
-    """`readings` has a column for each sensor, and is indexed by seconds. A gap is rows of NaN."""
+def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.DataFrame:
+    """The sensors at the slowest one's times, indexed by seconds. A gap is NaN.
 
-    readings: pd.DataFrame
-    step_s: float
-    angles: bool  # they run on past 360°
-    resolutions: dict[str, float]  # by sensor, as it was logged
-    notes: list[str]
-    warnings: list[str]
-
-    @property
-    def columns(self) -> pd.Index:
-        return self.readings.columns
-
-
-def require_aligned(table: Aligned) -> None:
-    if not isinstance(table, Aligned):
-        raise InputError("This step takes what align returns. Filter or add to the log before align.")
-
-
-def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> Aligned:
-    """The sensors at the slowest one's times, as `readings`, with what later steps must know of the log."""
-    names = _chosen(log, sensors)
-    series, notes = {}, []
-    for name in names:
-        own = log[["time", name]].dropna().groupby("time")[name].first()
+    Angles run on past 360°, and their columns are headed "degrees".
+    """
+    angles = bool(angles or (ANGLES in log and log[ANGLES].any()))
+    series = {name: _own(log, name, []) for name in _chosen(log, sensors)}
+    for name, own in series.items():
         if len(own) < 3:
             raise InputError(f"The sensor {name!r} has under 3 readings. Leave it out with sensors.")
-        if repeats := log[name].count() - len(own):
-            notes.append(
-                f"{name}: {counted(repeats, 'reading')} at a time that came before, and so not used."
-            )
-        series[name] = _without_holding(own, notes)
     usual = {name: float(np.median(np.diff(own.index))) for name, own in series.items()}
     slowest = max(usual, key=lambda name: usual[name])
     every = int(np.ceil(_SHORTEST_STEP_S / usual[slowest] - 1e-6))
-    times, step = series[slowest].index.to_numpy(float)[::every], every * usual[slowest]
-    if min(usual.values()) < 0.9 * step:
-        notes.append(f"The sensors were compared every {figures(step)} s, at times of {slowest}.")
-    places = np.append(0, np.maximum(np.rint(np.diff(times) / step), 1).cumsum()).astype(int)
-    if places[-1] > _MOST_STEPS:
-        raise InputError(f"The log spans over {_MOST_STEPS:,} steps. Look for a wrong time, or split it.")
-    values = np.full((places[-1] + 1, len(names)), np.nan)
-    for column, (name, own) in enumerate(series.items()):
-        values[places, column] = _at(times, own, usual[name], angles)
-    if angles:
-        values = _near_each_other(values)
+    heard, step = series[slowest].index.to_numpy(float)[::every], every * usual[slowest]
+    times = _even(heard, step, log.time.min(), log.time.max())
     table = pd.DataFrame(
-        values, pd.Index(np.interp(np.arange(len(values)), places, times), name="time_s"), names
+        {name: _at(times, own, usual[name], angles) for name, own in series.items()},
+        pd.Index(times, name="time_s"),
     )
+    table.loc[~np.isin(times, heard), slowest] = np.nan
+    if angles:
+        table = _near_each_other(table).rename_axis(columns=_DEGREES)
     _refuse_copies(table)
-    resolutions = {name: _resolution(own) for name, own in series.items()}
-    return Aligned(table, step, angles, resolutions, notes, _gaps(table, series, log))
+    return table
+
+
+def holds_angles(table: pd.DataFrame) -> bool:
+    return table.columns.name == _DEGREES
+
+
+def step_of(table: pd.DataFrame) -> float:
+    if table.index.name != "time_s" or len(table) < 2:
+        raise InputError("This step takes what align returns: a table of readings, indexed by time_s.")
+    return float(np.median(np.diff(table.index)))
+
+
+def sensors_in(log: pd.DataFrame) -> list[str]:
+    return [name for name in log.select_dtypes("number") if name != "time"]
+
+
+def _named(sensors: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in sensors.split(",") if name.strip()))
 
 
 def _chosen(log: pd.DataFrame, sensors: str) -> list[str]:
-    known = [name for name in log.select_dtypes("number") if name != "time"]
-    names = list(dict.fromkeys(name.strip() for name in sensors.split(",") if name.strip())) or known
+    known = sensors_in(log)
+    names = _named(sensors) or known
     if not set(names) <= set(known) or not 2 <= len(names) <= _MOST_SENSORS:
         raise InputError(
-            f"sensors must name 2 to {_MOST_SENSORS} of these, with commas between: {some(known, 20)}."
+            f"sensors must name 2 to {_MOST_SENSORS} of these, with commas between: {some(known, 40)}."
         )
     return names
+
+
+def notes_on(log: pd.DataFrame, sensors: str) -> list[str]:
+    """Which readings `align` will pass over."""
+    notes: list[str] = []
+    for name in sensors_in(log):
+        if name in (_named(sensors) or [name]):
+            _own(log, name, notes)
+    return notes
+
+
+def _own(log: pd.DataFrame, name: str, notes: list[str]) -> pd.Series:
+    own = log[["time", name]].dropna().groupby("time")[name].first()
+    if repeats := log[name].count() - len(own):
+        notes.append(f"{name}: {counted(repeats, 'reading')} at a time that came before, and so not used.")
+    return _without_holding(own, notes)
+
+
+def _even(heard: np.ndarray, step: float, first: float, last: float) -> np.ndarray:
+    """One sensor's times, filled in where it is silent, at the ends of the log too."""
+    before, after = (
+        int(gap // step) if gap > silent_s(step) else 0 for gap in (heard[0] - first, last - heard[-1])
+    )
+    times = np.union1d(heard, [heard[0] - before * step, heard[-1] + after * step])
+    places = np.append(0, np.maximum(np.rint(np.diff(times) / step), 1).cumsum())
+    if places[-1] > _MOST_STEPS:
+        raise InputError(f"The log spans over {_MOST_STEPS:,} steps. Look for a wrong time, or split it.")
+    return np.interp(np.arange(places[-1] + 1), places, times)
 
 
 def _refuse_copies(table: pd.DataFrame) -> None:
@@ -112,67 +133,56 @@ def _at(times: np.ndarray, own: pd.Series, usual_s: float, angles: bool) -> np.n
     return np.where(heard, np.interp(times, known, values, np.nan, np.nan), np.nan)
 
 
-def _near_each_other(values: np.ndarray) -> np.ndarray:
-    """Each angle within a turn of the first sensor's. The cut is not at 180°, where a flipped compass
-    lies.
-    """
-    first = values[:, :1]
-    return first + (values - first + 150) % 360 - 150
+def _near_each_other(table: pd.DataFrame) -> pd.DataFrame:
+    """Each angle within a turn of the first heard. The cut is not at 180°, where a flipped compass lies."""
+    first = table.iloc[:, 0]
+    for name in table.columns[1:]:
+        near = first + (table[name] - first + 150) % 360 - 150
+        turns = (near - table[name]).round().ffill().bfill().fillna(0)  # kept up while it is heard alone
+        table[name] = near.fillna(table[name] + turns)
+        first = first.fillna(table[name])
+    return table
 
 
-def _resolution(own: pd.Series) -> float:
-    """The coarsest usual step of which every reading is a multiple."""
-    values = own.to_numpy()[:5000]
+def resolutions_of(table: pd.DataFrame) -> np.ndarray:
+    """The step to which each sensor rounds. If it was interpolated, the values at which it stands tell."""
+    found = []
+    for name in table:
+        values = table[name].dropna().to_numpy()[:5000]
+        held = np.unique(values[1:][np.diff(values) == 0])
+        found.append(max(_common_step(values), _common_step(held) if len(held) > 2 else 0))
+    return np.array(found, float)
+
+
+def _common_step(values: np.ndarray) -> float:
+    """The coarsest usual step of which every value is a multiple."""
     steps = (1, 0.5, 0.25, 0.2, 1 / 6, 0.1, 0.05, 0.01, 0.001)
     return next((step for step in steps if np.allclose(values / step, np.rint(values / step), 0, 0.003)), 0)
 
 
-def _gaps(table: pd.DataFrame, series: dict[str, pd.Series], log: pd.DataFrame) -> list[str]:
-    warnings, missing = [], table.isna().any(axis=1)
+def gaps_in(table: pd.DataFrame) -> list[str]:
+    warnings, empty = [], table.isna().all(axis=1)
+    lone = empty & ~empty.shift(1, fill_value=False) & ~empty.shift(-1, fill_value=False)
+    if lone.any():
+        warnings.append(
+            f"Left out as no lasting fault: {counted(lone.sum(), 'single spike')} or missing "
+            f"{'row' if lone.sum() == 1 else 'rows'}, first at {lone.idxmax():,.0f} s."
+        )
+    missing = table.isna().any(axis=1) & ~lone
     if missing.any():
         warnings.append(
             f"For {percent(missing.mean())} of the time a sensor has no reading, first at "
-            f"{missing.idxmax():,.0f} s. Nothing is tested then."
+            f"{missing.idxmax():,.0f} s. The rest are still compared then, but not by the sequential test."
         )
-    for name, own in series.items():
-        if log.time.max() - own.index[-1] > max(30, 10 * np.median(np.diff(own.index))):
-            warnings.append(
-                f"{name} falls silent at {own.index[-1]:,.0f} s, and nothing is tested after that. "
-                "To test the others, leave it out with sensors."
-            )
     return warnings
 
 
-def without_spikes(table: Aligned) -> Aligned:
-    """Rows where the sensors part for one reading and come straight back are emptied, and counted."""
-    require_aligned(table)
-    apart = table.readings.sub(table.readings.mean(axis=1, skipna=False), axis=0)
+def without_spikes(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows where the sensors part for one reading and come straight back are emptied."""
+    apart = table.sub(table.mean(axis=1, skipna=False), axis=0)
     rise, fall = apart.diff(), -apart.diff(-1)
-    spread = np.maximum(1.4826 * rise.abs().median(), max(table.resolutions.values()) / 3)
+    spread = np.maximum(1.4826 * rise.abs().median(), resolutions_of(table).max() / 3)
     lone = (np.minimum(rise.abs(), fall.abs()) > _SPIKE_SPREADS * spread / 2**0.5) & (
         (rise + fall).abs() < rise.abs() / 2
     )
-    spikes = lone.any(axis=1)
-    if not spikes.any():
-        return table
-    told = (
-        f"Left out as no lasting fault: {counted(spikes.sum(), 'single spike')}, "
-        f"first at {spikes.idxmax():,.0f} s."
-    )
-    return replace(table, readings=table.readings.mask(spikes, axis=0), warnings=[*table.warnings, told])
-
-
-def frozen(table: pd.DataFrame, spread: float, resolution: float) -> dict[str, float]:
-    """For each sensor that does so, when it first stands still while all the others move."""
-    since = {}
-    for name in table:
-        own = table[name].dropna().round(9)
-        runs = table.loc[own.index].drop(columns=name).groupby((own.diff() != 0).cumsum())
-        moved = (runs.max() - runs.min()).min(axis=1)
-        least = max(_FROZEN_SPREADS * spread, 3 * resolution)
-        stuck = ((runs.size() >= _FROZEN_ROWS) & (moved > least)).to_numpy()
-        sizes = runs.size().to_numpy()  # on a steady course, it is the loss of its noise that tells
-        stuck = stuck | ((sizes >= 60) & (sizes > 50 * np.quantile(sizes, 0.99)) & (moved > 0).to_numpy())
-        if stuck.any():
-            since[name] = own.index[sizes[: stuck.argmax()].sum()]
-    return since
+    return table.mask(lone.any(axis=1), axis=0)

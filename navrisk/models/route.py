@@ -9,12 +9,13 @@ import shapely
 from pyproj import Proj
 from scipy.spatial import KDTree
 
+from navrisk.models._drawing import JOINED_M, headings
 from navrisk.models._types import FloatArray, Real
 from navrisk.models.tracks import Area, Passages, Positions, _crossings, _heard, _Tracks
 
 __all__ = ["Route", "Shape", "find_passages"]
 
-_JOINED_M = 50  # a section that starts this near the last one's end is taken to start there
+_LONGEST_PIECE_DEG = 0.05  # over which a straight in degrees and one in metres part by under a metre
 _STRAIGHT_DEG, _STRAIGHT_RADIUS_M = 2, 50_000
 _FURTHEST_LIMIT_M = 20_000
 _WIDEST = 3  # times the reach
@@ -33,6 +34,12 @@ class Shape:
     misfit_deg: float
 
 
+def _in_short_pieces(line: FloatArray) -> FloatArray:
+    """A line of GeoJSON is straight in longitude and latitude, and so curves in any projection."""
+    unbroken = shapely.LineString(np.column_stack([np.unwrap(line[:, 0], period=360), line[:, 1]]))
+    return shapely.get_coordinates(shapely.segmentize(unbroken, _LONGEST_PIECE_DEG))
+
+
 class Route:
     """Sections in order, each an array of longitudes and latitudes. Offsets are positive to starboard."""
 
@@ -41,9 +48,9 @@ class Route:
         lon, lat = np.concatenate(self.sections).T
         self.area = Area.around(lon, lat, 0)
         self._projection = Proj(proj="aeqd", lon_0=self.area.lon, lat_0=self.area.lat, ellps="WGS84")
-        self.lines = [self.project(*section.T) for section in self.sections]
+        self.lines = [self.project(*_in_short_pieces(section).T) for section in self.sections]
         for before, line in zip(self.lines, self.lines[1:], strict=False):
-            if np.hypot(*(line[0] - before[-1])) < min(_JOINED_M, np.hypot(*(line[1] - line[0])) / 2):
+            if np.hypot(*(line[0] - before[-1])) < min(JOINED_M, np.hypot(*(line[1] - line[0])) / 2):
                 line[0] = before[-1]
         points = np.concatenate(self.lines)
         run = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
@@ -88,14 +95,11 @@ class Route:
 
     def shape(self, section: int) -> Shape:
         """Heading is followed from the middle of the first piece to the middle of the last."""
-        pieces = np.diff(self.lines[section], axis=0)
-        lengths = np.hypot(*pieces.T)
-        heading, run = np.unwrap(np.arctan2(*pieces.T)), lengths.cumsum() - lengths / 2
-        turned = heading[-1] - heading[0]
-        misfit = np.degrees(np.abs(heading - np.interp(run, run[[0, -1]], heading[[0, -1]])).max())
+        run, heading, misfit = headings(self.project(*self.sections[section].T))
+        length, turned = self.ends[section] - self.starts[section], heading[-1] - heading[0]
         if abs(np.degrees(turned)) < _STRAIGHT_DEG or np.ptp(run) / abs(turned) > _STRAIGHT_RADIUS_M:
-            return Shape(lengths.sum(), np.nan, "", misfit)
-        return Shape(lengths.sum(), np.ptp(run) / abs(turned), "starboard" if turned > 0 else "port", misfit)
+            return Shape(length, np.nan, "", misfit.max())
+        return Shape(length, np.ptp(run) / abs(turned), "starboard" if turned > 0 else "port", misfit.max())
 
     def limits(self, section: int, water: shapely.Geometry) -> tuple[float, float]:
         """The least distance to the edge of a projected area, square to the line: to port, and to starboard.
@@ -165,7 +169,7 @@ def _passed(route: Route, a: FloatArray, b: FloatArray, marks: FloatArray) -> tu
     """
     along, across = (np.array(ends) for ends in zip(route.frame(a), route.frame(b), strict=True))
     first, last = np.sort(np.searchsorted(marks, along, "right"), axis=0)
-    counts = (last - first) * (np.ptp(along, axis=0) <= _MOST_DETOUR * np.hypot(*(b - a).T) + _JOINED_M)
+    counts = (last - first) * (np.ptp(along, axis=0) <= _MOST_DETOUR * np.hypot(*(b - a).T) + JOINED_M)
     leg = np.repeat(np.arange(len(a)), counts)
     mark = first[leg] + np.arange(len(leg)) - (counts.cumsum() - counts)[leg]
     return leg, mark, along[:, leg], across[:, leg]

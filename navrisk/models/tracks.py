@@ -22,6 +22,7 @@ _BLOCK = 1 << 18
 _MOST_LEGS_DRAWN = 20_000
 _MOST_VOYAGES = 8  # under one number at a time
 _LONGEST_PASSAGE_S = 6 * 3600
+_CLEAR_M, _STILL_KN, _JITTER_S = 500, 1, 60
 _WGS84 = Geod(ellps="WGS84")
 
 
@@ -119,6 +120,7 @@ def _wrapped(degrees: FloatArray) -> FloatArray:
 class Passages:
     """`crossings` has mmsi, time, forward, offset_m, speed_kn and angle_deg, from the fairway's direction.
 
+    Their `unseen_m` is the distance to the nearer position.
     `legs` are tracks near a gate. `density` counts those along a route, by section, lon and lat.
     """
 
@@ -244,6 +246,25 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
     )
 
 
+def _lying_still(crossings: pd.DataFrame, seconds: Real, ahead: FloatArray) -> pd.Series:
+    """Which of one ship's crossings of one line are no passage, from all her times and distances ahead of it.
+
+    The crossings of a stay near the line are none if they are slow, or come every few seconds. If she
+    then leaves on the other side, one of them is her passage.
+    """
+    clear = np.abs(ahead) > _CLEAR_M
+    sides, times = np.pad(np.sign(ahead[clear]), 1), crossings.time.astype("int64")
+    still = pd.Series(False, crossings.index)
+    for place, stay in crossings.groupby(np.searchsorted(np.asarray(seconds)[clear], times)):
+        jitters = len(stay) > 3 and times[stay.index].diff().median() < _JITTER_S
+        if jitters or stay.speed_kn.median() < _STILL_KN:
+            still[stay.index] = True
+            came, left = sides[place : place + 2]
+            if came * left < 0 and len(onward := stay[stay.forward == (left > 0)]):
+                still[onward.angle_deg.idxmin()] = False
+    return still
+
+
 def _turns(headings: FloatArray, sailed: NDArray[np.bool_], legs: NDArray[np.int64]) -> FloatArray:
     """Radians turned over each of `legs`, from the legs before and after it. NaN where it has neither."""
     turns = np.abs((np.diff(headings) + np.pi) % (2 * np.pi) - np.pi)
@@ -266,6 +287,7 @@ def _crossings(
         "offset_m": aside[0] + share * across,
         "speed_kn": length / took / _KNOT,
         "angle_deg": np.degrees(np.abs(slant)),
+        "unseen_m": np.minimum(np.abs(ahead[0]), np.abs(ahead[1])),
     }
     return pd.DataFrame(columns).assign(took=took, slant=slant, leg_m=length)
 

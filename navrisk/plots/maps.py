@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import EllipseCollection
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from scipy.spatial import KDTree
@@ -19,7 +19,8 @@ __all__ = ["route_map"]
 
 _MOST_NAMED, _BAND_PT = 30, 18
 # Light enough for tracks to show on it.
-_COLOURS = ListedColormap(colormaps["YlOrRd"](np.linspace(0, 0.7, 256))).with_extremes(bad="0.9")
+_COLOURS = ListedColormap(colormaps["YlOrRd"](np.linspace(0.08, 0.7, 256))).with_extremes(bad="0.9")
+_NEUTRAL = ("#a9cce3", "#d4e6f1")
 
 
 def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
@@ -29,15 +30,9 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
     east, north = np.ptp(np.concatenate(chart.route.lines), axis=0) + 500
     figure, axes = theme.new_figure(height=float(np.clip(6 * north / east + 2, 4, 8)))
     values = chart.sections[column].to_numpy(float)
-    scale = ScalarMappable(Normalize(0, np.nan_to_num(values).max() or 1), _COLOURS)
-    parts = zip(
-        chart.sections.section,
-        chart.route.lines,
-        chart.edges,
-        scale.to_rgba(np.ma.masked_invalid(values)),
-        strict=True,
-    )
-    for name, line, edges, colour in parts:
+    colours = _coloured(figure, axes, values, label)
+    parts = zip(chart.sections.section, values, chart.route.lines, chart.edges, colours, strict=True)
+    for name, value, line, edges, colour in parts:
         axes.plot(*line.T / 1000, color=colour, linewidth=_BAND_PT, solid_capstyle="butt", zorder=1)
         axes.plot(*line.T / 1000, "-.", color="0.2", linewidth=0.6, label="centre line", zorder=3)
         if edges is not None:
@@ -56,7 +51,12 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
             zorder=4,
         )
         if len(values) <= _MOST_NAMED:
-            _name(axes, name, line / 1000, edges)
+            _name(
+                axes,
+                theme.short(name, 24) + ("" if np.isnan(value) else f": {figures(value)}"),
+                line / 1000,
+                edges,
+            )
     _tracks(axes, chart)
     origin = chart.route.area
     axes.set(
@@ -65,12 +65,23 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
     )
     axes.set_aspect("equal", "datalim")
     axes.margins(0.12)
-    figure.colorbar(
-        scale, ax=axes, label=label, shrink=0.8, format=FuncFormatter(lambda value, _: figures(value))
-    )
     once = {text: handle for handle, text in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(once.values(), once.keys(), loc="outside lower center", ncols=4, frameon=False)
     return figure
+
+
+def _coloured(figure: Figure, axes: Any, values: np.ndarray, label: str) -> list[Any]:
+    """A colour for each section, on a scale from the least value to the greatest. Equal values have none."""
+    known = values[np.isfinite(values)]
+    if not len(known) or np.ptp(known) <= 0.005 * known.max():
+        axes.set_title(f"{label}: {'alike in every section' if len(known) else 'not known'}")
+        return [_NEUTRAL[place % 2] for place in range(len(values))]
+    low, high = known.min(), known.max()
+    norm = LogNorm(max(low, high / 1e6), high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
+    scale = ScalarMappable(norm, _COLOURS)
+    bar = figure.colorbar(scale, ax=axes, label=label, shrink=0.8)
+    bar.formatter = FuncFormatter(lambda value, _: figures(value))
+    return list(scale.to_rgba(np.ma.masked_invalid(values)))
 
 
 def _name(axes: Any, name: str, line: np.ndarray, edges: tuple[np.ndarray, np.ndarray] | None) -> None:
@@ -83,9 +94,7 @@ def _name(axes: Any, name: str, line: np.ndarray, edges: tuple[np.ndarray, np.nd
         "ha": ("right", "center", "left")[round(away[0] / 13) + 1],
         "va": "bottom" if away[1] > 0 else "top",
     }
-    axes.annotate(
-        theme.short(name, 24), middle, tuple(away), textcoords="offset points", fontsize=8, **anchor
-    )
+    axes.annotate(name, middle, tuple(away), textcoords="offset points", fontsize=8, **anchor)
 
 
 def _tracks(axes: Any, chart: Chart) -> None:

@@ -17,6 +17,7 @@ from navrisk._files import tables_among
 from navrisk.readers import formats
 from navrisk.readers._decoding import damage_reported, find_encoding, is_packed, is_workbook, open_bytes
 from navrisk.readers._header import ROWS_NEEDED, Header, best_header, named_header
+from navrisk.readers._keeping import rules
 from navrisk.readers._renames import Renames
 from navrisk.readers._sources import text_layout
 
@@ -33,6 +34,7 @@ class Cells:
     rows: str
     cells: list[str]
     overlong: str = "false"  # whether a row has too many cells
+    unwanted: str = "false"  # whether keep leaves a row out
 
 
 def quoted(text: str) -> str:
@@ -101,14 +103,17 @@ def parquet_cells(path: Path, engine: duckdb.DuckDBPyConnection, renames: Rename
     return Cells(best_header(table, formats.AIS, renames), rows, list(cells.values()))
 
 
-def frame_cells(frame: pd.DataFrame, engine: duckdb.DuckDBPyConnection, renames: Renames) -> Cells:
+def frame_cells(frame: pd.DataFrame, engine: duckdb.DuckDBPyConnection, renames: Renames, keep: str) -> Cells:
     """A named index counts as a column. DuckDB is given only the columns that are used."""
     if any(level not in (None, "row") for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     first = frame.head(ROWS_NEEDED).astype("string").fillna("").to_numpy().tolist()
     header = named_header([str(title) for title in frame.columns], first, formats.AIS, renames)
     used = {}
-    for place in header.places.values():
+    for place in (
+        *header.places.values(),
+        *(rule.place for rule in rules(keep, "the table ais", header, False)),
+    ):
         column = frame.iloc[:, place].reset_index(drop=True)
         used[f"c{place}"] = column if column.dtype.kind in "iufM" else column.astype("string")
     if used:  # else the header is refused

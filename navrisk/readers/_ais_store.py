@@ -1,5 +1,6 @@
 """AIS rows in a DuckDB table on disk, each marked with its fate. Only those near the fairway leave it."""
 
+import re
 from pathlib import Path
 
 import duckdb
@@ -7,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from navrisk.models.tracks import _UNITS_A_DEGREE, Area, Positions
-from navrisk.readers._ais_files import Cells
+from navrisk.readers._ais_files import Cells, quoted
 from navrisk.readers._ais_times import Clock
+from navrisk.readers._keeping import Kept
 
-UNUSABLE, FIXED, UNPLACED, AIRCRAFT, FAR, KEPT = range(6)
+UNUSABLE, FIXED, UNPLACED, AIRCRAFT, FAR, UNWANTED, COARSE, KEPT = range(8)
 SIZES = ("length", "width", "to_bow", "to_stern", "to_port", "to_starboard")
 SLOT_S = 600
 _LAST_SECOND = 2**32 - 1
+_ROUNDED_BY_CHANCE, _MOST_COARSE = 3e-4, 0.8
 
 
 def _number(text: str) -> str:
@@ -36,10 +39,24 @@ def _within(area: Area | None, lon: str, lat: str) -> str:
     )
 
 
+def holds_mmsi(title: str, sample: list) -> bool:
+    """Whether the first numbers are MMSIs, whose ranges tell ships from other senders."""
+    numbers = [re.sub(r"\.0$|\D", "", str(cell)).lstrip("0") for cell in sample]
+    digits = [len(number) for number in numbers if number and len(number) != 7]  # a base station has 7
+    return "mmsi" in title.lower() or digits.count(9) > len(digits) / 2
+
+
+def _on_a_grid(steps_a_degree: int) -> str:
+    """Whether a position was rounded to such steps, and then written with five decimals or more."""
+    step = _UNITS_A_DEGREE / steps_a_degree
+    return " AND ".join(f"abs({name} - {step} * round({name} / {step})) < 40" for name in ("lon", "lat"))
+
+
 class Store:
     def __init__(self, scratch: Path, area: Area | None, in_order: bool) -> None:
         """Of two positions in one second, the first counts if rows are kept `in_order`, which is slower."""
         self._area, self._in_order = area, in_order
+        self.rules: dict[tuple[str, ...], Kept] = {}
         settings = {"memory_limit": "128MB", "threads": "2"}
         settings |= {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
         self.engine = duckdb.connect(scratch / "ais.duckdb", config=settings)  # type: ignore[arg-type]
@@ -64,10 +81,23 @@ class Store:
             SELECT * REPLACE ({_ships_number("mmsi")} AS mmsi, {_number("lon")} AS lon,
                               {_number("lat")} AS lat),
                 floor(CAST({clock.sql} AS DOUBLE)) AS second
-            FROM (SELECT {named}, {stamp} AS stamp, {cells.overlong} AS overlong FROM {cells.rows})"""
+            FROM (SELECT {named}, {stamp} AS stamp, {cells.overlong} AS overlong,
+                  {cells.unwanted} AS unwanted FROM {cells.rows})"""
+
+    def mark_unwanted(self, cells: Cells, rules: list[Kept]) -> None:
+        """Each rule gathers the cells that it has seen over all the files."""
+        for rule in rules:
+            rule.seen = self.rules.setdefault((rule.title, *rule.words), rule).seen
+            cell = f"""coalesce(trim({cells.cells[rule.place]}, '" '), '')"""
+            found = self.engine.execute(f"SELECT DISTINCT {cell} FROM {cells.rows}").fetchall()
+            if out := [quoted(text) for (text,) in found if not rule.keeps([text] * (rule.place + 1))]:
+                cells.unwanted += f" OR {cell} IN ({', '.join(out)})"
 
     def add(self, cells: Cells, clock: Clock) -> None:
-        self._insert(self._typed(cells, clock))
+        place = cells.header.places["mmsi"]
+        self._insert(
+            self._typed(cells, clock), holds_mmsi(cells.header.cells[place], cells.header.sample(place))
+        )
         stamps = self.engine.execute("SELECT DISTINCT stamp FROM ais WHERE stamp IS NOT NULL").fetchall()
         if stamps:
             written = [stamp for (stamp,) in stamps]
@@ -91,31 +121,38 @@ class Store:
             columns={"second": "time"}
         )
 
-    def add_table(self, rows: pd.DataFrame) -> None:
+    def add_table(self, rows: pd.DataFrame, title: str) -> None:
         """Rows that the table reader has checked already."""
         table = rows.reindex(columns=["mmsi", "lon", "lat", *SIZES]).astype(float)
         table["second"] = rows.time.to_numpy("datetime64[s]").astype(float)
         self.engine.register("sheet", table.assign(type_of_mobile=rows.type_of_mobile.astype(str)))
         sizes = ", ".join(f"CAST({name} AS VARCHAR) AS {name}" for name in SIZES)
-        self._insert(f"SELECT * REPLACE ({sizes}), NULL::VARCHAR AS stamp, false AS overlong FROM sheet")
+        self._insert(
+            f"SELECT * REPLACE ({sizes}), NULL::VARCHAR AS stamp, false AS overlong, false AS unwanted "
+            "FROM sheet",
+            holds_mmsi(title, rows.mmsi[:1000].tolist()),
+        )
 
-    def _insert(self, typed: str) -> None:
+    def _insert(self, typed: str, is_mmsi: bool) -> None:
         # A country's part of a number starts with 2 to 7. Coast stations are 00 and that, aids 99,
-        # aircraft 111.
+        # aircraft 111. Distress beacons start with 970, 972 or 974.
         fate = f"""CASE
             WHEN NOT coalesce(mmsi > 0 AND mmsi < 4294967296 AND mmsi = floor(mmsi), false) THEN {UNUSABLE}
-            WHEN mmsi BETWEEN 2000000 AND 7999999 OR mmsi BETWEEN 992000000 AND 997999999 THEN {FIXED}
-            WHEN mmsi BETWEEN 111200000 AND 111799999 THEN {AIRCRAFT}
+            WHEN {is_mmsi} AND (mmsi BETWEEN 2000000 AND 7999999 OR mmsi BETWEEN 992000000 AND 997999999
+                OR floor(mmsi / 1e6) IN (970, 972, 974)) THEN {FIXED}
+            WHEN {is_mmsi} AND mmsi BETWEEN 111200000 AND 111799999 THEN {AIRCRAFT}
             WHEN NOT prefix(type_of_mobile, 'Class') AND regexp_matches(type_of_mobile, '(?i)sar\\b|air')
                 THEN {AIRCRAFT}
             WHEN NOT prefix(type_of_mobile, 'Class')
                 AND regexp_matches(type_of_mobile, '(?i)base|aton|aid|rescue|overboard|emergency|epirb')
                 THEN {FIXED}
-            WHEN NOT coalesce(abs(lat) <= 90 AND abs(lon) <= 180 AND (lat != 0 OR lon != 0), false) THEN
-            {UNPLACED}
+            WHEN NOT coalesce(abs(lat) <= 90 AND abs(lon) <= 180 AND (lat != 0 OR lon != 0), false)
+                THEN {UNPLACED}
+            WHEN unwanted THEN {UNWANTED}
             WHEN {_within(self._area, "lon", "lat")} THEN {KEPT} ELSE {FAR} END"""
         sizes = ", ".join(
-            f"CASE WHEN fate = {KEPT} AND NOT overlong THEN try_cast({_number(name)} AS FLOAT) END"
+            f"CASE WHEN fate IN ({KEPT}, {UNPLACED}) AND NOT overlong "
+            f"THEN try_cast({_number(name)} AS FLOAT) END"
             for name in SIZES
         )
         self.engine.execute(f"""
@@ -129,6 +166,19 @@ class Store:
 
     def one(self, query: str) -> tuple:
         return self.engine.execute(query).fetchall()[0]
+
+    def drop_coarse(self) -> bool:
+        """Drop positions rounded to 0.1′, as in long-range reports. True if they are too many to drop."""
+        # Round decimals lie on that grid too, so only the points between them show such rounding.
+        rows, coarse, telling = self.one(
+            f"SELECT count(*), count_if({_on_a_grid(600)}), "
+            f"count_if({_on_a_grid(600)} AND NOT ({_on_a_grid(200)})) FROM ais WHERE fate = {KEPT}"
+        )
+        if not rows or telling <= _ROUNDED_BY_CHANCE * rows:
+            return False
+        if coarse <= _MOST_COARSE * rows:
+            self.engine.execute(f"UPDATE ais SET fate = {COARSE} WHERE fate = {KEPT} AND {_on_a_grid(600)}")
+        return coarse > _MOST_COARSE * rows
 
     def fates(self) -> dict[int, int]:
         counted = f"SELECT if(second IS NULL, {UNUSABLE}, fate) AS its, count(*) FROM ais GROUP BY its"
@@ -149,23 +199,27 @@ class Store:
         return Positions(*(np.asarray(found[name]) for name in ("key", "lon", "lat")))
 
     def sizes(self) -> pd.DataFrame:
-        """By ship: length, width, and how far to starboard of the antenna her centre line lies."""
-        # Like 0, a size over 500 m stands for unknown. So does an antenna that is 0 m from a side.
-        return (
-            self.engine.execute(f"""
-            SELECT mmsi::BIGINT AS mmsi, max(length) FILTER (length > 0 AND length <= 500) AS length,
-                max(width) FILTER (width > 0 AND width <= 500) AS width,
-                mode((to_starboard - to_port) / 2) FILTER (
-                    to_port > 0 AND to_starboard > 0 AND abs(to_port + to_starboard - width) <= 2
-                ) AS centre_m
+        """As most often sent: length, width, and how far to starboard of the antenna her middle is."""
+        # Like 0, a size over 500 m stands for unknown. So does an antenna that is 0 m from a side,
+        # or 63 m, which means that or more.
+        sent = self.engine.execute(
+            """
+            SELECT mmsi::BIGINT AS mmsi, if(length > 0 AND length <= 500, length, NULL) AS length,
+                if(width > 0 AND width <= 500, width, NULL) AS width,
+                if(to_port > 0 AND to_starboard > 0 AND abs(to_port + to_starboard - width) <= 2,
+                   (to_starboard - to_port) / 2, NULL) AS centre_m, count(*) AS times
             FROM (SELECT * REPLACE (coalesce(nullif(length, 0), to_bow + to_stern) AS length,
                                     coalesce(nullif(width, 0), to_port + to_starboard) AS width)
-                  FROM ais WHERE fate = {KEPT})
-            GROUP BY mmsi ORDER BY mmsi""")
-            .df()
-            .set_index("mmsi")
-            .astype(float)
-        )
+                  FROM (SELECT * REPLACE (nullif(to_port, 63) AS to_port,
+                                          nullif(to_starboard, 63) AS to_starboard) FROM ais))
+            WHERE mmsi IN (SELECT mmsi FROM ais WHERE fate = ?) GROUP BY ALL""",
+            [KEPT],
+        ).df()
+        sizes = pd.DataFrame(index=pd.Index(np.unique(sent.mmsi), name="mmsi"))
+        for name in ("length", "width", "centre_m"):
+            votes = sent.groupby(["mmsi", name], as_index=False).times.sum()
+            sizes[name] = votes.sort_values(["times", name]).groupby("mmsi")[name].last()
+        return sizes.astype(float)
 
     def heard(self) -> pd.DataFrame:
         """For each ten minutes with a ship's position anywhere: the first, the last, and a mask of who."""

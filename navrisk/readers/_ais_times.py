@@ -13,7 +13,7 @@ from navrisk.readers._names import zone_named
 from navrisk.readers._times import date_order
 from navrisk.readers.columns import Options
 
-_ISO = r"""CASE WHEN strlen(stamp) = 19 AND NOT suffix(stamp, 'Z')
+_ISO = r"""CASE WHEN strlen(stamp) = 19 AND stamp[17] = ':' AND NOT suffix(stamp, 'Z')
     OR regexp_full_match(stamp, '.{10}[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|\+00(:?00)?)?')
     THEN epoch(try_cast(left(stamp, 19) AS TIMESTAMP)) END"""
 _COMPACT = r"""epoch(try_strptime(regexp_replace(stamp, '[_T" Z]', '', 'g'), '%Y%m%d%H%M%S'))"""

@@ -67,6 +67,7 @@ SECTIONS_ALONE = Format(
             optional=True,
         ),
         Column("density", "for the map: the density of tracks, likewise", "text", optional=True),
+        Column("doubt", "what measure_traffic doubts here; the report repeats it", "text", optional=True),
     ],
     [
         Rule(

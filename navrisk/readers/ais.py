@@ -15,8 +15,8 @@ from navrisk._errors import InputError
 from navrisk._files import members
 from navrisk._wording import counted, some
 from navrisk.models.tracks import Area, Positions
-from navrisk.readers import _ais_files, _renames, formats
-from navrisk.readers._ais_store import AIRCRAFT, FAR, FIXED, KEPT, UNPLACED, UNUSABLE, Store
+from navrisk.readers import _ais_files, _keeping, _renames, formats
+from navrisk.readers._ais_store import AIRCRAFT, COARSE, FAR, FIXED, KEPT, UNPLACED, UNUSABLE, UNWANTED, Store
 from navrisk.readers._ais_times import clock_of
 from navrisk.readers._decoding import damage_reported, find_encoding, is_workbook
 from navrisk.readers._header import account_of
@@ -32,6 +32,8 @@ _REASONS = {
     UNPLACED: "with an unknown position",
     AIRCRAFT: "from aircraft",
     FAR: "far from the fairway",
+    UNWANTED: _keeping.NOT_KEPT,
+    COARSE: "rounded to 0.1′, as long-range reports are",
 }
 _KEPT_WHOLE_BYTES = 5e6
 _SAMPLE = 100_000
@@ -42,6 +44,7 @@ class Ais:
     """Ships' positions, each ship's reported `sizes`, and how many `rows` were `dropped`, by reason.
 
     `heard` says when there were messages, and `sample` where: both cover the far rows too.
+    `daily` says that it came as a file for each day.
     """
 
     name: str
@@ -55,6 +58,7 @@ class Ais:
     heard: pd.DataFrame = field(default_factory=pd.DataFrame)
     sample: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     aircraft: int = 0
+    daily: bool = False
 
 
 def read_ais(
@@ -77,7 +81,7 @@ def read_ais(
         with store.engine:
             if isinstance(path, pd.DataFrame):
                 cells = _ais_files.frame_cells(
-                    path, store.engine, _renames.parse(options.columns, formats.AIS)
+                    path, store.engine, _renames.parse(options.columns, formats.AIS), options.keep
                 )
                 accounts.append(_add_cells(ais.name, cells, options, store, ais))
             for file in tqdm(files, "Reading AIS", unit="file", delay=1, disable=None):
@@ -86,6 +90,8 @@ def read_ais(
                         accounts.append(_add(table, options, store, ais, Path(folder)))
             ais.account = _joined(ais.name, accounts)
             _take(store, ais)
+    days = len(np.unique(ais.heard["first"] // 86400))
+    ais.daily = len(accounts) == days > 1
     ais.warnings = list(dict.fromkeys(ais.warnings))
     return ais
 
@@ -95,7 +101,7 @@ def _add(path: Path, options: Options, store: Store, ais: Ais, scratch: Path) ->
     if is_workbook(path):
         table = read_table(path, replace(formats.AIS, most_rows=2_000_000), options)
         ais.warnings += table.warnings
-        store.add_table(table.rows)
+        store.add_table(table.rows, table.headers["mmsi"])
         return table.account
     try:
         if _ais_files.is_parquet(path):
@@ -125,6 +131,7 @@ def _add_cells(file: str, cells: _ais_files.Cells, options: Options, store: Stor
         account.first_rows = (
             first.set_axis(first.index + cells.header.row + 1).rename_axis("row").reset_index()
         )
+    store.mark_unwanted(cells, _keeping.rules(options.keep, file, cells.header, False))
     store.add(cells, clock)
     ais.warnings += [question.text for question in questions] + clock.doubts
     return account
@@ -152,6 +159,12 @@ def _joined(file: str, accounts: list[Account]) -> Account:
 
 
 def _take(store: Store, ais: Ais) -> None:
+    ais.warnings += [doubt for rule in store.rules.values() for doubt in rule.doubts(ais.name)]
+    if store.drop_coarse():
+        ais.warnings.append(
+            f"{ais.name}: most positions are rounded to 0.1′, or 185 m, as in long-range reports. "
+            "They can count ships, but cannot show their lanes or spread."
+        )
     fates = store.fates()
     ais.rows = sum(fates.values())
     ais.dropped = Counter({reason: fates[fate] for fate, reason in _REASONS.items()})
@@ -184,6 +197,5 @@ def _take(store: Store, ais: Ais) -> None:
     if overlong := store.one("SELECT count(*) FROM ais WHERE overlong")[0]:
         ais.warnings.append(
             f"{ais.name} has {counted(overlong, 'row')} with more cells than the header, perhaps "
-            "from a comma in "
-            "a name. Their positions were used, but not their sizes."
+            "from a comma in a name. Their positions were used, but not their sizes."
         )

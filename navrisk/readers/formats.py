@@ -1,5 +1,9 @@
 """The columns of the tables that belong to no one study. A study has its own in `FORMATS`."""
 
+import re
+from typing import Any
+
+from navrisk._errors import InputError
 from navrisk._moved import old_names
 from navrisk.readers.columns import Column, Format, Layout
 
@@ -12,6 +16,16 @@ class _Published(Layout):
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """Digitraffic's `timestamp` is only the second of the minute."""
         return (0,) if header == "timestampExternal" else (1,)
+
+
+class _Positions(_Published):
+    def check(self, file: str, header: Any, renames: Any) -> None:
+        cells = (str(cell) for row in (header.cells, *header.below) for cell in row)
+        if "lat" not in header.places and any(re.search(r"![A-Z]{2}VD[MO]\b", cell) for cell in cells):
+            raise InputError(
+                f"{file} is raw NMEA (!AIVDM sentences), which is not read here. Decode it with the Python "
+                "package pyais, and save mmsi, lat, lon and the receiver's time of each message as CSV."
+            )
 
 
 TRIALS = Format(
@@ -35,8 +49,8 @@ AIS = Format(
             aliases=("BaseDateTime", "Timestamp", "timestampExternal", "datetime", "msgtime", "epoch"),
             fallbacks=("date", "ais_pos_timestamp"),
         ),
-        Column("lat", "LAT or Latitude", aliases=("latitude",), min=None, blank=True),
-        Column("lon", "LON or Longitude", aliases=("longitude",), min=None, blank=True),
+        Column("lat", "LAT or Latitude", aliases=("latitude",), fallbacks=("y",), min=None, blank=True),
+        Column("lon", "LON or Longitude", aliases=("longitude",), fallbacks=("x",), min=None, blank=True),
         Column("length", "in metres", optional=True, aliases=("length_m",)),
         Column("width", "in metres", optional=True, aliases=("width_m", "beam_m", "beam")),
         Column("to_bow", "metres from the antenna", optional=True, aliases=("A", "dim_a", "referencePointA")),
@@ -53,5 +67,5 @@ AIS = Format(
         ),
     ],
     most_rows=60_000_000,
-    layout=_Published(),
+    layout=_Positions(),
 )

@@ -37,6 +37,7 @@ def seconds(*given, **options):
         ('"mmsi","msgtime","latitude","longitude"', '"219000001","2025-03-01T00:00:05.2+00:00","56","3"'),
         ("mmsi,time,lat,lon", "219000001,2025-03-01T02:00:05+02:00,56,3"),
         ("mmsi, time, lat, lon", "219000001, 1 March 2025 00:00:05, 56, 3"),
+        ("mmsi,time,x,y", "219000001,2025-03-01 00:00:05,3,56"),
         ("Export of March\n\nmmsi,time,lat,lon", "\n219000001,2025-03-01T00:00:05Z,56,3\n,,,"),
     ],
 )
@@ -146,3 +147,47 @@ def test_a_dataframe_is_read_without_a_csv(monkeypatch, time, zone):
 def test_a_dataframe_with_no_positions_is_refused(columns):
     with pytest.raises(InputError, match="the table ais"):
         read_ais(pd.DataFrame(columns=columns))
+
+
+def test_a_short_offset_from_utc(file):
+    assert seconds(file("mmsi,time,lat,lon", "1,2025-03-01T02:00+02,56,3")) == [0]
+
+
+@pytest.mark.parametrize(
+    "title, numbers, ships",
+    [("SHIP_ID", [5630000, 150023], 2), ("ID", [219000001, 2190047, 970123456, 972123456, 974123456], 1)],
+)
+def test_only_an_mmsi_tells_ships_from_other_senders(file, title, numbers, ships):
+    found = read_ais(file(f"{title},time,lat,lon", *(f"{number},{START},56,3" for number in numbers)))
+    assert len(found.positions.key) == ships
+
+
+def test_a_ship_has_her_usual_size_from_any_row(file):
+    rows = ["1,56,3,180,28,,"] * 2 + ["1,56,3,436,60,,", "2,56,3,,,,", "2,,,90,15,,", "3,56,3,300,,63,63"]
+    sizes = read_ais(file("time,mmsi,lat,lon,length,width,C,D", *(f"{START},{row}" for row in rows))).sizes
+    assert sizes[["length", "width"]].fillna(0).to_numpy().tolist() == [[180, 28], [90, 15], [300, 0]]
+
+
+@pytest.mark.parametrize("fine, kept, warnings", [(5, 5, 0), (0, 5, 1)])
+def test_long_range_positions_are_dropped_unless_they_are_nearly_all(file, fine, kept, warnings):
+    rows = [f"1,{START + i},{56 + i / 600:.6f},3.001667" for i in range(5)]
+    rows += [f"1,{START + 9 + i},56.00123,3.00086" for i in range(fine)]
+    found = read_ais(file("mmsi,time,lat,lon", *rows))
+    assert (len(found.positions.key), len(found.warnings)) == (kept, warnings)
+
+
+@pytest.mark.parametrize("keep", ["Type: cargo", "Type: not Tug"])
+def test_keep_leaves_rows_out_but_not_their_time(file, keep):
+    path = file("mmsi,time,lat,lon,Type", f"1,{START},56,3,Cargo", f"2,{START + 9},56,3,Tug")
+    for source in (path, pd.read_csv(path)):
+        found = read_ais(source, Options(keep=keep))
+        assert (found.positions.mmsi.tolist(), found.heard["last"].max()) == ([1], START + 9)
+        assert found.account.dropped == {"that keep leaves out": 1}
+    with pytest.raises(InputError, match="keep names 'Cargoo'"):
+        read_ais(path, Options(keep="Type: Cargoo"))
+
+
+@pytest.mark.parametrize("before", ["", "1740787200 ", "\\c:1740787200*5A\\"])
+def test_raw_nmea_is_refused_by_name(file, before):
+    with pytest.raises(InputError, match=r"raw NMEA.*pyais"):
+        read_ais(file(*[f"{before}!AIVDM,1,1,,A,13u?etPv2;0n:dDPwUM1U1Cb069D,0*24"] * 3))

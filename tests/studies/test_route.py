@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pyproj import Geod
+from pyproj import Geod, Transformer
 from pytest import approx
 from support import navrisk, parameters, results, rows
 
@@ -113,13 +113,88 @@ def test_limits_are_the_nearest_edge_of_the_polygon_and_a_pier_counts(drawing):
     assert found.sections.radius_m.tolist() == approx([RADIUS, 900], abs=2)
 
 
-def test_an_s_bend_and_a_corner_are_warned_of(drawing):
-    bends = [[3, 56], [3.02, 56], [3.04, 56.01], [3.06, 56.01]]
-    text = " ".join(
-        read_route(drawing(feature(bends, name="S"), feature([bends[-1], [3.06, 56.03]]))).warnings
-    )
-    assert "neither one straight nor one even bend: S." in text
-    assert "corner at the start of Section 2" in text
+def ahead(start, bearing, metres):
+    return list(EARTH.fwd(*start, bearing, metres)[:2])
+
+
+@pytest.mark.parametrize("as_two", [False, True])
+def test_a_corner_asks_for_its_radius_and_becomes_a_bend(drawing, as_two):
+    a, b, c = ahead([3, 56], 180, 3000), [3, 56], ahead([3, 56], 40, 3000)
+    route = drawing(*([feature([a, b]), feature([b, c])] if as_two else [feature([a, b, c])]))
+    assert "1 corner: 40°" in read_route(route).account.questions[0].text
+    found = read_route(route, {"turn_radius_m": 1000})
+    straight = 3000 - 1000 * np.tan(np.radians(20))
+    assert found.sections.length_m.tolist() == approx([straight, 1000 * np.radians(40), straight], abs=1)
+    assert (found.sections.radius_m[1], found.sections.turn[1]) == (approx(1000, abs=2), "starboard")
+    assert not found.account.questions + found.warnings
+
+
+def test_an_open_question_withholds_the_count_and_travels(drawing, traffic):
+    found = study(traffic, route=drawing(feature([*arc(-90, 90), ahead(around(90), 90, 900)])))
+    assert found.results["passages_per_year"] is None
+    assert "turn_radius_m" in found.answer[0] and "turn_radius_m" in found.sections.doubt[0]
+
+
+def test_a_long_line_is_cut_into_straights_and_bends(drawing):
+    line = [ahead(around(-90), 180, 5000), *arc(-90, 0), ahead(around(0), 90, 4000)]
+    found = read_route(drawing(feature(line, name="A"))).sections
+    assert found.section.tolist() == ["A 1", "A 2", "A 3"]
+    assert found.length_m.tolist() == approx([5000, RADIUS * np.pi / 2, 4000], abs=5)
+    assert found.radius_m.tolist() == approx([np.nan, RADIUS, np.nan], abs=10, nan_ok=True)
+
+
+def test_loose_lines_are_put_in_order_and_keep_their_sides(drawing):
+    first, last = feature(arc(-90, -30), name="Canal"), feature(arc(30, 90), name="Canal")
+    backwards = feature(arc(30, -30), name="B", port_m=50, starboard_m=70)
+    nothing = {"type": "Feature", "properties": None, "geometry": None}
+    found = read_route(drawing(last, nothing, first, backwards), {"half_width_m": 90}).sections
+    assert found.section.tolist() == ["Canal 1", "B", "Canal 2"]
+    assert found[["port_m", "starboard_m"]].to_numpy().tolist() == [[90, 90], [70, 50], [90, 90]]
+
+
+def test_a_fork_asks_which_way(drawing):
+    branch = feature([around(0), ahead(around(0), 80, 2000)], name="Branch")
+    route = drawing(feature(arc(-90, 0), name="West"), feature(arc(0, 90), name="East"), branch)
+    with pytest.raises(InputError, match=r'Branch: 2 km\. Set route_lines = "3"'):
+        read_route(route)
+    assert read_route(route, {"route_lines": "West, 3"}).sections.section.tolist() == ["West", "Branch"]
+
+
+def test_a_box_takes_a_part_and_a_call_at_a_pier_is_cut_out(drawing):
+    line = [[3, 50], [3, 56], [3.003, 56], [3, 56], [3, 60]]
+    found = read_route(drawing(feature(line)), {"route_box": "2,55.9,4,56.1"})
+    assert found.sections.length_m.tolist() == approx([EARTH.inv(3, 55.9, 3, 56.1)[2]], abs=1)
+    assert "short loops" in found.warnings[0]
+
+
+def test_a_long_leg_is_straight_in_degrees():
+    route = Route([np.array([[20, 60], [21.08, 60]])])
+    assert route.frame(route.project([20.3, 20.54], [60, 60]))[1] == approx([0, 0], abs=0.5)
+
+
+@pytest.mark.parametrize("code", [4230, 32631])
+def test_a_crs_is_converted(file, code):
+    line = np.transpose(Transformer.from_crs(4326, code, always_xy=True).transform([3, 3], [56, 56.01]))
+    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
+    found = read_route(file(json.dumps(feature(line.tolist()) | {"crs": crs}), name="a.geojson"))
+    assert found.route.sections[0] == approx(np.array([[3, 56], [3, 56.01]]), abs=1e-6)
+
+
+@pytest.mark.parametrize("inner, port", [((1600, 1650, -9, 9), 100), ((1200, 1550, -95, 95), 50)])
+def test_a_polygon_inside_another_takes_room(drawing, inner, port):
+    def band(near, far, start, end):
+        return feature([[*arc(start, end, far), *arc(end, start, near)]], "Polygon")
+
+    found = read_route(drawing(feature(arc(-90, 90)), band(1100, 1900, -99, 99), band(*inner)))
+    assert (found.sections.port_m[0], len(found.warnings)) == (approx(port, abs=1.5), 1)
+
+
+def test_doubts_are_on_the_rows_that_they_affect(drawing, traffic):
+    route = drawing(feature(arc(-90, -30), port_m=90, starboard_m=90), feature(arc(-30, 90)))
+    found = study(traffic, route=route)
+    assert ["gives no limits" in text for text in found.sections.doubt] == [False, True]
+    assert list(found.ships)[-2:] == ["spread_interpolated", "doubt"]
+    assert found.ships.doubt.str.contains("sample is small").all()
 
 
 @pytest.mark.parametrize(
@@ -133,7 +208,14 @@ def test_an_s_bend_and_a_corner_are_warned_of(drawing):
             "crosses itself, near longitude 3.015",
         ),
         ([feature([[10, 60], [10.1, 60]])], "far from the data"),
-        ([feature(arc(-90, 0)), feature(arc(90, 0))], "does not go on from the end"),
+        (
+            [
+                feature(arc(-90, 90)),
+                feature([[*arc(-99, 99, 1800), *arc(99, -99, 1200)]], "Polygon"),
+                feature([[*arc(-9, 9, 1400), around(0, 1600)]], "Polygon"),
+            ],
+            "Is it a shoal, or water",
+        ),
         ([feature([3, 56], "Point")], "has no line"),
         ([feature([[3, 56]])], "feature 1 has no sound geometry"),
         ([feature(arc(-90, 90), port_m=-5)], "line 1, property port_m"),

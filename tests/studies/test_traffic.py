@@ -242,7 +242,7 @@ def test_a_merge_and_a_concat_change_nothing_and_own_rows_count(file):
     merged = whole.crossings.merge(pd.DataFrame({"mmsi": [219000001], "owner": ["A"]}), how="left")
     joined = pd.concat([merged[:1], merged[1:].reset_index(drop=True)])
     assert steps.findings(joined, 1) == steps.findings(whole.crossings, 1)
-    pd.testing.assert_frame_equal(steps.ships(joined, 1), whole.ships)
+    pd.testing.assert_frame_equal(steps.ships(joined, 1), steps.ships(whole.crossings, 1))
     own = whole.crossings[["mmsi", "offset_m", "speed_kn", "direction", "length_m", "beam_m"]][1:]
     mixed = steps.classify(steps.set_apart(pd.concat([merged[:1].assign(wide=False), own]))[0])
     assert steps.findings(mixed, 1) == steps.findings(whole.crossings, 1)

@@ -34,7 +34,11 @@ def read_positions(
     if isinstance(source, pd.DataFrame):
         ais = read_ais(source, options, near)
     else:
-        ais = read_ais(source, options, near) if source else read_ais(data_file("examples/ais.csv"))
+        ais = (
+            read_ais(source, options, near)
+            if source
+            else read_ais(data_file("examples/ais.csv"), Options(keep=options.keep))
+        )
         ais.account.made_up = not source or _reading.is_shipped(source, "route_ais.csv")
     _reading.tell(options, "ais", ais.account, ais.warnings)
     return ais
@@ -48,7 +52,7 @@ def place_of(
         if not gate and not example:
             raise InputError("ais needs route, a GeoJSON file of the fairway; or gate, as lon,lat,lon,lat.")
         return gate_of(gate, example)
-    drawn = read_route(route)
+    drawn = read_route(route, options.own if options else None)
     drawn.account.made_up = _reading.is_shipped(route, "route.geojson")
     if gate:
         drawn.warnings.append("gate was not used: with a route, traffic is counted at each section's middle.")
@@ -84,6 +88,13 @@ def _gate_points(text: str) -> tuple[float, float, float, float]:
     if (lon1, lat1) == (lon2, lat2):
         raise InputError("gate: its two ends are the same point. Draw it across the fairway.")
     return lon1, lat1, lon2, lat2
+
+
+def busiest_of(crossings: pd.DataFrame) -> pd.DataFrame:
+    """The crossings of the section that has most; all those of a gate."""
+    if "section" not in crossings:
+        return crossings
+    return crossings[crossings.section == crossings.section.value_counts(sort=False).idxmax()]
 
 
 def reach_of(drawn: DrawnRoute) -> np.ndarray:

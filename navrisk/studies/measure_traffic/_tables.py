@@ -11,7 +11,9 @@ from scipy import stats
 from navrisk._errors import InputError
 from navrisk._wording import counted
 from navrisk.models.tracks import Gate, Passages
-from navrisk.studies.measure_traffic._inputs import Place
+from navrisk.studies import Findings
+from navrisk.studies.measure_traffic import _doubts
+from navrisk.studies.measure_traffic._inputs import Place, busiest_of
 
 _SIZES = ["under 50 m", "50-100 m", "100-150 m", "150-200 m", "200-250 m", "250 m and over"]
 _SIZE_EDGES_M = [0, 50, 100, 150, 200, 250, np.inf]
@@ -68,13 +70,6 @@ def section(crossings: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def busiest_of(crossings: pd.DataFrame) -> pd.DataFrame:
-    """The crossings of the section that has most; all those of a gate."""
-    if "section" not in crossings:
-        return crossings
-    return crossings[crossings.section == crossings.section.value_counts(sort=False).idxmax()]
-
-
 def results_of(crossings: pd.DataFrame, days: float) -> dict[str, Any]:
     """Over all crossings, but for the passages a year, which are those of the busiest section."""
     _check(crossings, days)
@@ -117,8 +112,12 @@ def ships(
     days: float,
     unknown_length_m: float | None = None,
     unknown_beam_m: float | None = None,
+    coverage: Findings | None = None,
 ) -> pd.DataFrame:
-    """The `ships` of assess_fairway: a row for each section, direction and length, in its class's lane."""
+    """The `ships` of assess_fairway: a row for each section, direction and length, in its class's lane.
+
+    Each row has the doubts about its crossings, and those of the `coverage`.
+    """
     _check(crossings, days)
 
     def rows(here: pd.DataFrame) -> list[dict]:
@@ -136,7 +135,14 @@ def ships(
                 found.append({"ship": f"{direction} ({name})", **hull, **lane, "direction": direction})
         return found
 
-    return _by_section(crossings, rows)
+    table = _by_section(crossings, rows)
+    doubts = [*getattr(coverage, "doubts", ()), *_doubts.of_the_sample(crossings, days)]
+    if unknown_length_m and (count := int(crossings.length_m.isna().sum())):
+        doubts.append(
+            _doubts.Doubt(f"A length of {unknown_length_m:g} m is assumed for {counted(count, 'crossing')}.")
+        )
+    table["spread_interpolated"] = table.pop("spread_interpolated")
+    return table.assign(doubt=_doubts.doubt_column(table, doubts))
 
 
 def _lane(crossings: pd.DataFrame, direction: str, size: str) -> dict[str, Any]:
@@ -151,6 +157,7 @@ def _lane(crossings: pd.DataFrame, direction: str, size: str) -> dict[str, Any]:
         "mean_offset_m": pool.offset_m.mean(),
         "std_offset_m": spread if len(pool) >= _FEWEST_FOR_ANY_SPREAD and spread > 0.01 else np.nan,
         "offsets_from": f"{source} ({counted(len(pool), 'crossing')})",
+        "spread_interpolated": "yes" if _doubts.is_interpolated(pool) else "no",
     }
 
 
@@ -167,4 +174,6 @@ def sections(place: Place, tracks: Passages, crossings: pd.DataFrame, days: floa
     table["geometry"] = [shapely.to_wkt(shapely.LineString(line), 6) for line in place.route.sections]
     cells = [tracks.density[tracks.density.section == i].nlargest(_MOST_CELLS, "tracks") for i in table.index]
     points = [shapely.MultiPoint(each[["lon", "lat", "tracks"]].to_numpy(float)) for each in cells]
-    return table.assign(density=shapely.to_wkt(points, 5))
+    of_the_drawing = [*map(str, place.account.questions), *place.warnings]
+    doubts = [*map(_doubts.Doubt, of_the_drawing), *_doubts.on_a_route(place, tracks, crossings)]
+    return table.assign(density=shapely.to_wkt(points, 5), doubt=_doubts.doubt_column(table, doubts))

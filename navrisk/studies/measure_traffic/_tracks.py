@@ -7,15 +7,17 @@ from navrisk._errors import InputError
 from navrisk._wording import counted, figures
 from navrisk.models import coverage as _coverage
 from navrisk.models.route import find_passages
-from navrisk.models.tracks import Gate, Passages, find_crossings
+from navrisk.models.tracks import Gate, Passages, _lying_still, find_crossings
 from navrisk.readers._ais_store import FIXED, UNPLACED, UNUSABLE
 from navrisk.readers.ais import _REASONS, Ais
 from navrisk.readers.route import DrawnRoute
-from navrisk.studies.measure_traffic._inputs import Place, reach_of, surroundings
+from navrisk.studies.measure_traffic._inputs import Place, busiest_of, reach_of, surroundings
 
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 ACROSS_DEG = 60
 ACROSS, SMALL, WIDE = "crossing the fairway", "under the least length", "far outside the limits"
+STILL = "by ships lying still"
+UNSEEN_M = 500
 
 
 def follow_tracks(ais: Ais, place: Place, max_gap_min: float = 10.0, max_speed_kn: float = 60.0) -> Passages:
@@ -83,7 +85,26 @@ def crossings_of(ais: Ais, place: Place, tracks: Passages) -> pd.DataFrame:
     if isinstance(place, DrawnRoute):
         table["section"] = place.sections.section.to_numpy()[found.section]
         table["wide"] = found.wide
-    return table.assign(antenna_offset_m=found.offset_m, angle_deg=found.angle_deg)
+    unseen = found.filter(["unseen_m", "beyond_m"]).max(axis=1) > UNSEEN_M
+    table = table.assign(antenna_offset_m=found.offset_m, angle_deg=found.angle_deg)
+    return table.assign(interpolated=unseen, still=_still(ais, place, found))
+
+
+def _still(ais: Ais, place: Place, found: pd.DataFrame) -> pd.Series:
+    """Which crossings come of a ship that lies at the line: moored, at anchor, at work or aground."""
+    still, keys = pd.Series(False, found.index), list(found.filter(["mmsi", "section"]))
+    suspect = (found.speed_kn < 1) | (found.groupby(keys).time.diff() < pd.Timedelta(minutes=1))
+    for (mmsi, *section), own in found[
+        suspect.groupby([found[key] for key in keys]).transform("any")
+    ].groupby(keys):
+        ends = np.array([int(mmsi) << 32, (int(mmsi) + 1) << 32], np.uint64)
+        track = ais.positions._rows(slice(*np.searchsorted(ais.positions.key, ends)))
+        if isinstance(place, Gate):
+            ahead = place._frame(track)[1]
+        else:
+            ahead = place.route.frame(place.route.project(*track.degrees))[0] - place.route.middles[section]
+        still[own.index] = _lying_still(own, track.seconds, ahead)
+    return still
 
 
 def set_apart(
@@ -91,30 +112,45 @@ def set_apart(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The traffic along the fairway, and the other crossings with `why` they are kept apart."""
     small = crossings.length_m.fillna(unknown_length_m or np.nan) < (min_length_m or 0)
-    wide = crossings.wide.eq(True) if "wide" in crossings else False
-    why = np.select([crossings.angle_deg > ACROSS_DEG, small, wide], [ACROSS, SMALL, WIDE], "")
-    crossings = crossings.drop(columns="wide", errors="ignore")
+    marks = crossings.reindex(columns=["still", "wide"]).eq(True)
+    why = np.select(
+        [marks.still, crossings.angle_deg > ACROSS_DEG, small, marks.wide], [STILL, ACROSS, SMALL, WIDE], ""
+    )
+    crossings = crossings.drop(columns=list(marks), errors="ignore")
     if (why != "").all():
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in pd.Series(why).value_counts().items())
         raise InputError(
             f"Every crossing is kept apart: {reasons}. Check min_length_m, and that the route lies along the "
             "tracks or the gate square to them."
         )
-    return crossings[why == ""], crossings.assign(why=why)[why != ""]
+    apart = crossings.drop(columns="interpolated", errors="ignore").assign(why=why)
+    return crossings[why == ""], apart[why != ""]
 
 
 def gaps(ais: Ais) -> pd.DataFrame:
     """The times, in UTC, that are taken as not recorded."""
-    found = _coverage.gaps(ais.heard)
+    found = _coverage.gaps(ais.heard, ais.daily)
     times = {name: pd.to_datetime(found[name], unit="s") for name in ("start", "end")}
     return pd.DataFrame(times).assign(days=(found.end - found.start) / 86400)
 
 
-def days_observed(ais: Ais, observed_days: float | None = None) -> float:
-    """The days given, or else those from the first message to the last, less the `gaps`."""
-    return (
-        observed_days or (ais.heard["last"].max() - ais.heard["first"].min()) / 86400 - gaps(ais).days.sum()
-    )
+def stoppages(ais: Ais, crossings: pd.DataFrame) -> pd.DataFrame:
+    """The `start` and the `days` of each unusual time when none of these crossings came."""
+    passed = crossings.time.dropna().to_numpy("datetime64[s]").astype(int)
+    missing = _coverage.gaps(ais.heard, ais.daily)
+    return _coverage._stoppages(passed, ais.heard["first"].min(), ais.heard["last"].max(), missing)
+
+
+def days_observed(
+    ais: Ais, observed_days: float | None = None, crossings: pd.DataFrame | None = None
+) -> float:
+    """The days given, or else those from the first message to the last, less the `gaps`.
+
+    With the `crossings`, any time when traffic stood still in the busiest section is left out too.
+    """
+    stopped = 0 if crossings is None else stoppages(ais, busiest_of(crossings)).days.sum()
+    whole = (ais.heard["last"].max() - ais.heard["first"].min()) / 86400
+    return observed_days or whole - gaps(ais).days.sum() - stopped
 
 
 def cleaning(ais: Ais, tracks: Passages) -> pd.DataFrame:
@@ -141,4 +177,5 @@ def left_out(ais: Ais, tracks: Passages, apart: pd.DataFrame) -> dict[str, int]:
         "aircraft": ais.aircraft,
         "crossing_traffic": int((apart.why == ACROSS).sum()),
         "small_craft": int((apart.why == SMALL).sum()),
+        "lying_still": int((apart.why == STILL).sum()),
     }

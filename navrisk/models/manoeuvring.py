@@ -26,8 +26,12 @@ def tanker(
     block_coefficient: Real,
     service_speed_kn: Real,
     constants: Mapping[str, Real],
+    side_area_m2: Real | None = None,
 ) -> SimpleNamespace:
-    """A ship's coefficients, from her length overall and other main dimensions. They join the `constants`."""
+    """A ship's coefficients, from her length overall and other main dimensions. They join the `constants`.
+
+    `side_area_m2`, above the water, replaces that of a loaded tanker.
+    """
     for name, value in (("length_m", length_m), ("beam_m", beam_m), ("draught_m", draught_m)):
         require(name, value, above=True)
     require("block_coefficient", block_coefficient, 0, 1, above=True)
@@ -57,6 +61,8 @@ def tanker(
     s.in_race = np.minimum(1, s.D / (s.parent_rudder_span_m * T / s.parent_draught_m))
     s.wake_ratio = s.wake_ratio_0 + s.wake_ratio_1 * (1 - s.wake)
     s.side_area = s.windage_factor * length_m * (s.freeboard * T + s.side_top_m)
+    if side_area_m2 is not None:
+        s.side_area = s.windage_factor * side_area_m2
     s.front_area = s.windage_factor * B * (s.freeboard * T + s.front_top_m)
     return s
 

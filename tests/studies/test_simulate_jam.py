@@ -94,6 +94,19 @@ def test_warnings_outside_the_range():
     assert "holds to 20°" in " ".join(found(rudder_deg=35, speed_kn=12, anchor_kn=2).warnings)
 
 
+def test_a_tankers_side_is_named_when_it_is_assumed_for_another_ship():
+    """400 m by a freeboard of 0.4 draughts and 2.25 m on deck is 3,460 m²."""
+    boxes = steps.Ship(400, 59, 16, 0.68, 22)
+    assert "a loaded tanker's, 3,500 m²" in " ".join(found(boxes).warnings)
+    assumed, same, tall = (found(replace(boxes, side_area_m2=m2), wind_ms=15) for m2 in (None, 3460, 19000))
+    assert same.results == approx(assumed.results, nan_ok=True)
+    assert tall.results["starboard_m"] != approx(assumed.results["starboard_m"], rel=0.1)
+    assert "side_area_m2" not in " ".join(tall.warnings)
+    assert "side_area_m2" in " ".join(found(wind_ms=10).warnings)
+    with pytest.raises(InputError, match="side_area_m2"):
+        replace(boxes, side_area_m2=0)
+
+
 def test_refusals_name_the_parameters():
     with pytest.raises(InputError, match="anchor_kn 5 must be below speed_kn 4"):
         steps.Jam(speed_kn=4, anchor_kn=5)

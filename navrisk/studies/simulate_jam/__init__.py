@@ -5,7 +5,6 @@ Offsets and angles are positive to starboard.
 """
 
 from collections.abc import Mapping
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from navrisk.models import jam_trials
 from navrisk.models._types import Real
-from navrisk.models.manoeuvring import tanker
 from navrisk.studies import Findings
 from navrisk.studies.simulate_jam import _findings
 from navrisk.studies.simulate_jam._inputs import Jam, Ship, constants_of
@@ -31,7 +29,7 @@ _DRAWS_STEP_S = 2.0
 def _run(
     ship: Ship, jam: Jam, values: Mapping[str, Real], at_kn: ArrayLike, step_s: float, tracks: bool = False
 ) -> jam_trials.Runs:
-    model = tanker(*astuple(ship), values)  # type: ignore[call-arg]
+    model = ship._model(values)
     return jam_trials.run(model, jam.speed_kn, jam.rudder_deg, jam.wind_ms, at_kn, step_s, tracks)
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 from navrisk._wording import figures
 from navrisk.models.jam_trials import LONGEST_S
 from navrisk.studies import Findings
-from navrisk.studies.simulate_jam._inputs import Jam, Ship
+from navrisk.studies.simulate_jam._inputs import Jam, Ship, constants_of
 
+_FASTEST_TANKER_KN = 17  # our judgement
 UNKNOWNS = {
     "astern_share": "the revolutions at full astern",
     "reversal_s": "the time to reverse the engine",
@@ -123,6 +124,14 @@ def _outside_range(ship: Ship, jam: Jam, track: pd.DataFrame) -> list[str]:
         for name, (value, low, high) in ranges.items()
         if not low <= value <= high
     ]
+    # A hull like a tanker's may carry a tall ship, so in a wind the area is always named.
+    if ship.side_area_m2 is None and (lines or jam.wind_ms or ship.service_speed_kn > _FASTEST_TANKER_KN):
+        area = ship._model(constants_of()["value"].to_dict()).side_area
+        lines.append(
+            f"Her side above the water is taken as a loaded tanker's, {figures(area, 2)} m². "
+            "A container ship, ferry or ship in ballast can have several times that, and drift much further "
+            "in a wind. Set side_area_m2."
+        )
     if track.drift_deg.max() > 20:
         lines.append(
             f"She drifts at up to {track.drift_deg.max():.0f}° to her heading; the model holds to 20°."

@@ -1,28 +1,36 @@
 """The ship, the jam and the model's constants, checked."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk.models._types import require
+from navrisk.models._types import Real, require
+from navrisk.models.manoeuvring import tanker
 from navrisk.papers import inputs
 
 
 @dataclass(frozen=True)
 class Ship:
-    """A ship with one propeller of fixed pitch. `length_m` is overall."""
+    """A ship with one propeller of fixed pitch. `length_m` is overall.
+
+    `side_area_m2` is what the wind meets from abeam. None takes a loaded tanker's.
+    """
 
     length_m: float
     beam_m: float
     draught_m: float
     block_coefficient: float
     service_speed_kn: float
+    side_area_m2: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            require(name, value, above=True)
+            if name != "side_area_m2" or value is not None:
+                require(name, value, above=True)
         if not 3 <= self.length_m / self.beam_m <= 12:
             raise InputError(
                 f"length_m {self.length_m:g} and beam_m {self.beam_m:g} make no hull that this model can "
@@ -33,6 +41,9 @@ class Ship:
                 f"beam_m {self.beam_m:g} and draught_m {self.draught_m:g} make no hull that this model can "
                 "run. Give both for your ship: the beam must be 1.5 to 7 draughts."
             )
+
+    def _model(self, values: Mapping[str, Real]) -> SimpleNamespace:
+        return tanker(**vars(self), constants=values)
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,12 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+def _megabytes(text: str) -> float:
+    if not text.replace(".", "", 1).isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a number of megabytes from 0 up, not {text!r}")
+    return float(text)
+
+
 def _folder(text: str) -> Path:
     return Path(text).expanduser()
 
@@ -81,8 +87,14 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument("papers", nargs="*", metavar="PAPER", help="default: all five")
     run = command("run", "run one notebook with your parameters")
     sweep = command("sweep", "run a notebook for each row of a table; rerun to finish what is missing")
-    verify = command("verify", "rerun what a folder records and report what moved")
-    verify.add_argument("folder", type=_folder, metavar="DIR")
+    verify = command("verify", "rerun what a folder or an archive records and report what moved")
+    verify.add_argument("folder", type=_folder, metavar="DIR", help="a folder, or a zip from `navrisk pack`")
+    pack = command("pack", "put a folder's results, notebook and inputs in one archive")
+    pack.add_argument("folder", type=_folder, metavar="DIR")
+    pack.add_argument("--out", type=_folder, metavar="NAME.zip", required=True)
+    pack.add_argument(
+        "--leave-out-over", type=_megabytes, metavar="MB", help="give larger inputs by checksum only"
+    )
     for sub in (run, sweep):
         sub.add_argument(
             "notebook", metavar="NOTEBOOK", help="a name from `navrisk list`, or your own .ipynb"
@@ -123,6 +135,11 @@ def _dispatch(args: argparse.Namespace, given: dict[str, str]) -> int:
         from navrisk.workbook._runs._verify import verify
 
         return verify(args.folder, args.cell_timeout, args.jobs)
+    if args.command == "pack":
+        from navrisk.workbook._runs._packing import pack
+
+        print(f"{pack(args.folder, args.out, args.leave_out_over)}\nArchive: {args.out}")
+        return 0
     if args.command == "sweep":
         from navrisk.workbook._runs._sweep import sweep
 

@@ -40,18 +40,19 @@ class _Marks:
 @contextlib.contextmanager
 def open_workbook(path: Path, form: Format, options: Options, renames: Renames) -> Iterator[list[Source]]:
     """A source for each sheet that is to be read."""
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
     _check_size(path)
     damaged = InputError(f"{path.name} is a damaged workbook. Open it and save it again.")
     with path.open("rb") as stream, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
+            reader = ExcelReader(stream, read_only=True, data_only=True, keep_links=False)
+            reader.read()
         except (KeyError, ValueError, TypeError, ParseError):
             raise damaged from None
         try:
-            yield _sources(path, book.worksheets, form, options.sheet, renames)
+            yield _sources(path, reader, form, options.sheet, renames)
         except ParseError:
             raise damaged from None
 
@@ -66,17 +67,19 @@ def _check_size(path: Path) -> None:
         )
 
 
-def _sources(path: Path, sheets: list[Any], form: Format, wanted: str, renames: Renames) -> list[Source]:
+def _sources(path: Path, reader: Any, form: Format, wanted: str, renames: Renames) -> list[Source]:
     def header_of(sheet: Any, marks: _Marks) -> Header:
         first = [row for _, row in itertools.islice(_rows(sheet, marks), ROWS_NEEDED)]
         return best_header(first, form, renames)
 
+    sheets = reader.wb.worksheets
+    parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
     for sheet in sheets:
         sheet.reset_dimensions()  # some programs record a wrong size, which would cut rows off
     chosen = _choose_sheets(path, {sheet: header_of(sheet, _Marks()) for sheet in sheets}, form, wanted)
     sources = []
     for sheet in chosen:
-        marks = _find_marks(sheet)
+        marks = _find_marks(reader.archive, parts[sheet.title])
         header = header_of(sheet, marks)
         rows = itertools.islice(_rows(sheet, marks), header.row, None)
         sources.append(Source(path.name, header, rows, sheet=sheet.title, merged=marks.merged))
@@ -118,11 +121,11 @@ def _choose_sheets(path: Path, headers: dict[Any, Header], form: Format, wanted:
     return [max(headers, key=lambda sheet: (*headers[sheet].rank(form.columns), len(headers[sheet].cells)))]
 
 
-def _find_marks(sheet: Any) -> _Marks:
+def _find_marks(archive: zipfile.ZipFile, part: str) -> _Marks:
     from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
 
     marks, row = _Marks(), 0
-    with sheet._get_source() as stream:
+    with archive.open(part) as stream:
         for _, element in iterparse(stream):
             tag = element.tag.rpartition("}")[2]
             if tag == "row":

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -88,6 +89,17 @@ def test_a_failed_run_leaves_earlier_results_alone(first_run, tmp_path, cell, co
     after = contents(tmp_path / "out")
     assert message in done.stderr
     assert all(after[name] == content for name, content in before.items() if not name.startswith("."))
+
+
+def test_an_expected_error_and_a_flood_of_outputs_fail_no_run(tmp_path):
+    own = own_copy(tmp_path, "1 / 0", "for number in range(1200):\n    display(number)")
+    notebook = json.loads(own.read_bytes())
+    notebook["cells"][-3]["metadata"] = {"tags": ["raises-exception"]}
+    own.write_text(json.dumps(notebook))
+    navrisk("run", own, "--out", "out", cwd=tmp_path)
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "ZeroDivisionError: division by zero" in report
+    assert re.findall(r"<pre>(\d+)</pre>", report) == list(map(str, range(1200)))
 
 
 def test_an_example_does_not_replace_the_users_results(first_run, tmp_path):

@@ -208,6 +208,16 @@ def cluster(tmp_path_factory):
         yield address, scheduler, workers
 
 
+def test_a_cancelled_case_fails_alone(cluster, monkeypatch):
+    with _cluster.connect(cluster[0]) as client:
+        futures = [client.submit(str, "done", pure=False) for _ in range(2)]
+        futures[0].cancel()
+        monkeypatch.setattr(client, "submit", lambda _work, place, *_, **__: futures[place])
+        monkeypatch.setattr(_cluster, "_packed", lambda job, _data: job)
+        outcomes = dict(_cluster.on_cluster(client, [0, 1], {}))
+    assert ("was cancelled" in outcomes[0].message, outcomes[1]) == (True, "done")
+
+
 def test_a_cluster_gets_the_files_and_survives_a_lost_worker(folder, cluster):
     address, _, workers = cluster
     (folder / "hold").touch()

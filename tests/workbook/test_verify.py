@@ -128,7 +128,7 @@ def test_an_edited_input_in_the_folder_is_not_passed_over_for_the_original(tmp_p
     (tmp_path / "run").mkdir()
     original, sent = file("1", name="log.csv"), file("2", name="run/log.csv")
     record = {"parameters": {"log": str(original)}, "inputs": {"log": checksum(original)}}
-    assert _rerun._input("log", record, tmp_path / "run", tmp_path / "run") == sent
+    assert _rerun.input_of("log", record, tmp_path / "run", tmp_path / "run") == sent
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_an_input_is_found_by_its_checksum_past_another_of_its_name(tmp_path, re
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     record = {"parameters": {"log": recorded}, "inputs": {"log": checksum(tmp_path / found)}}
-    assert _rerun._input("log", record, tmp_path / "run", tmp_path / "run") == tmp_path / found
+    assert _rerun.input_of("log", record, tmp_path / "run", tmp_path / "run") == tmp_path / found
 
 
 @pytest.mark.parametrize("record, message", [({"format_version": 2}, "newer navrisk"), ({}, "is damaged")])
@@ -164,9 +164,9 @@ def test_a_notebook_is_rerun_among_its_own_files_and_not_others_of_their_name(tm
     file("another", name="runs/helper.py")
     record = {"data": {"./helper.py": checksum(file("mine", name="home/helper.py"))}, "outputs": {}}
     record["own_copy"] = str(home / "own.ipynb")
-    assert _rerun._homes(run, record, run) == [home]
+    assert _rerun.homes(run, record, run) == [home]
     file("edited", name="runs/one/helper.py")
-    assert _rerun._homes(run, record, run) == [run]
+    assert _rerun.homes(run, record, run) == [run]
 
 
 @given(st.lists(st.floats(1e-5, 1e9), min_size=1, max_size=8), st.integers(0, 7), st.integers(0, 8))

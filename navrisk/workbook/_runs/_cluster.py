@@ -6,6 +6,7 @@ import itertools
 import logging
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
@@ -51,20 +52,23 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
     code = _provenance.code()
     while True:
         try:
-            threads = sum(client.nthreads().values()) if client.status == "running" else 0
+            threads = _threads(client)
             # Only a few jobs are sent ahead, since each carries its input files.
             for place, job in itertools.islice(waiting, max(2 * threads + 1 - len(running), 0)):
                 running[client.submit(_work, _packed(job, data), __version__, code, pure=False)] = place
             if not running:
                 return
-            with contextlib.suppress(TimeoutError):
+            with contextlib.suppress(TimeoutError, CancelledError):
                 wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+            finished = [future for future in running if future.done()]
+            if any(future.cancelled() for future in finished):
+                _threads(client)  # losing the scheduler cancels them too
         except Exception as error:  # Dask reports a lost scheduler by several unrelated classes
             raise ClusterLost(f"The cluster stopped answering ({type(error).__name__}).") from None
         staffed = time.monotonic() if threads else staffed
         if time.monotonic() - staffed > _NO_WORKER_S:
             raise ClusterLost(f"The cluster has had no worker for {_NO_WORKER_S} s.")
-        for future in [future for future in running if future.done()]:
+        for future in finished:
             try:
                 outcome = future.result()
             except Exception as error:  # whatever a worker raised must fail this case alone
@@ -72,7 +76,15 @@ def on_cluster(client: Any, jobs: Sequence[Job], data: dict[str, bytes]) -> Iter
             yield running.pop(future), outcome
 
 
+def _threads(client: Any) -> int:
+    if client.status != "running":
+        raise ConnectionError
+    return sum(client.nthreads().values())
+
+
 def _failure(error: Exception) -> str:
+    if isinstance(error, CancelledError):
+        return "The case was cancelled on the cluster. Run the same command again to finish."
     if "deserializ" in str(error) or "No module named 'navrisk" in str(error):
         return "The cluster cannot read the job. Install this navrisk on the scheduler and on every worker."
     return f"The worker failed: {type(error).__name__}: {error}"

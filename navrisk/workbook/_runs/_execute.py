@@ -24,7 +24,7 @@ from papermill.parameterize import parameterize_notebook
 
 from navrisk._processes import kill_family
 from navrisk.workbook._notebook._catalog import Notebook, parameters_cell, start_call
-from navrisk.workbook._runs import _report
+from navrisk.workbook._runs import _edits, _report
 from navrisk.workbook._runs._folder import MANIFEST, SUMMARY, checksum, to_json
 
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
@@ -90,10 +90,16 @@ def execute(job: Job) -> Outcome:
     provenance = json.loads(files.pop("provenance.json"))
     provenance["parameters"] |= paths
     provenance["own_copy"] = str(copy) if copy else None
+    # The kernel's history lacks any cells after `finish`, and has those that were added here.
+    provenance |= _edits.recorded(
+        entry, provenance["edits"] | {_edits.CODE: _edits.in_notebook(job.notebook)}
+    )
     files[f"{entry.name}.ipynb"] = executed
     files["report.html"] = _report.report(notebook, entry, provenance, summary)
     provenance["outputs"] = {name: checksum(files[name]) for name in sorted(files)}
-    return Outcome(0, _report.findings(notebook, summary), files | {"provenance.json": to_json(provenance)})
+    return Outcome(
+        0, _report.findings(notebook, provenance, summary), files | {"provenance.json": to_json(provenance)}
+    )
 
 
 def ledger_of(notebook: Notebook, cell_timeout: int) -> tuple[str, str]:
@@ -171,6 +177,7 @@ def run(
             progress_bar=show_progress,
             start_timeout=180,
             execution_timeout=cell_timeout,
+            iopub_timeout=cell_timeout,  # a cell's outputs may still be coming in long after it has ended
             kernel_manager_class=_manager(_ONE_CORE | _QUIET | escaped),
             resources={"metadata": {"path": str(cwd)}},
             shutdown_kernel="immediate",
@@ -179,7 +186,13 @@ def run(
         code, message = 1, f"A cell ran longer than {cell_timeout} s. Allow more with --cell-timeout."
     except (DeadKernelError, RuntimeError) as error:
         code, message = 1, f"The kernel stopped, perhaps for lack of memory: {error}"
-    errors = [out for cell in notebook.cells for out in cell.get("outputs", ()) if out.output_type == "error"]
+    errors = []
+    for cell in notebook.cells:
+        for error in (out for out in cell.get("outputs", ()) if out.output_type == "error"):
+            if "raises-exception" in cell.metadata.tags:
+                error.traceback = [f"{error.ename}: {error.evalue}"]  # the rest is full of paths
+            else:
+                errors.append(error)
     if errors and not code:
         refused = errors[0].ename in ("InputError", "Unsettled")
         code, message = (2, errors[0].evalue) if refused else (1, f"{errors[0].ename}: {errors[0].evalue}")
@@ -208,12 +221,18 @@ def _manager(environment: dict[str, str]) -> type:
     class Pinned(AsyncKernelManager):
         def __init__(self, **kwargs: Any) -> None:
             super().__init__(**kwargs)
-            self._kernel_spec = KernelSpec(
-                argv=argv, env=environment, language="python", display_name="navrisk"
-            )
             self.cache_ports = True
             with _kernels_lock:
                 _kernels.add(self)
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=argv, env=environment, language="python", display_name="navrisk")
+
+        def client(self, **kwargs: Any) -> Any:
+            client = super().client(**kwargs)
+            client.context.rcvhwm = 0  # with a limit on its queue, ZeroMQ drops outputs that come too fast
+            return client
 
         async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
             _kill(self)

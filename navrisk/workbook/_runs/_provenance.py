@@ -13,6 +13,7 @@ from navrisk import _opened
 from navrisk._files import members
 from navrisk._paths import BUNDLE, data_used
 from navrisk.workbook._notebook._catalog import Entry
+from navrisk.workbook._runs import _edits
 from navrisk.workbook._runs._folder import checksum
 
 FORMAT = 1
@@ -88,6 +89,9 @@ def record(
         "format_version": FORMAT,
         "notebook": entry.name,
         "navrisk": {"version": navrisk.__version__, "commit": commit()},
+        **_edits.recorded(
+            entry, {_edits.CODE: _edits.in_history(entry, history)} | _edits.in_data(data_used)
+        ),
         "python": platform.python_version(),
         "platform": f"{platform.system()} {platform.machine()}",
         "packages": packages(),

@@ -1,10 +1,10 @@
-"""report.html and index.html: single files that need no network. Maths becomes MathML."""
+"""report.html and index.html, single files that need no network, and the cover of an archive."""
 
 import csv
 import io
 import json
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import takewhile
 from pathlib import Path
@@ -19,6 +19,8 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from navrisk import __version__
 from navrisk.workbook._notebook._catalog import Entry, entry
+from navrisk.workbook._runs import _edits
+from navrisk.workbook._runs._folder import checksum
 
 _UNSHOWN_TAGS = {"skip-execution", "lab-only", "injected-parameters", "added-by-navrisk"}
 
@@ -45,7 +47,9 @@ def _templates() -> jinja2.Environment:
         anchors_plugin, max_level=3, slug_func=lambda title: title.replace(" ", "-")
     )  # as Jupyter does
     loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
-    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=jinja2.select_autoescape(), trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["markdown"] = lambda text: Markup(markdown.render(text))
     environment.globals["version"] = __version__
     return environment
@@ -56,12 +60,14 @@ def _outputs(notebook: Any, role: str) -> list[Any]:
     return [output for output in outputs if output.get("metadata", {}).get("navrisk") == role]
 
 
-def findings(notebook: Any, summary: Mapping[str, Any]) -> str:
+def findings(notebook: Any, provenance: Mapping[str, Any], summary: Mapping[str, Any]) -> str:
     """What the terminal shows of a run."""
     accounts = [account["text"] for account in summary["accounts"]]
     answers = [output.data["text/plain"] for output in _outputs(notebook, "answer")]
     parts = answers + accounts if summary["asks"] else accounts + answers
-    return "\n\n".join(filter(None, [summary["made_up"], *parts, summary["warnings_text"]]))
+    return "\n\n".join(
+        filter(None, [summary["made_up"], _edits.notice(provenance), *parts, summary["warnings_text"]])
+    )
 
 
 def report(
@@ -87,8 +93,37 @@ def report(
         unshown_roles=unshown,
         with_code=not is_study,
         provenance=provenance,
+        edited=_edits.notice(provenance),
         summary=summary,
     ).encode()
+
+
+def cover(
+    records: Sequence[Mapping[str, Any]], taken: Mapping[str, Path], left: Mapping[str, Path]
+) -> dict[str, bytes]:
+    """An archive's README, with the citation, and the versions that its runs used."""
+    made_by = [record.get("navrisk", {}) for record in records]
+    versions = {", commit ".join(filter(None, [each.get("version"), each.get("commit")])) for each in made_by}
+    headings = {
+        "Inputs, with their SHA-256 checksums": taken,
+        "Inputs that were left out: unpack the archive, and put each at its path": left,
+    }
+    readme = (
+        _templates()
+        .get_template("README.md")
+        .render(
+            notices=sorted(set(map(_edits.notice, records)) - {""}),
+            notebooks=sorted({record["notebook"] for record in records}),
+            versions=sorted(versions),
+            pythons=sorted({str(record.get("python")) for record in records}),
+            inputs={
+                heading: {name: checksum(path) for name, path in files.items()}
+                for heading, files in headings.items()
+            },
+        )
+    )
+    pins = {f"{name}=={used}\n" for record in records for name, used in record.get("packages", {}).items()}
+    return {"README.md": readme.encode(), "requirements.txt": "".join(sorted(pins)).encode()}
 
 
 def _lead(path: Path) -> str:

@@ -20,15 +20,15 @@ from navrisk.workbook._runs._provenance import files_beside
 def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) -> Outcome:
     """`top` is the folder that is being verified: `run` itself, or one above it."""
     try:
-        notebook = _notebook(run, record)
+        notebook = notebook_of(run, record)
         given = _given(notebook, record)
-        given |= {name: _input(name, record, run, top) for name in record["inputs"]}
+        given |= {name: input_of(name, record, run, top) for name in record["inputs"]}
         job = Job(notebook, notebook.check(given), cell_timeout)
     except InputError as error:
         return Outcome(2, str(error))
     if not notebook.copy:
         return execute(job)
-    for home in _homes(run, record, top):
+    for home in homes(run, record, top):
         moved = dataclasses.replace(notebook, copy=home / notebook.copy.name)
         outcome = execute(dataclasses.replace(job, notebook=moved))
         if not outcome.exit_code:
@@ -40,8 +40,10 @@ def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) ->
     return outcome
 
 
-def _homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
+def homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
     """Where to try a user's notebook. Files that were sent with the folder come before the original's."""
+    if packed := _in_archive(run, record.get("packed_beside") or ""):
+        return [packed]
     near = [run.resolve(), run.resolve().parent, top.resolve(), top.resolve().parent]
     original = Path(record.get("own_copy") or "").parent
     at_home = [original] if original.is_absolute() and original.is_dir() else []
@@ -58,13 +60,13 @@ def _homes(run: Path, record: Mapping[str, Any], top: Path) -> list[Path]:
     return list(dict.fromkeys([*at_home, *near[:2]]))
 
 
-def _notebook(run: Path, record: Mapping[str, Any]) -> _catalog.Notebook:
+def notebook_of(run: Path, record: Mapping[str, Any]) -> _catalog.Notebook:
     """A user's notebook as it ran is the one in the folder. Plain papermill leaves none there."""
     file = f"{record['notebook']}.ipynb"
     shipped = record["notebook"] in _catalog.catalog()
     if record.get("own_copy") or ("own_copy" not in record and (run / file).is_file()):
         return _catalog.load(str(run / file))
-    if shipped or "own_copy" in record:
+    if (shipped and not record.get("edited")) or "own_copy" in record:
         return _catalog.load(record["notebook"])
     for place in (run.resolve().parent / file, Path(file)):
         if place.is_file():
@@ -103,7 +105,7 @@ def _as_recorded(default: Any, value: Any) -> bool:
         return False
 
 
-def _input(name: str, record: Mapping[str, Any], run: Path, top: Path) -> Path:
+def input_of(name: str, record: Mapping[str, Any], run: Path, top: Path) -> Path:
     """The file that has the recorded checksum, or else one of its name, which will show as changed.
 
     One that was put in the folder comes first, since a reader takes that for the input.
@@ -112,6 +114,8 @@ def _input(name: str, record: Mapping[str, Any], run: Path, top: Path) -> Path:
     parts = recorded.replace("\\", "/").split("/")
     own = {run / each for each in (*manifest(run), *record.get("outputs", ()))}
     inside = [place for place in _places(parts, [run]) if place not in own and members(place)]
+    if packed := _in_archive(run, recorded):
+        inside = [packed]
     around = [Path(recorded), *_places(parts, [run.resolve().parent, top, top.resolve().parent, Path()])]
     named = inside or [place for place in around if members(place)]
     renamed = (
@@ -122,9 +126,19 @@ def _input(name: str, record: Mapping[str, Any], run: Path, top: Path) -> Path:
     for place in itertools.chain(named, renamed, filter(members, around) if taken else ()):
         if checksum(place) == record["inputs"][name]:
             return place
+    if not named and recorded.startswith("inputs/"):
+        raise InputError(f"The input {name} is not in the archive. Put {parts[-1]} in the current folder.")
     if not named:
         raise InputError(f"The input {name} is missing. Put {parts[-1]} in {run}, or back at {recorded}.")
     return named[0]
+
+
+def _in_archive(run: Path, name: str) -> Path | None:
+    """`navrisk pack` names what a run read from the top of the archive."""
+    if not name.startswith("inputs/"):
+        return None
+    places = (parent / name for parent in run.resolve().parents)
+    return next((place for place in places if place.is_dir() or members(place)), None)
 
 
 def _places(parts: list[str], folders: list[Path]) -> Iterator[Path]:

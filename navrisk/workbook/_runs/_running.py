@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from navrisk._errors import InputError, suggest
 from navrisk.workbook._notebook import _catalog
-from navrisk.workbook._runs import _folder, _publishing
+from navrisk.workbook._runs import _edits, _folder, _publishing
 
 if TYPE_CHECKING:
     from navrisk.workbook._runs._execute import Outcome
@@ -63,8 +63,31 @@ def run_into(
         return outcome.exit_code, store(outcome, folder, guard=True)
 
 
-def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout: int) -> int:
+def load(name_or_path: str) -> _catalog.Notebook:
+    """A name means the shipped notebook. Say so if the user may have meant a copy in this folder."""
     notebook = _catalog.load(name_or_path)
+    entry = notebook.entry
+    for folder in () if notebook.copy else (".", entry.folder, f"notebooks/{entry.folder}"):
+        path = Path(folder, f"{entry.name}.ipynb")
+        if path.is_file() and _differs(path, notebook):
+            print(
+                f"This runs navrisk's own {entry.name}, and not {path}, which differs from it. "
+                "To run that copy, give its path in place of the name.",
+                file=sys.stderr,
+            )
+    return notebook
+
+
+def _differs(path: Path, shipped: _catalog.Notebook) -> bool:
+    try:
+        copy = _catalog.load(str(path))
+    except InputError:
+        return True
+    return copy.cell_values != shipped.cell_values or bool(_edits.in_notebook(copy))
+
+
+def run(name_or_path: str, given: dict[str, Any], out: Path | None, cell_timeout: int) -> int:
+    notebook = load(name_or_path)
     folder = out or Path("runs", notebook.entry.name)
     exit_code, message = run_into(folder, notebook, notebook.check(given), cell_timeout, aloud=True)
     if exit_code:

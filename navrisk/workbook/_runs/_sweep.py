@@ -17,15 +17,15 @@ from navrisk._errors import first_lines
 from navrisk._paths import BUNDLE, workbook_root
 from navrisk._showing import _tables
 from navrisk.workbook._notebook import _catalog
-from navrisk.workbook._runs import _cluster, _folder, _publishing, _stamps
+from navrisk.workbook._runs import _cluster, _edits, _folder, _publishing, _stamps, _stored
 from navrisk.workbook._runs._cases import Case, read_cases
 from navrisk.workbook._runs._copying import data_files
 from navrisk.workbook._runs._execute import Job, Outcome, execute, side_by_side
-from navrisk.workbook._runs._running import check_folder, progress, publish, store
+from navrisk.workbook._runs._running import check_folder, load, progress, publish, store
 
 
 def sweep(args: argparse.Namespace, common: dict[str, str]) -> int:
-    notebook = _catalog.load(args.notebook)
+    notebook = load(args.notebook)
     cases = read_cases(args.cases, notebook, common, args.cases_decimal)
     out = args.out or Path("sweeps", notebook.entry.name)
     with _publishing.held(out):
@@ -62,9 +62,11 @@ def _sweep(notebook: _catalog.Notebook, cases: list[Case], out: Path, args: argp
     _summarise(out, cases, states, notebook.entry)
     if left := sorted(path.name for path in out.glob("case-*") if path.name not in states):
         print(f"Not in this table, and left as they are: {', '.join(left)}.", file=sys.stderr)
-    good = sum(status == "ok" for status, _ in states.values())
-    print(f"{good} of {len(cases)} cases succeeded. Summary: {out / 'summary.csv'}")
-    return int(good < len(cases))
+    good = [name for name, (status, _) in states.items() if status == "ok"]
+    for notice in sorted({_edits.notice(_stored.read(out / name)) for name in good} - {""}):
+        print(notice)
+    print(f"{len(good)} of {len(cases)} cases succeeded. Summary: {out / 'summary.csv'}")
+    return int(len(good) < len(cases))
 
 
 @contextlib.contextmanager

@@ -1,7 +1,7 @@
 """`navrisk verify`: check a folder's files, rerun what it records, and say what moved."""
 
+import contextlib
 import json
-import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from navrisk._errors import InputError, first_lines
-from navrisk.workbook._runs import _comparing, _publishing, _stamps
+from navrisk.workbook._runs import _archive, _comparing, _edits, _stored
 from navrisk.workbook._runs._execute import side_by_side
-from navrisk.workbook._runs._folder import MANIFEST, changed, manifest
-from navrisk.workbook._runs._provenance import FORMAT, files_beside
+from navrisk.workbook._runs._folder import MANIFEST, changed
+from navrisk.workbook._runs._provenance import files_beside
 from navrisk.workbook._runs._rerun import rerun
 from navrisk.workbook._runs._running import progress
 from navrisk.workbook._runs._sweep import flat
@@ -20,7 +20,6 @@ from navrisk.workbook._runs._sweep import flat
 _MOST_LINES, _MOST_A_TABLE, _MOST_FOR_A_CHANGED_INPUT = 60, 8, 12
 # These tables list the columns that an input file may have. They are help, not results.
 _HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
-_RECORD = "provenance.json"
 
 
 @dataclass
@@ -29,18 +28,24 @@ class _Finding:
 
     faults: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    edited: str = ""  # how its code or data differ from the shipped ones
     unchecked: bool = False  # whether it holds files that could not be checked
     unfinished: int = 0  # a sweep's cases that have no results
 
 
-def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
-    if not top.is_dir():
-        what = "is a file" if top.exists() else "does not exist"
-        raise InputError(f"{top} {what}. Give the folder of results; unpack it first if it is in an archive.")
-    folders = list(_output_folders(top))
-    if not folders:
-        raise InputError(f"{top} has no {_RECORD}. Give a folder that run, reproduce or sweep wrote.")
-    records = {folder: _read(folder) for folder in folders if (folder / _RECORD).is_file()}
+def verify(given: Path, cell_timeout: int, workers: int | None) -> int:
+    """`given` is a folder or an archive. What is said of an archive's files calls them by its name."""
+    with _archive.unpacked(given) if given.is_file() else contextlib.nullcontext(given) as top:
+        try:
+            lines, failed = _verify(top, cell_timeout, workers)
+        except InputError as error:
+            raise InputError(str(error).replace(str(top), str(given))) from None
+    print("\n".join(lines).replace(str(top), str(given)))
+    return int(failed)
+
+
+def _verify(top: Path, cell_timeout: int, workers: int | None) -> tuple[list[str], bool]:
+    folders, records = _stored.find(top)
     findings = {folder: _check_files(folder, records.get(folder)) for folder in folders}
     runs = list(records)
     outcomes = side_by_side(lambda run: rerun(run, records[run], top, cell_timeout), runs, workers)
@@ -49,22 +54,30 @@ def verify(top: Path, cell_timeout: int, workers: int | None) -> int:
         if outcome.exit_code:
             findings[run].faults.append(f"cannot be rerun: {outcome.message}")
             continue
-        fresh = json.loads(outcome.files[_RECORD])
+        fresh = json.loads(outcome.files[_stored.RECORD])
         _compare(run, records[run], fresh, outcome.files, findings[run])
         findings[run].notes += _read_elsewhere(fresh, top)
+        findings[run].edited = findings[run].edited or _edits.notice(fresh)
+    lines = []
     for folder, finding in findings.items():
-        print(f"{folder}: {_headline(finding, folder in records)}")
-        for line in (*first_lines(finding.faults, _MOST_LINES), *(f"note: {note}" for note in finding.notes)):
-            print(f"  {line}")
+        lines.append(f"{folder}: {_headline(finding, folder in records)}")
+        notes = [f"note: {note}" for note in finding.notes]
+        lines += [
+            f"  {line}"
+            for line in (finding.edited, *first_lines(finding.faults, _MOST_LINES), *notes)
+            if line
+        ]
     failed = [str(folder) for folder, finding in findings.items() if finding.faults]
     if len(folders) > 1:
         said = [f"{sum(not findings[run].faults for run in runs)} of {len(runs)} stored runs passed."]
+        if edited := sum(bool(finding.edited) for finding in findings.values()):
+            said.append(f"Runs of an edited copy, or of one from another release: {edited}.")
         if unfinished := sum(finding.unfinished for finding in findings.values()):
             said.append(f"Cases without results: {unfinished}.")
         if failed:
             said.append(f"NOT verified: {', '.join(first_lines(failed, 5))}.")
-        print(*said)
-    return int(bool(failed))
+        lines.append(" ".join(said))
+    return lines, bool(failed)
 
 
 def _headline(finding: _Finding, is_run: bool) -> str:
@@ -72,59 +85,17 @@ def _headline(finding: _Finding, is_run: bool) -> str:
         return "NOT verified"
     if finding.unchecked:
         return "no number moved, but some files could not be checked"
+    if finding.edited:
+        return "no number moved, but its code or data are not those that navrisk ships"
     return "verified, no number moved" if is_run else "its summary is intact, and agrees with its folders"
 
 
-def _output_folders(top: Path) -> Iterator[Path]:
-    """Every folder that navrisk wrote, in or under `top`, even one that has lost its hidden manifest."""
-    for name, inner, _ in os.walk(top):
-        inner[:] = sorted(each for each in inner if not each.startswith("."))
-        folder = Path(name)
-        if _publishing.is_half_written(folder):
-            with _publishing.held(folder):
-                print(f"{folder}: a killed run had left its files half in place; they are whole now")
-            inner[:] = sorted(each.name for each in folder.glob("[!.]*") if each.is_dir())
-        results = [each for each in manifest(folder) if not each.endswith(".failed.ipynb")]
-        if results or (folder / _RECORD).is_file() or _is_sweep(folder) or _is_index(folder):
-            yield folder
-
-
-def _is_sweep(folder: Path) -> bool:
-    return any(folder.glob(f"case-*/{_stamps.FILE}")) or "summary.csv" in manifest(folder)
-
-
-def _is_index(folder: Path) -> bool:
-    return (folder / "ledger.csv").is_file() and (folder / "index.html").is_file()
-
-
-def _read(run: Path) -> dict[str, Any]:
-    path = run / _RECORD
-    try:
-        record = json.loads(path.read_bytes())
-        newer = record["format_version"] > FORMAT
-        whole = newer or (
-            all(isinstance(record[key], dict) for key in ("parameters", "inputs", "data", "outputs"))
-            and all(isinstance(record["parameters"][name], str) for name in record["inputs"])
-        )
-    except (OSError, ValueError, KeyError, TypeError):
-        whole = False
-    if not whole or (not newer and "notebook" not in record):
-        raise InputError(f"{path} is damaged. Restore it, or run the notebook again.")
-    if newer:
-        raise InputError(
-            f"{path} has format {record['format_version']}, from a newer navrisk. Upgrade navrisk."
-        )
-    return record
-
-
 def _check_files(folder: Path, record: Mapping[str, Any] | None) -> _Finding:
-    written = manifest(folder)
-    if record:
-        written |= {name: [recorded] for name, recorded in record["outputs"].items()}
-    finding = _Finding(list(changed(folder, written)))
-    if not record and _is_sweep(folder):
+    written = _stored.written(folder, record)
+    finding = _Finding(list(changed(folder, written)), edited=_edits.notice(record or {}))
+    if not record and _stored.is_sweep(folder):
         _check_summary(folder, finding)
-    if _is_index(folder):
+    if _stored.is_index(folder):
         finding.faults += _ledger_faults(folder)
     relied_on = [
         path for pattern in ("*.html", "overview.*", "figures/*", "tables/*") for path in folder.glob(pattern)
@@ -159,10 +130,10 @@ def _check_summary(folder: Path, finding: _Finding) -> None:
 
 
 def _row_faults(row: Mapping[str, str], number: int, case: Path) -> Iterator[str]:
-    if not (case / _RECORD).is_file() or not (case / "results.json").is_file():
+    if not (case / _stored.RECORD).is_file() or not (case / "results.json").is_file():
         yield f"{case.name} is missing, or has lost its results"
         return
-    parameters = _read(case)["parameters"]
+    parameters = _stored.read(case)["parameters"]
     values = {
         name: value for name, value in parameters.items() if isinstance(value, int | float) and row.get(name)
     }
@@ -180,7 +151,7 @@ def _ledger_faults(folder: Path) -> Iterator[str]:
     rows = _comparing.rows_of((folder / "ledger.csv").read_bytes())
     for paper in dict.fromkeys(row.get("paper", "") for row in rows):
         own = folder / paper / "tables" / "ledger.csv"
-        if not own.is_file() or not (folder / paper / _RECORD).is_file():
+        if not own.is_file() or not (folder / paper / _stored.RECORD).is_file():
             yield f"{paper} is missing, or has lost its ledger"
         elif _comparing.rows_of(own.read_bytes()) != [row for row in rows if row.get("paper") == paper]:
             yield f"ledger.csv differs from {paper}/tables/ledger.csv"

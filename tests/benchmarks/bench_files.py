@@ -4,10 +4,12 @@ import contextlib
 import os
 import shutil
 import sys
+import time
 
 import duckdb
 import numpy as np
 import pandas as pd
+import pynmea2
 from measure import NAVRISK, call, seconds, watched
 from scipy import signal
 
@@ -101,16 +103,37 @@ def sensors(folder):
         )
         log = log.round(2).assign(time=pd.date_range("2025-01-01", periods=rows, freq="s"))
         log.to_csv(folder / "log.csv", index=False)
-        if days == 1:
-            [taken] = seconds(lambda: _test_sensors(folder / "log.csv"), repeats=3)
-            yield f"a day, read and tested: {taken:.1f} s (target: under 5)"
-        yield _run(folder, f"{days} days", "detect_sensor_faults", readings="log.csv", angles="true")
+        _write_nmea(log, folder / "nmea")
+        for name, target in (("log.csv", 5), ("nmea", 15)):
+            if days == 1:
+                start = time.process_time()
+                [taken] = seconds(lambda name=name: _test_sensors(folder / name), repeats=3)
+                cpu = (time.process_time() - start) / 3
+                yield f"a day from {name}: {taken:.1f} s, {cpu:.1f} s of CPU (target: under {target})"
+            given = {"readings": name, "angles": "true", "tolerance": 1}
+            yield _run(folder, f"{days} days from {name}", "detect_sensor_faults", **given)
+
+
+def _write_nmea(log, folder):
+    """A file for each compass, with a time on each line."""
+    folder.mkdir(exist_ok=True)
+    stamps = np.datetime_as_string(log.time.to_numpy(), "s")
+    for name in "abc":
+        lines = {
+            value: pynmea2.HDT("HE", "HDT", (f"{value:.2f}", "T")).render() for value in log[name].unique()
+        }
+        with (folder / f"{name}.log").open("w") as stream:
+            stream.writelines(
+                f"{stamp}Z {lines[value]}\n" for stamp, value in zip(stamps, log[name], strict=True)
+            )
 
 
 def _test_sensors(path):
     steps = detect_sensor_faults
-    tested = steps.run_test(steps.without_spikes(steps.align(steps.read_readings(path), angles=True)))
-    return steps.findings(tested), steps.over_time(tested)
+    log = steps.read_readings(path)
+    table = steps.align(log, angles=True)
+    judged, tested = steps.find_episodes(table, 1, log=log), steps.run_test(steps.without_spikes(table))
+    return steps.findings(tested, None, judged), steps.over_time(tested)
 
 
 def _run(folder, label, notebook, most_mb=1000, **given):

@@ -68,7 +68,9 @@ def _has_the_form(column: Column, sample: list) -> bool:
 
 def _side_by_side(header: Header, missing: list[Column]) -> str:
     ours = [
-        f"{column.name} ({column.meaning}), as {_EXAMPLES.get(column.kind, '1200')}" for column in missing
+        f"{column.name} ({column.meaning}), as {_EXAMPLES.get(column.kind, '1200')}"
+        + "".join(f", or {other}" for other in column.unless)
+        for column in missing
     ]
     yours = [
         f"{title[:40]!r} ({', '.join(text_of(cell)[:20] for cell in header.sample(place)[:2]) or 'empty'})"

@@ -40,7 +40,7 @@ def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
         return []
     if "unit" not in draft.cells:
         return [draft.choice(f"{title!r} names the units", {"unit": title})]
-    if cells.is_unique or (are_numbers and cells.nunique() > _MOST_ALIKE):
+    if are_numbers and cells.nunique() > _MOST_ALIKE:
         return []
     return [draft.choice(f"{title!r} tells units apart", {"unit": f"{draft.headers['unit']} + {title}"})]
 

@@ -14,13 +14,14 @@ from navrisk.readers import _matching, _numbers
 from navrisk.readers._cells import text_of
 from navrisk.readers._draft import Draft
 from navrisk.readers._names import key, words
-from navrisk.readers.columns import Format
+from navrisk.readers.columns import Format, Layout
 
 _HARMLESS = """
     cause causes root reason fault defect problem symptom remark remarks note notes comment comments
     description details action actions taken corrective remedy resolution repair work done by reported logged
     entered signed created updated notified technician engineer officer operator initials maker make
-    manufacturer model year month week source weather latitude longitude lat lon depth of the and
+    manufacturer model year month week source weather latitude longitude lat lon depth summary title
+    subject priority of the and
 """
 _SERIALS = "id no nr number ref reference ticket notice order wo job record row index item log case unnamed"
 _MOST_WORDS, _LONGEST_WORD, _FEW_ROWS = 12, 4, 4
@@ -29,7 +30,7 @@ _MOST_WORDS, _LONGEST_WORD, _FEW_ROWS = 12, 4, 4
 def ask_of_unused(draft: Draft, form: Format) -> None:
     for title, cells in draft.free().items():
         filled = cells[~cells.map(_numbers.is_blank).astype(bool)]
-        if filled.empty or _is_harmless(title, filled, form):
+        if filled.empty or is_harmless(title, filled, form.layout):
             continue
         labels = few_words(filled)
         choices = [
@@ -42,9 +43,9 @@ def ask_of_unused(draft: Draft, form: Format) -> None:
             draft.ask(f"what does the column {title!r} mean? It holds {held}.", as_read, *choices)
 
 
-def _is_harmless(title: str, cells: pd.Series, form: Format) -> bool:
+def is_harmless(title: str, cells: pd.Series, layout: Layout) -> bool:
     """Each word of its header is on a list. A serial number is harmless only while it does not repeat."""
-    allowed = {*_HARMLESS.split(), *form.layout.harmless, *(_SERIALS.split() if cells.is_unique else ())}
+    allowed = {*_HARMLESS.split(), *layout.harmless, *(_SERIALS.split() if cells.is_unique else ())}
     return {word for word in words(title) if not word.isdigit()} <= allowed
 
 

@@ -11,7 +11,7 @@ from navrisk._errors import InputError
 from navrisk._questions import Choice, Question, Unsettled
 
 Result = TypeVar("Result")
-_MOST_SHOWN, _MOST_AFTER_A_REFUSAL = 8, 6
+_MOST_SHOWN, _MOST_WAYS = 8, 6
 _MOST_FOLLOWED = 2
 
 
@@ -33,25 +33,35 @@ def weighed(read: Callable[[Mapping[str, str]], Reading[Result]], most_trials: i
     try:
         reading = read({})
     except Unsettled as refusal:
-        trials = _Trials(read, most_trials)
-        tried = trials.of(refusal.question, {}, ())
-        if refusal.otherwise:  # of the ways to supply a column, the one that explains most comes first
-            tried.sort(key=lambda pair: -pair[1])
-        choices = _distinct([choice for choice, _ in tried])
-        # A part of the ways to supply a column might lack the right one, so then none is shown.
-        is_partial = trials.ran_out or len(choices) > _MOST_AFTER_A_REFUSAL
-        shown = [] if is_partial and refusal.otherwise else choices[:_MOST_AFTER_A_REFUSAL]
+        shown = _ways_out(refusal, read, most_trials)
         raise Unsettled(refusal.question.text, shown, refusal.otherwise) from None
     known = [question.text for question in reading.questions]
     as_read, still_open = _figure_of(reading) if known else "", []
     for question in reading.questions:
         trials = _Trials(read, most_trials)
-        choices = _distinct([choice for choice, _ in trials.of(question, {}, known)])
+        tried = trials.of(question, {}, known)
+        choices = [choice for place, (choice, _) in enumerate(tried) if not place or choice.figure != as_read]
         if any(choice.figure != as_read for choice in choices):
             still_open.append(Question(question.text, choices[:_MOST_SHOWN]))
         elif trials.ran_out:
             still_open.append(Question(f"{question.text} Not every reading could be tried.", choices))
     return replace(reading, questions=still_open)
+
+
+def _ways_out(
+    refusal: Unsettled, read: Callable[[Mapping[str, str]], Reading], most_trials: int
+) -> list[Choice]:
+    """The choices that lift a refusal. If they are too many, their further questions are left for later."""
+    for follow in (True, False):
+        trials = _Trials(read, most_trials)
+        tried = trials.of(refusal.question, {}, (), follow)
+        ways = [choice for choice, _ in tried]
+        if refusal.otherwise:  # of the ways to supply a column, the one that explains most comes first
+            ways = _distinct([choice for choice, _ in sorted(tried, key=lambda pair: -pair[1])])
+        if len(ways) <= _MOST_WAYS and not trials.ran_out:
+            return ways
+    # A part of the ways to supply a column might lack the right one.
+    return [] if refusal.otherwise else ways[:_MOST_WAYS]
 
 
 def _figure_of(reading: Reading) -> str:

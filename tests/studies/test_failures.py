@@ -20,7 +20,14 @@ def test_survivors_and_counts_add_running_time(file):
 
 def test_wear_out_is_warned_of(file):
     times = 10 * (np.arange(1, 21) / 21) ** 0.25
-    found = rate(file, "hours,event", *(f"{t},repair" for t in times), "10,end", time_unit="kilohours")
+    found = rate(
+        file,
+        "hours,event",
+        *(f"{t},repair" for t in times),
+        "10,end",
+        time_unit="kilohours",
+        watched_from="new",
+    )
     assert found.results["trend_statistic"] == approx((times.mean() - 5) / (10 / np.sqrt(240)))
     assert found.results["failure_rate_per_h"] == approx(20 / 10_000)
     assert any("untenable" in line for line in found.warnings)

@@ -376,3 +376,19 @@ def test_a_record_is_not_taken_for_the_header(file):
     path = file("Miles run,Verdict", "6700,Failed", "6950,Censored")
     with pytest.raises(InputError, match="'Miles run' is time"):
         rate(path)
+
+
+def test_a_unit_for_each_duration_is_read(file):
+    path = file("Light,Start,Duration,UoM", "A,2025-01-14 08:00,30,min", "A,2025-03-14 08:00,2,days")
+    assert settled(down, path) == approx((48.5, 1))
+
+
+def test_marks_that_each_fail_once_may_still_be_the_units(file):
+    path = file("Site,Mark,From,To", f"Inner,No 1,{spell(1, 2)}", f"Inner,No 2,{spell(1, 2)}")
+    assert (4, 2) in offered(down, path)
+
+
+def test_a_dated_meter_with_services_among_its_breakdowns(file):
+    jobs = ["Oil change", "Breakdown", "Oil change", "Breakdown"]
+    path = file("Date,Engine hours,Job", *(f"2024-0{n}-01,{n}000,{job}" for n, job in enumerate(jobs, 1)))
+    assert (2, 4000) in offered(rate, path, failed="Breakdown")

@@ -160,6 +160,16 @@ def test_a_scale_that_is_left_open_is_asked_for_where_it_changes_the_finding(fil
         rank(file("Item,Mode,S,O,D", "Gear,Jams,5,7,5"), scale=5)
 
 
-def test_a_reversed_scale_is_refused(file):
-    with pytest.raises(InputError, match="a low score is the worst"):
-        rank(file("Item,Mode,Severity (1=catastrophic; 4=minor),O,D", "Gear,Jams,1,2,2"))
+def test_a_legend_asks_which_end_is_the_worst(file):
+    path = file("Item,Mode,S,O,D (10 = always caught)", "Gear,Jams,9,4,9", "Gyro,Drifts,6,4,2")
+    asked = rank(path).results
+    assert 'best_is_high = "detection"' in asked["questions"]
+    assert asked["top_mode"] is None
+    assert rank(path, best_is_high="detection").results["top_rpn"] == 6 * 4 * 9
+    assert rank(path, best_is_high="none").results["top_rpn"] == 9 * 4 * 9
+
+
+def test_a_deleted_row_raises_a_question(file):
+    path = file("Item,Mode,S,O,D,Status", "Gear,Jams,9,5,5,Deleted", "Gyro,Drifts,6,4,6,Open")
+    assert 'keep = "Status: not Deleted"' in rank(path).results["questions"]
+    assert rank(path, keep="Status: not Deleted").results["top_rpn"] == 144

@@ -72,10 +72,11 @@ def next_steps(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distru
         )
     elif len(unsettled := units.unit[~units.passes]):
         steps.append(
-            f"Alone, {counted(len(unsettled), 'unit')} may fall short: watch {_short(unsettled.iloc[0])}."
+            f"The log does not settle it for {counted(len(unsettled), 'unit')} alone: "
+            f"watch {_short(unsettled.iloc[0])}."
         )
     if by_imo:
-        steps.append("For other services, set required_availability.")
+        steps.append("Other services have other limits: set required_availability.")
     return " ".join(steps) or "Run this again as the log grows."
 
 

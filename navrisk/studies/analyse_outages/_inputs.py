@@ -8,7 +8,7 @@ import pandas as pd
 from navrisk._questions import Choice
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names, _numbers
-from navrisk.readers._cells import EMPTY
+from navrisk.readers._cells import EMPTY, text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import PARTS, durations, unit_of_part
@@ -65,6 +65,7 @@ class OutageLog(Layout):
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
+        _join_duration_units(draft)
         _unswap_dates(draft)
         _refuse_open_half_days(draft)
         if "end_clock" in draft.cells and "end" not in draft.cells:
@@ -123,6 +124,20 @@ def _ask_of_clock_durations(draft: Draft) -> None:
     draft.unexplained = [name for name in draft.unexplained if draft.headers[name] not in ends]
 
 
+def _join_duration_units(draft: Draft) -> None:
+    """Where each duration's unit stands in a column of its own, 30 and min become 30 min."""
+    if "duration" not in draft.cells or unit_of_part(draft, "duration"):
+        return
+    for title, cells in draft.free().items():
+        named = [str(cell) for cell in cells.unique() if cell != ""]
+        if named and all(map(_names.is_time_unit, named)):
+            draft.take("duration_unit", title)
+            joined = draft.each("duration", text_of) + " " + draft.cells.pop("duration_unit")
+            draft.cells["duration"] = joined.str.strip().astype(object)
+            del draft.headers["duration_unit"]
+            return
+
+
 def _unswap_dates(draft: Draft) -> None:
     """A spreadsheet in another locale swaps day and month where it can, and leaves the rest as text."""
     names = [name for name in ("start", "end") if name in draft.cells]
@@ -142,8 +157,8 @@ def _unswap_dates(draft: Draft) -> None:
         draft.ask(
             "a spreadsheet converted only the dates that are valid either way round. "
             "Did it swap their day and month?",
-            Choice("No", {"swapped_dates": "no"}),
-            Choice("Yes", {"swapped_dates": "yes"}),
+            Choice("Not swapped", {"swapped_dates": "no"}),
+            Choice("Swapped", {"swapped_dates": "yes"}),
         )
 
 
@@ -240,11 +255,15 @@ def _moments(events: str) -> tuple[str, ...]:
     return tuple(header for header in headers if header not in of_durations)
 
 
-_STARTS = _moments("start, from, początek, початок, started, begin, began, down, off, failed, failure")
+_STARTS = _moments(
+    "start, from, początek, початок, started, begin, began, down, off, failed, failure, unlit, "
+    "reported unlit, out of service"
+)
 
 
 _ENDS = _moments(
-    "end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved"
+    "end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved, "
+    "relit, back in service"
 )
 
 

@@ -37,7 +37,7 @@ def answer(
             ranked = parts.sort_values(ascending=False, key=abs, kind="stable")
             shares = [f"{_short(in_words(name))} {_removed(part, gain)}" for name, part in ranked.items()]
             lines.append(
-                f"With all fitted, each safety factor's share of today's risk is: {some(shares, 3)}."
+                f"With all fitted, each safety factor removes this much of today's risk: {some(shares, 3)}."
             )
             advice = f"check the evidence for {_short(in_words(ranked.index[0]))}"
         else:
@@ -54,7 +54,7 @@ def _what_matters(shares: pd.Series, essential: list[str]) -> list[str]:
     """`shares` are NaN if the top's probability is 0."""
     lines = []
     if essential:
-        which = "" if len(essential) == 1 else "each of "
+        which = "" if len(essential) == 1 else "all of these: "
         lines.append(f"The accident cannot happen without {which}{some(map(_short, essential), 2)}.")
     rest = shares.drop(essential, errors="ignore").dropna()
     if rest.empty:

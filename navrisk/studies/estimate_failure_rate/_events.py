@@ -14,10 +14,19 @@ from navrisk.readers._draft import Draft
 from navrisk.readers._names import key, words
 
 EVENTS = {
-    "failed": ("fail", "failure", "failures", "f", "broken", "exact"),
+    "failed": ("fail", "failure", "failures", "f", "broken", "breakdown", "exact"),
     "running": (
         *("censored", "right censored", "survived", "survivor", "suspended", "suspension", "c", "s", "rc"),
-        *("still running", "in service", "operating", "working", "not failed", "no failure", "ok"),
+        *(
+            "still running",
+            "still working",
+            "in service",
+            "operating",
+            "working",
+            "not failed",
+            "no failure",
+            "ok",
+        ),
     ),
     "repair": ("repaired", "report"),
     "start": (),

@@ -56,7 +56,7 @@ def evidence(results: dict[str, Any], confidence: float) -> str:
     else:
         p_value = results["trend_p_value"]
         chance = percent(p_value, limit=1 - confidence) if p_value >= _LEAST_CHANCE else "under 0.1 %"
-        text = f"Chance alone gives as strong a trend in {chance} of such records."
+        text = f"Chance alone gives as strong a trend, up or down, in {chance} of such records."
     return f"{text} Few failures can hide a change." if results["constant_rate_tenable"] else text
 
 

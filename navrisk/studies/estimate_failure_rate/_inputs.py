@@ -19,7 +19,7 @@ from navrisk.readers._keeping import NOT_KEPT
 from navrisk.readers._names import words
 from navrisk.readers._renames import Renames
 from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
-from navrisk.readers._unused import few_words
+from navrisk.readers._unused import few_words, is_harmless
 from navrisk.readers.columns import Column, Format, Layout, Rule
 from navrisk.readers.table import read_moment
 from navrisk.studies.estimate_failure_rate._events import (
@@ -39,7 +39,7 @@ _STATUS = ("event", "failed", "suspended", "failures")
 
 
 class FailureRecords(Layout):
-    harmless = ("cost", "date", "downtime", "serial", "part", "location", "mode", "failure")
+    harmless = ("cost", "date", "downtime", "serial", "part", "location", "mode", "failure", "built")
     settings = ("kind", "failed", "watched_from", "failure_counts", "as_of", "bad_rows")
 
     def check(self, file: str, header: Header, renames: Renames) -> None:
@@ -96,7 +96,7 @@ class FailureRecords(Layout):
         if beside_counts and not names_a_failure(draft.cells.event):  # it says how each machine is today
             draft.give_up("event")
         if not any(name in draft.cells for name in _STATUS):
-            _ask_of_a_harmless_status(draft)
+            _ask_for_a_status(draft, self)
         read_events(draft)
         if "removed" in draft.cells:
             _lives_from_fitting(draft)
@@ -130,20 +130,21 @@ def _as_numbers(cells: pd.Series, mark: str) -> pd.Series:
     return cells.map(values).astype(float)
 
 
-def _ask_of_a_harmless_status(draft: Draft) -> None:
-    """Where nothing says which rows failed, a column such as Reason may, if it has a word of ours."""
+def _ask_for_a_status(draft: Draft, layout: Layout) -> None:
+    """Where nothing says which rows failed, a column of a few words may."""
     for title, cells in draft.free().items():
-        if (
-            names_a_failure(cells)
-            and (labels := few_words(cells[cells != ""]))
-            and not draft.options.own.get("failed")
-        ):
-            text = f"does {title!r} say which rows are failures?"
-            all_are, some_are = (
-                draft.choice("No, all are", unused=title),
-                which_failed(draft, labels, {"event": title}),
-            )
-            if not draft.options.own.get("kind"):
+        labels = few_words(cells[cells != ""])
+        may_say = names_a_failure(cells) or (
+            len(labels) > 1 and not cells.is_unique and not is_harmless(title, cells, layout)
+        )
+        if labels and may_say and not draft.options.own.get("failed"):
+            text = f"does {title!r} say which rows are failures? If so, set failed to those words."
+            all_are = draft.choice("Every row is a failure", unused=title)
+            some_are = [
+                *which_failed(draft, labels, {"event": title}),
+                *([] if names_a_failure(cells) else as_unit(draft, title, cells)),
+            ]
+            if not draft.options.own.get("kind") and "removed" not in draft.cells:
                 raise draft.unsettled(text, *some_are, all_are)
             draft.ask(text, all_are, *some_are)
             draft.unexplained = [name for name in draft.unexplained if draft.headers[name] != title]
@@ -249,7 +250,7 @@ FAILURE_RECORDS = Format(
                 "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
                 "running time, operating time, runtime, life, ttf, at end, at removal, "
                 "at failure, state end time, hour meter, miles, mileage, km, cycles, miles to failure, "
-                "cycles to failure, kilometres, kilometers"
+                "cycles to failure, kilometres, kilometers, in service"
             ),
             unless=("removed",),
             timed=True,

@@ -7,7 +7,7 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk._questions import Choice
 from navrisk._wording import rows_named
-from navrisk.readers import _names
+from navrisk.readers import _dates, _matching, _names
 from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Table
 
@@ -125,7 +125,10 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
     if repeats and in_order and ends_last:
         _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
-    is_one_machine = (rows.unit == "").all() and in_order and ends_last and rows.time.nunique() > 2
+    is_dated = any(_matching.mostly(list(cells[:50]), _dates.is_moment) for cells in draft.free().values())
+    is_one_machine = (
+        (rows.unit == "").all() and in_order and (ends_last or is_dated) and rows.time.nunique() > 2
+    )
     names = _names_filled_down(rows)
     may_repeat = ((names != "") & names.duplicated()).any()
     if is_one_machine or (repeats and ends_last) or (may_repeat and _may_be_a_meter(rows, draft)):

@@ -29,7 +29,7 @@ def sureness(highest: int, lowered: int, others: int, rivals: int) -> str:
         return "Scores are judgements, and there is no other mode to compare this one with."
     if lowered == highest:
         return "Scores are judgements, and here all are the lowest possible, so they set no order."
-    text = f"Scores are judgements. One point less on each brings the highest to {lowered}"
+    text = f"Scores are judgements. With each of its scores one lower, the first mode has {lowered}"
     if rivals:
         return f"{text}, so {counted(rivals, 'other mode')} could come first."
     return f"{text}, which is still above every other mode."

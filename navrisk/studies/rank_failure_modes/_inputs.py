@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from navrisk._errors import InputError
-from navrisk._wording import rows_named
+from navrisk._questions import Choice
+from navrisk._wording import rows_named, some
 from navrisk.readers import _numbers
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
-from navrisk.readers._header import Header
 from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION, scale_named
 from navrisk.readers._names import key, without_remarks, words
 from navrisk.readers.columns import Column, Format, Layout, Table
@@ -23,10 +23,7 @@ NAMES = ["component", "failure_mode"]
 SCALES = {name: f"{name}_scale" for name in SCORES}
 FROM_READING = ["sheet_row", *SCALES.values()]
 RANKING = ["rank", "rpn", "band", "high_severity", "cumulative_share", "row"]
-# A header's legend that puts the worst case at 1.
-_REVERSED = re.compile(
-    r"\b1 ?[=:] ?(catastroph|worst|critical|severe|hazardous|frequent|undetect)|\(\d+ ?- ?1\)", re.I
-)
+_LEGEND = re.compile(r"\b\d\d? ?[=:] ?[^\W\d]|\(\d+ ?- ?1\)")  # as in (10 = always caught), or (5-1)
 _SCORE_AND_WORD = re.compile(r"(\d\d?) ?(?:[-–:=] ?|\(| )[^\W\d][^\d]*")
 _SPANNING = ("component", "failure_mode", "severity")
 _UNSCORED = "with no scores"
@@ -35,15 +32,17 @@ _SERIAL = {"id", "no", "nr", "ref", "item", "row", "rank"}
 
 
 class Worksheet(Layout):
-    asks_of_unused = False  # every other column is carried into the ranked sheet
-    settings = ("scale", "bad_rows")
+    settings = ("scale", "best_is_high", "bad_rows")
+    harmless = listed(
+        "potential, failure, effect, effects, mechanism, current, existing, control, controls, design, "
+        "process, prevention, detection, method, recommended, responsible, responsibility, owner, target, "
+        "completion, date, function, requirement, system, subsystem, component, category, class, "
+        "classification, mitigation, safeguard, safeguards, hazard, consequence, local, next, higher, end, "
+        "level, risk, rating, s, or"
+    )
 
-    def check(self, file: str, header: Header, renames: Any) -> None:
-        for name in SCORES:
-            if name in header.places and _REVERSED.search(cell := header.cells[header.places[name]]):
-                raise InputError(
-                    f"{file}: in {cell!r} a low score is the worst, not a high one. Turn that scale round."
-                )
+    def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
+        return []  # unused scores are checked against the sheet's own product, later
 
     def preference(self, name: str, header: str, place: int) -> tuple[int, ...]:
         """The usual forms give today's scores first, and those expected after an action further right."""
@@ -170,6 +169,7 @@ FORMATS = {"worksheet": WORKSHEET}
 def scored(table: Table, draft: Draft) -> pd.DataFrame:
     scores = scores_in(draft.cells)
     scales = _read_scales(table.rows[scores], draft)
+    _turn_scales(table.rows, scales, draft)
     extra = table.rows.drop(columns=NAMES + SCORES).map(_restored, mark=table.decimal)
     _check_columns(table.rows[scores], extra, draft)
     taken = {name: f"{name} (yours)" for name in extra if name.lower() in RANKING + FROM_READING + ORIGIN}
@@ -200,6 +200,24 @@ def _read_scales(scores: pd.DataFrame, draft: Draft) -> dict[str, int]:
         choices = [draft.choice(f"From 1 to {top}", scale=str(top)) for top in tops]
         draft.ask(f"what scale are the scores on? None is above {highest}.", *choices)
     return scales
+
+
+def _turn_scales(rows: pd.DataFrame, scales: dict[str, int], draft: Draft) -> None:
+    """A high score must be the worst. Only the user can say what a header's legend means."""
+    given = words(str(draft.options.own.get("best_is_high") or ""))
+    if unknown := set(given) - {*scales, "none"}:
+        raise InputError(f"best_is_high takes {', '.join(scales)} or none, not {some(sorted(unknown))}.")
+    for name in [name for name in scales if name in given]:
+        rows[name] = scales[name] + 1 - rows[name]
+        draft.note(f"The scale of {name} was turned round, so that {scales[name]} is the worst.")
+    with_legend = [name for name in scales if _LEGEND.search(draft.headers[name])]
+    if with_legend and not given:
+        turned = [*with_legend, ", ".join(with_legend)]
+        draft.ask(
+            f"is a high score the worst in {some(repr(draft.headers[name]) for name in with_legend)}?",
+            Choice("High is the worst", {"best_is_high": "none"}),
+            *(Choice(f"High is the best for {names}", {"best_is_high": names}) for names in turned),
+        )
 
 
 def _check_columns(scores: pd.DataFrame, extra: pd.DataFrame, draft: Draft) -> None:

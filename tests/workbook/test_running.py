@@ -135,6 +135,7 @@ def test_plain_papermill_writes_results(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     assert results(tmp_path / "out")["q"] == pytest.approx(0.777259, abs=5e-7)
+    assert json.loads((tmp_path / "out" / "provenance.json").read_bytes())["edited"] is False
 
 
 def test_plain_papermill_refuses_bad_parameters(tmp_path):

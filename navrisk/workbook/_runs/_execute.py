@@ -188,11 +188,11 @@ def run(
         code, message = 1, f"The kernel stopped, perhaps for lack of memory: {error}"
     errors = []
     for cell in notebook.cells:
-        for error in (out for out in cell.get("outputs", ()) if out.output_type == "error"):
+        for raised in (out for out in cell.get("outputs", ()) if out.output_type == "error"):
             if "raises-exception" in cell.metadata.tags:
-                error.traceback = [f"{error.ename}: {error.evalue}"]  # the rest is full of paths
+                raised.traceback = [f"{raised.ename}: {raised.evalue}"]  # the rest is full of paths
             else:
-                errors.append(error)
+                errors.append(raised)
     if errors and not code:
         refused = errors[0].ename in ("InputError", "Unsettled")
         code, message = (2, errors[0].evalue) if refused else (1, f"{errors[0].ename}: {errors[0].evalue}")

@@ -23,7 +23,7 @@ from navrisk._showing import _display, _figures, _glyphs, _tables
 from navrisk.papers import Case
 from navrisk.plots._agreement import agreement
 from navrisk.workbook import claims
-from navrisk.workbook._lab import _freshness, _session
+from navrisk.workbook._lab import _freshness, _session, _view
 from navrisk.workbook._lab._picks import Picks
 from navrisk.workbook._notebook import _catalog, _starting
 from navrisk.workbook._notebook._ledger import Ledger, failures
@@ -50,12 +50,14 @@ class Book:
     def __init__(
         self, notebook: str, namespace: dict[str, Any], own: Sequence[str] = (), ledger: bool = False
     ) -> None:
+        _view.scroll_to_errors()
         self._entry, typed, cell = _starting.entry_and_given(notebook, namespace, tuple(own))
         self._namespace = namespace
         self._picks = Picks(self._entry, typed)
         self._under_the_picker: Any = None
         self._folded: dict[str, Any] = {}  # the choosers shown there, by file parameter
         _freshness.watch(cell, self._picks)
+        self._picks.refuse_unsaved()
         values = self._checked_values()
         self.parameters = _Parameters(**values)
         self.parameters._book = self
@@ -86,7 +88,18 @@ class Book:
             _folder.check_free(folder, ["results.json", "provenance.json"])
             _folder.refuse_own_input([folder], map(vars(self.parameters).get, self._entry.files))
 
+    def _refuse_unfinished_upload(self) -> None:
+        """The run would analyse the previous file."""
+        if not _session.in_lab():
+            return
+        from navrisk.workbook._lab._upload import abandon
+
+        if names := abandon():
+            self.pick_files()
+            raise InputError(f"The upload of {', '.join(names)} had not finished. Upload that file again.")
+
     def _checked_values(self) -> dict[str, Any]:
+        self._refuse_unfinished_upload()
         try:
             return _starting.checked(self._entry, {**self._picks.typed, **self._picks.values()})
         except InputError as error:
@@ -274,6 +287,7 @@ class Book:
         self.table("your_case", pd.DataFrame({"result": list(case.results), "value": values}), "Your case")
         self.answer([case.verdict], "Your case")
         self.warn(case.warnings)
+        _view.scroll_here("nearest")
 
     def what_was_read(self, *accounts: Account) -> None:
         """Show how each file was read. The report repeats it near its top, and so does the terminal."""
@@ -341,12 +355,14 @@ class Book:
         self.record(**study.results)
         self.answer(study.answer, "A question first" if study.results["questions"] else "Answer")
         self.warn(study.warnings)
+        _view.scroll_here()
 
     def explore(self, case: Callable[[SimpleNamespace], Case], *names: str) -> None:
         """Show controls for the named parameters; the figure and verdict of `case` follow them."""
         from navrisk.workbook._lab._explorer import Explorer
 
-        display(Explorer(self._entry, self.parameters, case, names).widget)
+        history = self._namespace.get("In", [])
+        _view.show_controls(Explorer(self._entry, self.parameters, case, names, history).widget)
 
     def pick_files(self) -> None:
         """Show a chooser for each file parameter. A choice applies when the notebook is next run."""
@@ -355,12 +371,13 @@ class Book:
         from navrisk.workbook._lab._picker import picker
 
         self._under_the_picker = VBox(list(self._folded.values()))
-        display(VBox([picker(self._picks), self._under_the_picker]))
+        _view.show_controls(VBox([picker(self._picks), self._under_the_picker]))
 
     def report_button(self) -> None:
         """Show a button that writes the report of `navrisk run` for these parameters, and links to it.
 
-        It goes to `out_dir`, or else to a folder under `reports` beside the notebook.
+        It goes to `out_dir`, or else to a folder under `reports` beside the notebook. A second button also
+        packs that folder with its inputs, as `navrisk pack` does.
         """
         from navrisk.workbook._lab._report_button import report_button
 
@@ -371,7 +388,7 @@ class Book:
         ]
         usual = Path("reports", "-".join([self._entry.name, *own[:1]]))
         folder = Path(self.parameters.out_dir or usual).expanduser()
-        display(report_button(vars(self.parameters), self._namespace.get("In", []), folder))
+        _view.show_controls(report_button(vars(self.parameters), self._namespace.get("In", []), folder))
 
     def _summary(self) -> dict[str, Any]:
         """What heads the report."""

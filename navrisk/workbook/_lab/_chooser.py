@@ -11,7 +11,8 @@ from navrisk._account import Account, Rereading
 from navrisk._errors import InputError
 from navrisk._questions import Choice, Question, Unsettled
 from navrisk._showing import _display
-from navrisk.workbook._lab._picks import Picks, errors_shown
+from navrisk.workbook._lab._picks import Picks
+from navrisk.workbook._lab._view import errors_shown
 
 _PICKED = "Choose Run › Run All Cells to write this into the parameters cell, and to renew the results."
 

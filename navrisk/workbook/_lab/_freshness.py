@@ -72,7 +72,7 @@ class _Watcher:
             self._shell.set_next_input(source, replace=True)
             namespace.update(values)
             namespace["In"][-1] = source
-            self.picks.forget(set(values))
+            self.picks.written(values)
         return source
 
     def _parameters_ran(self, values: dict[str, str]) -> None:

@@ -1,15 +1,15 @@
 """Choosing a study's input files in JupyterLab."""
 
 import base64
-import itertools
 from pathlib import Path
-from typing import Any
 
 import ipywidgets as widgets
 
 from navrisk._files import tables_among
 from navrisk._paths import BUNDLE
-from navrisk.workbook._lab._picks import Picks, errors_shown
+from navrisk.workbook._lab._picks import Picks
+from navrisk.workbook._lab._upload import upload_button
+from navrisk.workbook._lab._view import errors_shown
 from navrisk.workbook._notebook._catalog import Entry
 
 _SUFFIXES = (
@@ -27,8 +27,7 @@ _SUFFIXES = (
     ".nmea",
 )
 _HELP = (
-    "Choose a file from this folder, type a path, or upload one of up to 10 MB "
-    "(drag a larger one into JupyterLab's file list). Then use <b>Run › Run All Cells</b>. "
+    "Choose a file from this folder, type a path, or upload one. Then use <b>Run › Run All Cells</b>. "
     "That writes your choice into the parameters cell. An upload is kept in the folder uploads."
 )
 
@@ -58,21 +57,20 @@ def _row(picks: Picks, name: str, nearby: list[Path]) -> widgets.Widget:
         str(current or ""), options=offered, description=name, placeholder=parameter.label
     )
     path.continuous_update, path.layout.width = False, "380px"
-    upload, status = widgets.FileUpload(accept=",".join(_SUFFIXES)), widgets.HTML()
+    status = widgets.HTML()
 
-    def choose(change: dict[str, Any]) -> None:
+    def choose(_change: object = None) -> None:
         with errors_shown(status):
-            chosen = change["new"].strip('" ')
+            chosen = path.value.strip('" ')
             picks.pick({name: chosen})
             status.value = "Chosen. Run all cells." if chosen else "Cleared. Run all cells."
 
-    def store(change: dict[str, Any]) -> None:
-        with errors_shown(status):
-            for file in change["new"]:
-                path.value = str(_store(Path(file["name"]).name, bytes(file["content"])))
+    def uploaded(file: Path) -> None:
+        path.value = str(file)
+        choose()  # the path may be the same as before
 
     path.observe(choose, "value")
-    upload.observe(store, "value")
+    upload = upload_button(status, uploaded)
     return widgets.HBox(
         [path, upload, widgets.HTML(_template_link(entry, name)), status], layout={"flex_flow": "row wrap"}
     )
@@ -80,12 +78,3 @@ def _row(picks: Picks, name: str, nearby: list[Path]) -> widgets.Widget:
 
 def _is_folder_of_data(path: Path) -> bool:
     return bool(tables_among([str(each) for each in path.glob("*")]))
-
-
-def _store(name: str, content: bytes) -> Path:
-    """Save an upload beside the notebook, never over a different file."""
-    candidates = (Path("uploads", f"{n}-{name}" if n > 1 else name) for n in itertools.count(1))
-    path = next(path for path in candidates if not path.exists() or path.read_bytes() == content)
-    path.parent.mkdir(exist_ok=True)
-    path.write_bytes(content)
-    return path

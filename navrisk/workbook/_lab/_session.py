@@ -4,8 +4,13 @@ import contextlib
 import functools
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
+
+import psutil
+
+from navrisk.workbook._notebook._declarations import since_parameters_cell
 
 
 def in_lab() -> bool:
@@ -19,6 +24,21 @@ def saved_path() -> Path | None:
     session = os.environ.get("JPY_SESSION_NAME", "")
     places = (Path(session), Path(Path(session).name))
     return next((path for path in places if path.suffix == ".ipynb" and path.is_file()), None)
+
+
+def likely_paths() -> list[Path]:
+    """papermill and nbval tell a kernel nothing: take the notebooks on their command line, or those here."""
+    words = []
+    with contextlib.suppress(psutil.Error):
+        words = psutil.Process(os.getppid()).cmdline()
+    named = [Path(word) for word in words if word.endswith(".ipynb") and Path(word).is_file()]
+    return named or sorted(Path().glob("*.ipynb"))
+
+
+def is_saved(history: Sequence[str]) -> bool:
+    """Whether the file holds every cell that has run since the parameters cell."""
+    saved = {cell["source"].strip() for cell in saved_code_cells()}
+    return all(source.strip() in saved for source in since_parameters_cell(history)[1:] if source.strip())
 
 
 def saved_code_cells() -> list[dict[str, Any]]:

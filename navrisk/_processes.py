@@ -19,7 +19,7 @@ _LOOK_S = 0.02
 
 
 class OverLimit(Exception):
-    """The command ran out of time or memory."""
+    """The command ran out of processor time or memory."""
 
 
 def kill_family(pid: int) -> None:
@@ -68,11 +68,11 @@ def _end(process: subprocess.Popen) -> None:
 
 def _guard(caller: psutil.Process, seconds: float, most_bytes: float, command: Sequence[str]) -> int:
     """Run the command, and give the status for the guard to exit with."""
-    deadline = time.monotonic() + seconds
     worker = subprocess.Popen(command, stdin=sys.stdin, stdout=sys.stdout, stderr=sys.stderr)
     try:
         while worker.poll() is None:
-            if not _is_alive(caller) or time.monotonic() > deadline or _memory(worker.pid) > most_bytes:
+            used_s, used_bytes = _used(worker.pid)
+            if not _is_alive(caller) or used_s >= seconds or used_bytes > most_bytes:
                 return _OVER_LIMIT
             time.sleep(_LOOK_S)
     finally:
@@ -88,13 +88,18 @@ def _is_alive(process: psutil.Process) -> bool:
         return False
 
 
-def _memory(pid: int) -> int:
-    """Descendants count: on Windows, the python.exe of a virtual environment only starts the real one."""
+def _used(pid: int) -> tuple[float, int]:
+    """Processor seconds, so that a busy machine fails nothing, and bytes.
+
+    Descendants count: on Windows, the python.exe of a virtual environment only starts the real one.
+    """
     try:
         process = psutil.Process(pid)
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+        family = [process, *process.children(recursive=True)]
+        times = [each.cpu_times() for each in family]
+        return sum(each.user + each.system for each in times), sum(each.memory_info().rss for each in family)
     except psutil.Error:
-        return 0
+        return 0, 0
 
 
 if __name__ == "__main__":

@@ -20,9 +20,7 @@ def text(name):
 
 @pytest.fixture(scope="module")
 def ledger(reproduced):
-    return pd.read_csv(
-        reproduced / "ledger.csv", dtype={"printed": str}, float_precision="round_trip"
-    ).fillna({"note": ""})
+    return pd.read_csv(reproduced / "ledger.csv", dtype={"printed": str}).fillna({"note": ""})
 
 
 def test_generated_pages_are_current(ledger):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from navrisk._moved import old_names
 from navrisk._wording import figures
@@ -16,6 +17,15 @@ __getattr__ = old_names(__name__)
 
 _HATCHES = ("", "//", "..", "xx")
 _POINTS = 30
+_NEEDED: dict[str, Any] = {"facecolor": theme.SKY, "linewidth": 0, "label": "emergency area"}
+_SPARE: dict[str, Any] = {"facecolor": "0.88", "linewidth": 0, "label": "room to spare"}
+_PAST: dict[str, Any] = {
+    "facecolor": theme.RED,
+    "edgecolor": "w",
+    "hatch": "////",
+    "linewidth": 0,
+    "label": "past the danger",
+}
 
 
 def _aligned(sections: pd.DataFrame, *tables: pd.DataFrame) -> list[pd.DataFrame]:
@@ -27,9 +37,9 @@ def _aligned(sections: pd.DataFrame, *tables: pd.DataFrame) -> list[pd.DataFrame
 
 
 def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
-    """The fairway to scale, with the emergency area that its most demanding ship needs."""
+    """The fairway to scale and each section across, with the emergency area of its most demanding ship."""
     sections, limits = _aligned(sections, limits)
-    figure, axes = theme.new_figure(height=4.2, width=9)
+    figure, (axes, across) = theme.new_figure(2, 1, height=7, width=9)
     place, heading = 0j, 0.0
     for i, (s, need) in enumerate(zip(sections.itertuples(), limits.itertuples(), strict=True)):
         run = np.linspace(0, s.length_m, _POINTS)
@@ -41,11 +51,9 @@ def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
             (-1, s.starboard_m, need.starboard_needed_m),
         ):
             edge, rest = (centre + sign * d * to_port for d in (danger, min(reach, 4 * danger)))
-            _between(axes, centre, rest if reach < danger else edge, theme.SKY, "emergency area")
-            if reach > danger:
-                _between(axes, edge, rest, theme.RED, "past the danger")
-            axes.plot(edge.real, edge.imag, "k", linewidth=1.2, label="danger")
-        axes.plot(centre.real, centre.imag, "-.", color="0.4", linewidth=0.7, label="centre line")
+            _between(axes, centre, rest if reach < danger else edge, _NEEDED)
+            _between(axes, edge, rest, _PAST if reach > danger else _SPARE)
+            axes.plot(edge.real, edge.imag, "k", linewidth=0.7)
         if len(sections) <= 30:
             middle = centre[_POINTS // 2]
             axes.text(
@@ -62,13 +70,30 @@ def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
         xlabel="Metres ahead of the start", ylabel="Metres to port", title="Plan, with the sections numbered"
     )
     axes.set_aspect("equal", "datalim")
-    _legend(figure, [axes])
+    _room(across, np.arange(len(sections) + 1) + 0.5, limits)
+    across.set(xlabel="Section", title="Across each section, with the widths enlarged")
+    across.xaxis.set_major_locator(MaxNLocator(30, integer=True, min_n_ticks=1))
+    _legend(figure, [across])
     return figure
 
 
-def _between(axes: Any, inner: np.ndarray, outer: np.ndarray, colour: Any, label: str) -> None:
+def _room(axes: Any, edges: np.ndarray, limits: pd.DataFrame) -> None:
+    """The room needed against the room there is, with the sections side by side between these edges."""
+    for sign, side in ((1, "port"), (-1, "starboard")):
+        danger = limits[f"{side}_m"].to_numpy()
+        reach = np.minimum(limits[f"{side}_needed_m"].to_numpy(), 4 * danger)
+        axes.stairs(sign * danger, edges, fill=True, **_SPARE)
+        axes.stairs(sign * np.minimum(reach, danger), edges, fill=True, **_NEEDED)
+        axes.stairs(sign * np.maximum(reach, danger), edges, baseline=sign * danger, fill=True, **_PAST)
+        axes.stairs(sign * danger, edges, baseline=None, color="k", linewidth=1.5, label="danger")
+    axes.vlines(edges, -limits.starboard_m.max(), limits.port_m.max(), color="w", linewidth=0.6)
+    axes.use_sticky_edges = False
+    axes.set(ylabel="Metres to port", xlim=edges[[0, -1]])
+
+
+def _between(axes: Any, inner: np.ndarray, outer: np.ndarray, style: dict[str, Any]) -> None:
     outline = np.append(inner, outer[::-1])
-    axes.fill(outline.real, outline.imag, color=colour, alpha=0.6, linewidth=0, label=label)
+    axes.fill(outline.real, outline.imag, **style)
 
 
 def _legend(figure: Figure, panels: Any) -> None:
@@ -81,7 +106,7 @@ def _legend(figure: Figure, panels: Any) -> None:
         named.values(),
         named.keys(),
         loc="outside lower center",
-        ncols=len(named),
+        ncols=4,
         frameon=False,
         columnspacing=1.2,
     )
@@ -96,27 +121,7 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
     figure, (room, risk) = theme.new_figure(2, 1, height=5.6, width=9, sharex=True)
     km = sections.length_m.to_numpy() / 1000
     edges = np.append(0, km.cumsum())
-    for sign, side in ((1, "port"), (-1, "starboard")):
-        danger = limits[f"{side}_m"].to_numpy()
-        reach = np.minimum(limits[f"{side}_needed_m"].to_numpy(), 4 * danger)
-        room.stairs(
-            sign * np.minimum(reach, danger),
-            edges,
-            fill=True,
-            color=theme.SKY,
-            alpha=0.6,
-            label="emergency area",
-        )
-        room.stairs(
-            sign * np.maximum(reach, danger),
-            edges,
-            baseline=sign * danger,
-            fill=True,
-            color=theme.RED,
-            alpha=0.6,
-            label="past the danger",
-        )
-        room.stairs(sign * danger, edges, baseline=None, color="k", linewidth=1.5, label="danger")
+    _room(room, edges, limits)
     for i, name in enumerate(sections.section):
         if km[i] > edges[-1] / 40:
             fits = int(100 * km[i] / edges[-1])
@@ -124,8 +129,7 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
             if fits > 5:
                 label += theme.short(name, fits)
             room.text(edges[i] + km[i] / 2, 0, label, ha="center", va="center", fontsize=8)
-    room.set(ylabel="Metres to port", title="Room for a jammed rudder")
-    room.use_sticky_edges = False
+    room.set(title="Room for a jammed rudder")
     below = np.zeros(len(km))
     for cause, colour, hatch in _causes(by_section):
         height = by_section[cause].mask(by_section[cause] < floor, 0).to_numpy() / km

@@ -8,7 +8,10 @@ from scipy.stats import norm
 from support import parameters
 
 from navrisk import InputError
+from navrisk.models.mtec import Conditions
+from navrisk.plots.fairway import plan
 from navrisk.studies import assess_fairway as steps
+from navrisk.studies import simulate_jam
 from navrisk.studies.assess_fairway import FairwayStudy
 
 HEADER = (
@@ -123,7 +126,8 @@ def test_the_steps_price_accidents_and_blocking_apart():
         "blocking_cost_per_year": 2e4 * (0.005 - 3.35e-4) + 1e4 * 0.01,
     }
     found = answer(pairs, setting())
-    assert dict(list(found.results.items())[-3:]) == approx(costs | {"questions": None})
+    assert {name: found.results[name] for name in costs} == approx(costs)
+    assert list(found.results)[-1] == "questions"
     assert found.results["yearly_cost"] == approx(sum(costs.values()))
     assert steps.alternatives(pairs, setting()).iloc[0, -2:].to_dict() == approx(costs)
     assert steps.totals(pairs).iloc[-1, -2:].to_dict() == approx(costs)
@@ -186,7 +190,10 @@ def test_under_the_floor_nothing_is_ranked():
     given = setting(engine_rate_per_h=0)
     found = answer(steps.assess(sections[1:], ships, given), given)
     assert 0 < found.results["total_per_year"] < 1e-9
-    assert "under 1e-9 a year, which this model cannot tell from zero" in found.answer[0]
+    assert found.answer[0].startswith(
+        "Jammed rudders give under 6.7e-6"
+    )  # 1 % of 1,000 h, 1e-5, 0.67 and 0.1
+    assert "under 1e-9 a year, which is no proof of safety" in found.answer[0]
     assert not re.search(r"e-\d\d|wider", " ".join(found.answer))
 
 
@@ -209,7 +216,7 @@ def test_the_band_keeps_the_papers_distance_as_its_middle(file):
     # A separate implementation's band reaches 67 m past its base run, at the 95th percentile.
     assert 0.05 < band.by_section.rudder_with_band[1] / towards < 0.25
     assert found.results["depends_on_band"]
-    assert "uncertain stopping distances" in found.answer[2]
+    assert "a doubt of 50 m or more" in found.warnings[1]
     assert "anchoring safely in level, near may strike" in found.warnings[1]
     halved = steps.under_band(found.pairs.assign(rudder=found.pairs.rudder / 2), setting)
     assert halved.by_section.rudder_with_band[0] == approx(band.by_section.rudder_with_band[0] / 2)
@@ -222,8 +229,8 @@ def test_far_from_the_limit_nothing_depends_on_the_band(file, section):
     assert found.results["rudder_with_band_per_year"] == approx(found.results["rudder_per_year"], abs=1e-12)
 
 
-def assessed(sections, ships):
-    setting = steps.setting_of(steering_rate_per_h=1e-5, jam_side_probability=1)
+def assessed(sections, ships, **given):
+    setting = steps.setting_of(steering_rate_per_h=1e-5, jam_side_probability=1, **given)
     pairs = steps.assess(
         steps.read_sections(pd.DataFrame(sections)), steps.read_ships(pd.DataFrame(ships)), setting
     )
@@ -254,7 +261,10 @@ def test_causes_without_their_inputs_are_not_assessed_and_not_zero():
     _, found = assessed(REACH | {"blackout_exceedance": 0}, LANE)
     assert pd.isna(found.results["engine_per_year"])
     assert found.results["blackout_per_year"] == 0
-    assert "leaving out bad weather, engine failure, collisions" in found.answer[2]
+    assert "leaving out bad weather, collisions" in found.answer[2]
+    most = 1000 * steps.setting_of().engine_rate
+    assert found.results["engine_at_most_per_year"] == approx(most)
+    assert f"Engine failure, where not assessed, could add {most:.2g} a year" in found.answer[0]
     assert any("in no total: engine failure in Reach" in line for line in found.warnings)
 
 
@@ -296,6 +306,92 @@ def test_a_section_that_was_filtered_out_is_no_unknown_one():
     sections = tables()[0].merge(pd.DataFrame({"section": ["wide"]}))
     ships = steps.read_ships(pd.DataFrame(LANE | {"ship": ["A", "B"], "section": ["narrow", "wide"]}))
     assert steps.assess(sections, ships, setting()).ship.tolist() == ["B"]
+
+
+TANKER = {"ship": ["T"], "length_m": 249.9, "beam_m": 43.8, "passages_per_year": 1000}
+
+
+def test_at_an_untested_speed_the_simulation_and_the_bound_lead():
+    """The share that strikes is counted from simulate_jam's own draws, with half a length to stop."""
+    fast = REACH | {"length_m": 13.5 * 1852, "speed_kn": 13.5, "port_m": 5000, "starboard_m": 750}
+    _, found = assessed(fast, TANKER)
+    ship, constants = simulate_jam.Ship(249.9, 43.8, 13.46, 0.82, 15), simulate_jam.constants_of()
+    runs = simulate_jam.vary(ship, simulate_jam.Jam(13.5, 5, 10, 3), constants, 100)
+    share = (runs.starboard_m + 125 > 750).mean()
+    assert found.results["rudder_per_year"] < 1e-9
+    assert found.results["rudder_at_most_per_year"] == approx(0.01)
+    assert found.results["rudder_simulated_per_year"] == approx(0.01 * share, abs=2e-4)
+    assert re.match(
+        r"No forecast .* speeds lie outside .* rough deep-water simulation, and 0.01 if every",
+        found.answer[0],
+    )
+    assert found.answer[1].startswith("As simulated, jams strike most in Reach")
+
+
+def test_many_speeds_are_interpolated_closely():
+    speeds = [9 + i / 2 for i in range(12)]
+    many = REACH | {"section": list("abcdefghijkl"), "speed_kn": speeds, "port_m": 600, "starboard_m": 600}
+    pairs, given = assessed(many, TANKER)[0], steps.setting_of()
+    among, alone = steps.bounds(pairs, given).iloc[6], steps.bounds(pairs[6:7], given).iloc[0]
+    assert 0.1 < alone.rudder_simulated / alone.rudder_at_most < 0.9
+    assert among.rudder_simulated == approx(alone.rudder_simulated, abs=0.02 * alone.rudder_at_most)
+
+
+def test_the_bounds_are_the_papers_equations_with_certain_exceedance():
+    """Ships spend 1,500 h a year in the two sections."""
+    found = answer(steps.assess(*tables(), setting()), setting()).results
+    most = [found[f"{cause}_at_most_per_year"] for cause in ("rudder", "engine", "blackout")]
+    assert most == approx([1500 * 1e-5 * 0.67 * 0.1, 1500 * 2e-4 * 0.05, 1500 * 5e-4**2 * 0.1])
+
+
+TWO = REACH | {"section": ["Long", "Short"], "length_m": [14816, 4000], "port_m": [120, 80]}
+
+
+def test_where_every_jam_strikes_the_longest_section_is_not_called_the_riskiest():
+    text = assessed(TWO, TANKER)[1].answer[1]
+    assert "room makes no difference" in text
+    assert "Long (79 %) leads only because ships spend longest there" in text
+
+
+@pytest.mark.parametrize("marks, told", [(["no", "yes"], True), (["yes", "no"], False)])
+def test_doubts_travel_once_and_an_interpolated_lead_is_named(marks, told):
+    stopped, sparse = "No ship passed in the last 31 h.", "Positions are 20 min apart."
+    ships = TANKER | {"ship": ["T", "T"], "section": ["Long", "Short"], "mean_offset_m": 0}
+    ships |= {
+        "std_offset_m": [10, 60],
+        "spread_interpolated": marks,
+        "doubt": [stopped, f"{stopped} {sparse}"],
+    }
+    _, found = assessed(TWO | {"doubt": stopped}, ships, severe_weather_per_year=20)
+    assert found.warnings[:2] == [f"Traffic in the whole fairway: {stopped}", f"Traffic in Short: {sparse}"]
+    assert " ".join(found.warnings).count(stopped) == 1
+    assert found.results["worst_section"] == "Short"
+    assert ("is interpolated" in found.answer[1]) == told
+    assert "traffic record is doubtful" in found.answer[0]
+    assert len(" ".join(found.answer).split()) <= 130
+
+
+def test_the_doubt_of_a_section_without_ships_travels_too():
+    sections = TWO | {"doubt": ["One day only.", "One day only. The receiver does not reach Short."]}
+    text = " ".join(assessed(sections, TANKER | {"section": "Long"})[1].warnings)
+    assert (text.count("One day only."), text.count("does not reach Short.")) == (1, 1)
+
+
+def test_an_input_that_changes_no_rate_is_named():
+    current = {"conditions": Conditions("inner", 25, 1.5, 0), "severe_weather_per_year": 20}
+    measured = LANE | {"mean_offset_m": 0, "std_offset_m": 10}
+    text = " ".join(assessed(REACH, measured, **current, bend_form="arc")[1].warnings)
+    assert re.findall(r"in no rate of accidents: (\w+)\.", text) == ["cross_current_kn", "bend_form"]
+    text = " ".join(assessed(REACH, LANE, **current, additions=steps.read_additions())[1].warnings)
+    assert "in no rate" not in text
+    assert "take no account of cross_current_kn" in text
+
+
+def test_the_plan_of_a_long_fairway_shows_its_widths_on_their_own_scale():
+    sections = steps.read_sections(pd.DataFrame(TWO | {"length_m": 50_000}))
+    pairs = steps.assess(sections, steps.read_ships(pd.DataFrame(TANKER)), setting())
+    low, high = plan(sections, steps.limits(pairs, setting())).axes[1].get_ylim()
+    assert 2 * 249.9 < high - low < 3 * 249.9
 
 
 def test_the_answer_is_short(file):

@@ -24,6 +24,8 @@ from navrisk.studies.assess_fairway._inputs import (
     READ_WITH,
     SECTIONS,
     SHIPS,
+    USUAL_CONDITIONS,
+    USUAL_POSITION_ERROR_M,
     addition_table,
     ships_by_section,
 )
@@ -34,11 +36,13 @@ from navrisk.studies.assess_fairway._pairs import (
     summed,
     years_between,
 )
-from navrisk.studies.assess_fairway._results import FLOOR_PER_YEAR, Band, deviations
+from navrisk.studies.assess_fairway._results import FLOOR_PER_YEAR, Band
+from navrisk.studies.assess_fairway._simulated import deviations, simulated_exceedance
 
 __all__ = [
-    "FLOOR_PER_YEAR", "FORMATS", "accidents", "alternatives", "assess", "by_direction", "chart", "findings",
-    "limits", "read_additions", "read_sections", "read_ships", "setting_of", "totals", "under_band", "widths",
+    "FLOOR_PER_YEAR", "FORMATS", "accidents", "alternatives", "assess", "bounds", "by_direction", "chart",
+    "findings", "limits", "read_additions", "read_sections", "read_ships", "setting_of", "totals",
+    "under_band", "widths",
 ]  # fmt: skip
 __getattr__ = old_names(__name__)
 
@@ -100,7 +104,7 @@ def setting_of(
     bend_form: str = "paper",
     additions: pd.DataFrame | None = None,
     conditions: mtec.Conditions | None = None,
-    position_error_m: float = 10.0,
+    position_error_m: float = USUAL_POSITION_ERROR_M,
     example: bool = False,
 ) -> Setting:
     """What holds along the whole fairway. Rates that are not given are the paper's.
@@ -115,7 +119,7 @@ def setting_of(
         usual if own is None else own for own, usual in choices
     )
     additions = addition_table() if additions is None else additions
-    conditions = conditions or mtec.Conditions("inner", 25.0, 0.0, 0.0)
+    conditions = conditions or USUAL_CONDITIONS
     return Setting(
         cross, stern, severe, steering, engine, generator, jam_side_probability, bend_form, additions,
         conditions, position_error_m,
@@ -125,19 +129,23 @@ def setting_of(
 def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.DataFrame:
     """One row for each section and ship: accidents a year by cause, blockings, and the inputs of both."""
     # Rows that a user has added may lack the optional words.
-    sections = sections.fillna({"turn": "", "hazard": ""})
+    sections = sections.fillna({"turn": "", "hazard": "", "doubt": ""})
     questions = _reading.questions_of(sections, ships, setting.additions)
     ships = ships_by_section(sections, ships.fillna({"section": "", "direction": ""}))
     pairs = assessment.assess(sections, ships, setting).assign(warning="")
     pairs = pairs.merge(_inputs(sections, SECTIONS, "section"), on="section")
+    # A section that no ship passes has no row, so its doubt goes on all the others.
+    idle = sections.doubt[~sections.section.isin(pairs.section)]
+    pairs["section_doubt"] += "".join(f" {doubt}" for doubt in idle if doubt)
     pairs = pairs.merge(_inputs(ships, SHIPS, "ship").assign(everywhere=ships.everywhere), on=KEYS)
     return _whole_run.marked(pairs.assign(warning=outside_range(pairs, setting).str.join("; ")), questions)
 
 
 def _inputs(table: pd.DataFrame, form: Format, name: str) -> pd.DataFrame:
-    names = [column.name for column in form.columns if column.name not in ("geometry", "density", "doubt")]
-    doubt = {f"{name}_doubt": table.reindex(columns=["doubt"]).doubt.astype(object).fillna("")}
-    return table.reindex(columns=names).rename(columns={"length_m": f"{name}_length_m"}).assign(**doubt)
+    names = [column.name for column in form.columns if column.name not in ("geometry", "density")]
+    return table.reindex(columns=names).rename(
+        columns={"length_m": f"{name}_length_m", "doubt": f"{name}_doubt"}
+    )
 
 
 def _sections_of(pairs: pd.DataFrame) -> pd.DataFrame:
@@ -258,6 +266,27 @@ def _widened(pairs: pd.DataFrame, setting: Setting, widen_m: float) -> pd.DataFr
     )
 
 
+def _towards_danger(pairs: pd.DataFrame, setting: Setting) -> pd.Series:
+    """Such jams a year. They come from the column itself where they can, so that an edit to it holds."""
+    by_setting = (pairs.rudder + pairs.blocking) * setting.jam_side * setting.crosswind
+    return (pairs.rudder / pairs.rudder_exceedance).where(pairs.rudder_exceedance > 1e-9, by_setting)
+
+
+def bounds(pairs: pd.DataFrame, setting: Setting) -> pd.DataFrame:
+    """Each section's accidents a year by the paper, as simulated, and if every failure leaves the fairway."""
+    hours = pairs.passages_per_year * fairway.passage_hours(pairs.section_length_m, pairs.speed_kn)
+    towards = _towards_danger(pairs, setting)
+    table = pairs[["section", "rudder"]].assign(
+        rudder_simulated=towards * simulated_exceedance(pairs, setting),
+        rudder_at_most=towards,
+        engine=pairs.engine,
+        engine_at_most=fairway.engine_accidents(1, setting.engine_rate, hours, setting.sternwind),
+        blackout=pairs.blackout,
+        blackout_at_most=fairway.blackout_accidents(1, setting.generator_rate, hours, setting.crosswind),
+    )
+    return table.groupby("section", sort=False).sum(min_count=1).reset_index()
+
+
 def under_band(
     pairs: pd.DataFrame,
     setting: Setting,
@@ -268,11 +297,7 @@ def under_band(
     """The same assessment, with the stopping distances as uncertain as the simulated ones are."""
     doubtful = replace(setting, jam_deviations=deviations())
     chance = _reassessed(pairs, doubtful).rudder_exceedance
-    # Jams towards a danger. Taken from the column itself where that can be done, so that an edit to it holds.
-    jams = pairs.rudder + pairs.blocking
-    towards = (pairs.rudder / pairs.rudder_exceedance).where(
-        pairs.rudder_exceedance > 1e-9, jams * setting.jam_side * setting.crosswind
-    )
+    jams, towards = pairs.rudder + pairs.blocking, _towards_danger(pairs, setting)
     banded = pairs.assign(rudder=chance * towards, blocking=jams - chance * towards, rudder_exceedance=chance)
     before, after = (summed(table.groupby("section", sort=False), "section") for table in (pairs, banded))
     beside = before[["section", "rudder"]].assign(
@@ -287,8 +312,11 @@ def findings(
     alternatives: pd.DataFrame,
     setting: Setting,
     band: Band | None = None,
+    bounded: pd.DataFrame | None = None,
 ) -> Findings:
-    """The answer, warnings and results, from the tables of the steps."""
+    """The answer, warnings and results, from the tables of the steps. `bounded` is that of `bounds`."""
     if pairs.empty or limits.empty:
         raise InputError("No section and ship are left to assess. Check what your own cells removed.")
-    return _findings.word(_results.outcome(pairs, limits, alternatives, setting, band), pairs, setting)
+    bounded = bounds(pairs, setting) if bounded is None else bounded
+    found = _results.outcome(pairs, limits, alternatives, setting, band, bounded)
+    return _findings.word(found, pairs, setting)

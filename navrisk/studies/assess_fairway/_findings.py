@@ -1,15 +1,22 @@
 """What the assessment of a fairway shows, in words for someone who has not seen the notebook."""
 
+import re
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
 from navrisk.models import mtec
-from navrisk.models.assessment import CAUSES, Setting
+from navrisk.models.assessment import Setting
 from navrisk.studies import Findings, _reading
+from navrisk.studies.assess_fairway._inputs import USUAL_CONDITIONS, USUAL_POSITION_ERROR_M, addition_table
 from navrisk.studies.assess_fairway._pairs import paper_rates, untested
 from navrisk.studies.assess_fairway._results import FLOOR_PER_YEAR, Outcome, Shift
+from navrisk.studies.assess_fairway._simulated import DRAWS
 
+_MOST_WORDS = 130
+_MOST_DOUBTS = 10  # lines; the rest share the last one
 _LONGEST_NAME = 32  # letters, in the answer
 _CAUSES = {
     "weather": "bad weather",
@@ -17,6 +24,7 @@ _CAUSES = {
     "engine": "engine failure",
     "blackout": "blackouts",
 }
+_BY = {"rudder": " by the paper's method", "rudder_simulated": " as simulated"}
 _RESTS_ON = {
     "weather": "how often it blows hard there, and how far ships stray",
     "rudder": "the steering gear's failure rate and the cross wind there",
@@ -26,9 +34,13 @@ _RESTS_ON = {
 
 
 def word(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> Findings:
-    warnings = _shifts(found, setting) + _gaps(pairs, setting) + _doubts(found, pairs, setting)
+    carried = _carried_doubts(pairs)
+    warnings = carried + _shifts(found, setting) + _gaps(pairs, setting) + _doubts(found, pairs, setting)
+    warnings += _unused(pairs, setting)
     verdicts = ["worst_section", "largest_ship_m"]
-    worded = Findings(_answer(found), warnings, found.results, _notes(setting), verdicts)
+    worded = Findings(
+        _answer(found, setting, bool(carried)), warnings, found.results, _notes(setting), verdicts
+    )
     return worded._unless_asked(_reading.questions_of(pairs))
 
 
@@ -44,33 +56,91 @@ def _short(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
 
 
-def _answer(found: Outcome) -> list[str]:
+def _yearly(per_year: float) -> str:
+    return f"under {figures(FLOOR_PER_YEAR)}" if per_year < FLOOR_PER_YEAR else figures(per_year, 2)
+
+
+def _answer(found: Outcome, setting: Setting, doubtful_traffic: bool) -> list[str]:
+    """The paper's figure leads only inside its range, and if nothing else contradicts it."""
     total, wind = found.results["total_per_year"], found.any_wind
-    verdict = f"Expect an accident {_how_often(total)}, chiefly from {_CAUSES[found.cause]}."
-    where = f"{_where(found)} {_best_change(found.best)}"
-    trust, check = "These are orders of magnitude", _RESTS_ON[found.to_check]
-    if total < FLOOR_PER_YEAR:
-        verdict = f"Accidents come {_how_often(total)}, which this model cannot tell from zero."
-        where = "No section or change can be singled out."
-        trust, check = "That is no proof of safety", "the room and the ships' tracks against measurements"
-    if wind:
-        verdict += f" If machinery failures count in any wind: {_how_often(wind.total)}."
-    missing = [cause for cause in CAUSES if np.isnan(found.results[f"{cause}_per_year"])]
-    trust += (
-        f", leaving out {', '.join([*(_CAUSES[cause] for cause in missing), 'collisions'])} and human error."
+    weather = "bad weather, " if np.isnan(setting.severe_per_year) else ""
+    trust = f"These are orders of magnitude, leaving out {weather}collisions and human error."
+    reasons = ["the traffic record is doubtful"] if doubtful_traffic else []
+    if found.outside:
+        unlike = " and ".join(f"{name}s" for name in found.outside)
+        reasons.insert(0, f"some {unlike} lie outside the paper's trials")
+    if reasons or found.too_low or total < FLOOR_PER_YEAR:
+        verdict = f"{_jams(found, setting)} {_by_the_paper(found)}"
+        if reasons:
+            verdict = f"No forecast is possible: {', and '.join(reasons)}. {verdict}"
+    else:
+        verdict = f"Expect an accident {_how_often(total)}, chiefly from {_CAUSES[found.cause]}."
+        if wind:
+            verdict += f" If machinery failures count in any wind: {_how_often(wind.total)}."
+        trust += f" {_jams(found, setting)}"
+    if len(found.unassessed):
+        causes = " and ".join(_CAUSES[cause] for cause in found.unassessed.index).capitalize()
+        verdict += f" {causes}, where not assessed, could add {_yearly(found.unassessed.sum())} a year."
+    answer = [verdict, _ranking(found), trust, f"Next, check {_to_check(found)}."]
+    return answer if len(" ".join(answer).split()) <= _MOST_WORDS else answer[:-1]
+
+
+def _jams(found: Outcome, setting: Setting) -> str:
+    simulated, most = found.simulated.sum(), found.results["rudder_at_most_per_year"]
+    # The runs cannot show a chance smaller than that of one of them.
+    rate = f"under {figures(most / DRAWS, 2)}" if simulated < most / DRAWS else _yearly(simulated)
+    wind = f" ({_yearly(most / setting.crosswind)} counting any wind)" if 0 < setting.crosswind < 1 else ""
+    return (
+        f"Jammed rudders give {rate} accidents a year by our rough deep-water simulation, "
+        f"and {_yearly(most)} if every jam towards a danger strikes{wind}."
     )
-    if wind and (wind.section or wind.alternative) and total >= FLOOR_PER_YEAR:
-        where += " In any wind, the ranking differs."
-    if found.band:
-        trust += f" With uncertain stopping distances: {_how_often(found.band.total)}."
-        if found.band.section or found.band.alternative:
-            trust += " The ranking then differs."
-    return [verdict, where, trust, f"Next, check {check}."]
+
+
+def _by_the_paper(found: Outcome) -> str:
+    total = found.results["total_per_year"]
+    if total < FLOOR_PER_YEAR:
+        return f"The paper's method gives {_yearly(total)} a year, which is no proof of safety."
+    wind = f" ({_yearly(found.any_wind.total)} counting any wind)" if found.any_wind else ""
+    return f"The paper's method totals {_yearly(total)}{wind}, chiefly from {_CAUSES[found.cause]}."
+
+
+def _to_check(found: Outcome) -> str:
+    if found.interpolated:
+        return "that spread against denser positions"
+    if found.too_low or (found.outside and found.to_check == "rudder"):
+        return "how far these ships stray after a jam, by trials in this depth"
+    if found.results["total_per_year"] < FLOOR_PER_YEAR:
+        return "the room and the ships' tracks against measurements"
+    return _RESTS_ON[found.to_check]
+
+
+def _ranking(found: Outcome) -> str:
+    """Where the risk lies and what would lower it, as far as that can be told."""
+    total, simulated = found.results["total_per_year"], found.simulated
+    by_simulation = found.too_low and simulated.sum() > total
+    if total < FLOOR_PER_YEAR and not by_simulation:
+        return "No section or change can be singled out."
+    shares = simulated / simulated.sum() if by_simulation else found.shares
+    worst = f"{_short(str(shares.idxmax()))} ({percent(min(shares.max(), 1))})"
+    if by_simulation:
+        text = f"As simulated, jams strike most in {worst}."
+    elif found.interpolated:
+        text = f"The sections cannot be ranked: {worst} leads on a spread of tracks that is interpolated."
+    else:
+        text = f"{_where(found)} {_best_change(found)}"
+        if found.any_wind and (found.any_wind.section or found.any_wind.alternative):
+            text += " In any wind, the ranking differs."
+    if not found.all_strike:
+        return text
+    whose = "" if len(found.all_strike) > 1 else _BY[found.all_strike[0]]
+    no_room = f"Nearly every jam strikes{whose}, so room makes no difference to jams"
+    by_jams = by_simulation or (found.cause == "rudder" and not found.interpolated)
+    if by_jams and len(simulated) > 1 and shares.idxmax() == found.busiest:
+        return f"{no_room}: {worst} leads only because ships spend longest there."
+    return f"{text} {no_room}."
 
 
 def _where(found: Outcome) -> str:
-    if found.shares.empty:
-        return ""
     worst, *close = (f"{_short(name)} ({percent(min(share, 1))})" for name, share in found.shares.items())
     if found.costliest:
         return f"Accidents are likeliest in {worst}, but cost most in {_short(found.costliest)}."
@@ -79,9 +149,12 @@ def _where(found: Outcome) -> str:
     return f"The riskiest section is {worst}."
 
 
-def _best_change(best: pd.Series | None) -> str:
+def _best_change(found: Outcome) -> str:
+    best = found.best
     if best is None:
         return "No change tried lowers the risk by 1 %."
+    if found.outside or found.too_low:
+        return f"The paper's method favours '{best.name}'."
     cut = "over 99 %" if best.share_of_today < 0.01 else percent(1 - best.share_of_today)
     return f"The best change tried, '{best.name}', removes {cut}."
 
@@ -107,13 +180,58 @@ def _shifts(found: Outcome, setting: Setting) -> list[str]:
     if found.band:
         lines.append(
             "We take a jammed ship to stop within a few metres of a known distance, but our simulation "
-            f"suggests a doubt of 50 m or more. With that doubt, {_then(found.band)}."
+            f"at 8 knots suggests a doubt of 50 m or more. With that doubt, {_then(found.band)}."
         )
     return lines
 
 
 def _in(pairs: pd.DataFrame, chosen: pd.Series, column: str = "section") -> str:
     return some(pairs[column][chosen].unique(), 4)
+
+
+def _carried_doubts(pairs: pd.DataFrame) -> list[str]:
+    """Each sentence of the tables' column `doubt` once, with the sections that it bears on."""
+    cells = pairs.melt("section", ["section_doubt", "ship_doubt"]).dropna().drop_duplicates()
+    sections: dict[str, dict[str, None]] = {}
+    for section, text in zip(cells.section, cells.value, strict=True):
+        for sentence in filter(None, re.split(r"(?<=[.?])\s+(?=[A-Z\d])", text.strip())):
+            sections.setdefault(sentence, {})[section] = None
+    sentences: dict[str, list[str]] = {}
+    for sentence, names in sections.items():
+        everywhere = len(names) == pairs.section.nunique()
+        sentences.setdefault("the whole fairway" if everywhere else some(names, 8), []).append(sentence)
+    lines = [f"Traffic in {where}: {' '.join(said)}" for where, said in sentences.items()]
+    if len(lines) > _MOST_DOUBTS:
+        lines[_MOST_DOUBTS - 1 :] = [" ".join(lines[_MOST_DOUBTS - 1 :])]
+    return lines
+
+
+def _unused(pairs: pd.DataFrame, setting: Setting) -> list[str]:
+    """The inputs that were given, but that no rate of accidents depends on."""
+    weather, designed = pairs.weather.notna(), pairs.width_from == "MTEC"
+    given = [
+        name for name, value in asdict(setting.conditions).items() if value != getattr(USUAL_CONDITIONS, name)
+    ]
+    currents = [name for name in given if "current" in name]
+    if setting.position_error_m != USUAL_POSITION_ERROR_M:
+        given.append("position_error_m")
+    shipped = addition_table().drop(columns="source").reset_index(drop=True)
+    if not setting.additions.reindex(columns=shipped.columns).reset_index(drop=True).equals(shipped):
+        given.append("additions")
+    by_design = "These act only in bad weather, and only where no tracks are measured"
+    unused = {by_design: [] if (weather & designed).any() else given}
+    if where := _in(pairs, pairs.bend_widening_m.notna() & ~(weather & designed)):
+        unused[by_design].append(f"bend_widening_m in {where}")
+    if (pairs.mean_extent_m.notna() & ~weather).any():
+        unused["Bad weather is left out"] = ["mean_extent_m", "std_extent_m"]
+    if setting.bend_form != "paper" and pairs.radius_m.isna().all():
+        unused["No section is a bend"] = ["bend_form"]
+    lines = [
+        f"Given, but in no rate of accidents: {some(names)}. {why}." for why, names in unused.items() if names
+    ]
+    if currents:
+        lines.append(f"Jams, engine failures and blackouts take no account of {' or '.join(currents)}.")
+    return lines
 
 
 def _gaps(pairs: pd.DataFrame, setting: Setting) -> list[str]:
@@ -155,6 +273,8 @@ def _doubts(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
             f"With a jammed rudder, the limit for stopping at anchor in the tightest section is a length of "
             f"{int(longest)} m, with no margin. Over it: {ships}."
         )
+    if where := _in(pairs, (pairs.spread_interpolated == "yes") & (pairs.ship_doubt.fillna("") == "")):
+        lines.append(f"How far ships stray in {where} comes mostly from interpolation between positions.")
     if ships := _in(pairs, outside.ship, "ship"):
         lines.append(f"Outside the lengths, sizes or hull forms that the paper tested: {ships}.")
     if where := _in(pairs, outside.speed):

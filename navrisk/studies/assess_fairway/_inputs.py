@@ -7,6 +7,7 @@ import pandas as pd
 from navrisk._errors import InputError, first_lines
 from navrisk._paths import data_file
 from navrisk.models.assessment import _ships_in
+from navrisk.models.mtec import Conditions
 from navrisk.readers._describing import read_together
 from navrisk.readers._sections import SECTIONS_ALONE
 from navrisk.readers.columns import Column, Format, Rule
@@ -17,6 +18,7 @@ from navrisk.studies._whole_run import harmless
 KEYS = ["section", "ship"]
 # The column with the names of all the sections read. It tells one that was filtered out from a misspelt one.
 READ_WITH = "sections_read"
+USUAL_CONDITIONS, USUAL_POSITION_ERROR_M = Conditions("inner", 25.0, 0.0, 0.0), 10.0
 _MOST_PAIRS = 100_000
 _NO_SIZE = (
     "is empty. Give it; if measure_traffic wrote this file, run that again with unknown_length_m and "

@@ -1,26 +1,21 @@
 """The figures and rankings of an assessment, and how they move with wind and stopping distance."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from navrisk.models import jam_trials
 from navrisk.models.assessment import CAUSES, Setting
-from navrisk.models.manoeuvring import tanker
-from navrisk.models.rudder import JAM_SPEED_KN
-from navrisk.papers import inputs
-from navrisk.studies.assess_fairway._pairs import summed, years_between
+from navrisk.studies.assess_fairway._pairs import summed, untested, years_between
 
 FLOOR_PER_YEAR = 1e-9
-_DRAWS, _SEED, _STEP_S, _WIND_MS = 300, 1, 4, 10
-_ANGLES = (5, 10)
 _A_TIE = 1.01
 _NEAR = 0.8  # of the worst section's accidents
 _NOTABLE_OVERRUN = 0.05
 _NOTABLE_FACTOR = 1.5
+_NEARLY_ALL = 0.95
+_NOTABLE_PART = 0.25  # of a section's accidents
+_BOUNDS = ["rudder_simulated", "rudder_at_most", "engine_at_most", "blackout_at_most"]
 
 
 @dataclass(frozen=True)
@@ -55,22 +50,22 @@ class Outcome:
     best: pd.Series | None  # the row of the change that helps most
     any_wind: Shift | None
     band: Shift | None
-
-
-@cache
-def deviations() -> dict[int, np.ndarray]:
-    """By rudder angle, the paper's ships' drawn offsets at anchoring speed, less each ship's median."""
-    ships = inputs("fairway_risk", "simulated_ships")
-    values = jam_trials.draw_unknowns(inputs("fairway_risk", "manoeuvring"), _DRAWS, _SEED)
-    dimensions = ("length_m", "beam_m", "draught_m", "block_coefficient", "service_speed_kn")
-    ship = tanker(*(ships[[name]].to_numpy() for name in dimensions), values)  # type: ignore[call-arg]
-    angles, anchor_kn = np.reshape(_ANGLES, (2, 1, 1)), ships.anchor_kn.to_numpy().reshape(3, 1, 1)
-    offsets = jam_trials.run(ship, JAM_SPEED_KN, angles, _WIND_MS, anchor_kn, _STEP_S).offsets_m[..., 0]
-    return dict(zip(_ANGLES, offsets - np.median(offsets, axis=-1, keepdims=True), strict=True))
+    outside: list[str]  # which of ship, speed and bend are unlike those of the paper's trials
+    too_low: bool  # whether the simulation or the band gives a clearly greater total
+    simulated: pd.Series  # accidents from jams, by section
+    unassessed: pd.Series  # by cause, the most that it could add where it has no exceedance
+    all_strike: list[str]  # of rudder and rudder_simulated, those by which nearly every jam strikes
+    busiest: str  # the section in which ships spend the most hours a year
+    interpolated: bool  # whether the worst section's figure rests on an interpolated spread
 
 
 def outcome(
-    pairs: pd.DataFrame, limits: pd.DataFrame, alternatives: pd.DataFrame, setting: Setting, band: Band | None
+    pairs: pd.DataFrame,
+    limits: pd.DataFrame,
+    alternatives: pd.DataFrame,
+    setting: Setting,
+    band: Band | None,
+    bounds: pd.DataFrame,
 ) -> Outcome:
     whole = summed([("(all)", pairs)], "section").iloc[0]
     sections = summed(pairs.groupby("section", sort=False), "section").set_index("section")
@@ -88,6 +83,11 @@ def outcome(
     if band is not None:
         banded = _under_band(pairs, changes, band)
         results |= {"rudder_with_band_per_year": band.pairs.rudder.sum(), "depends_on_band": bool(banded)}
+    bounds = bounds.set_index("section")
+    sums = bounds.sum()
+    results |= {f"{name}_per_year": sums[name] for name in _BOUNDS}
+    other_total = max(whole.total - whole.rudder + sums.rudder_simulated, banded.total if banded else 0)
+    gaps = {cause: bounds[f"{cause}_at_most"][bounds[cause].isna()] for cause in ("engine", "blackout")}
     shares = (sections.total / whole.total).sort_values(ascending=False, kind="stable")
     costs = sections.accident_cost_per_year
     costliest = _new_greatest(sections.total, costs) if costs.notna().all() else ""
@@ -101,7 +101,23 @@ def outcome(
         best=helpful.iloc[helpful.total.argmin()] if len(helpful) else None,
         any_wind=_in_any_wind(sections[list(CAUSES)], changes[list(CAUSES)], setting),
         band=banded,
+        outside=[name for name, unlike in untested(pairs).any().items() if unlike],
+        too_low=other_total > max(_NOTABLE_FACTOR * whole.total, FLOOR_PER_YEAR),
+        simulated=bounds.rudder_simulated,
+        unassessed=pd.Series({cause: gap.sum() for cause, gap in gaps.items() if len(gap)}, dtype=float),
+        all_strike=[
+            name for name in ("rudder", "rudder_simulated") if sums[name] > _NEARLY_ALL * sums.rudder_at_most
+        ],
+        busiest=bounds.rudder_at_most.idxmax(),
+        interpolated=_from_interpolation(pairs[pairs.section == worst])
+        > _NOTABLE_PART * sections.total[worst],
     )
+
+
+def _from_interpolation(pairs: pd.DataFrame) -> float:
+    """The accidents that an interpolated spread decides: in bad weather, and of ships that mostly anchor."""
+    marked = pairs[pairs.spread_interpolated == "yes"]
+    return marked.weather[marked.width_from != "MTEC"].sum() + marked.rudder[marked.anchors].sum()
 
 
 def _in_any_wind(sections: pd.DataFrame, changes: pd.DataFrame, setting: Setting) -> Shift | None:

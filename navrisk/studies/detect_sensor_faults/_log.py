@@ -136,7 +136,7 @@ def _at(times: np.ndarray, own: pd.Series, usual_s: float, angles: bool) -> np.n
 def _near_each_other(table: pd.DataFrame) -> pd.DataFrame:
     """Each angle within a turn of the first heard. The cut is not at 180°, where a flipped compass lies."""
     first = table.iloc[:, 0]
-    for name in table.columns[1:]:
+    for name in table:
         near = first + (table[name] - first + 150) % 360 - 150
         turns = (near - table[name]).round().ffill().bfill().fillna(0)  # kept up while it is heard alone
         table[name] = near.fillna(table[name] + turns)

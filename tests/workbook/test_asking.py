@@ -1,17 +1,21 @@
 """Questions in a batch run, and picks on their way into the parameters cell. The logs are made up."""
 
 import json
+import os
+import shutil
 from pathlib import Path
 
 import pytest
 from papermill.translators import PythonTranslator
-from support import navrisk, results
+from support import navrisk, own_copy, papermill, results
 
+from navrisk._errors import InputError
 from navrisk.readers.columns import Options
 from navrisk.studies import analyse_outages
 from navrisk.workbook import book as books
 from navrisk.workbook import start
-from navrisk.workbook._lab import _picks
+from navrisk.workbook._lab import _picks, _upload
+from navrisk.workbook._notebook import _catalog
 from navrisk.workbook._notebook._declarations import lines_of, with_values
 
 HEADER = "Light,Start,End,Type\n"
@@ -81,6 +85,48 @@ def test_a_pick_outlives_the_kernel_until_the_typed_value_changes(in_lab):
     assert in_lab(keep="Type: Cancelled").parameters.keep == "Type: Cancelled"
     emptied = in_lab(keep="").parameters
     assert (emptied.keep, emptied.units) == ("", 4)
+
+
+def test_a_batch_run_stops_until_a_pick_is_saved(in_lab, monkeypatch):
+    notebook = Path(shutil.copy(_catalog.entry("analyse_outages").path, "lights.ipynb"))
+
+    def in_batch(log):
+        with monkeypatch.context() as patch:
+            patch.delenv("JPY_SESSION_NAME")
+            return in_lab(log=log).parameters.log
+
+    monkeypatch.setenv("JPY_SESSION_NAME", notebook.name)
+    picks = in_lab(log="")._picks
+    picks.pick({"log": "log.csv"})
+    os.utime(notebook, (0, 2**32))  # saved after the pick, but before it was written into the cell
+    with pytest.raises(InputError, match=r"log = 'log.csv': picked in JupyterLab, but not saved in lights"):
+        in_batch("")
+    picks.written(["log"])
+    assert in_batch("") == ""  # written, taken back by hand, and saved
+    os.utime(notebook, (0, 0))
+    with pytest.raises(InputError, match="not saved in lights"):
+        in_batch("")
+    assert in_batch(shutil.copy("log.csv", "given.csv")) == "given.csv"
+    assert in_lab(log="").parameters.log == ""
+    assert in_batch("") == ""
+
+
+def test_papermill_in_another_folder_says_that_it_lacks_a_pick(tmp_path):
+    (tmp_path / "study" / "uploads").mkdir(parents=True)
+    notebook = own_copy(tmp_path / "study")
+    [name] = _catalog.entry("rank_failure_modes").files
+    picks = {"format": 2, "picks": {name: {"value": "uploads/mine.csv", "over": ""}}}
+    (tmp_path / "study" / "uploads" / "own.chosen.json").write_text(json.dumps(picks))
+    done = papermill(notebook, cwd=tmp_path)
+    assert done.returncode == 1
+    assert "'uploads/mine.csv': picked in JupyterLab, but not saved in own.ipynb" in done.stderr
+
+
+def test_a_run_during_an_upload_is_refused_once(in_lab):
+    _upload._arriving["large.csv"] = bytearray(b"Light")
+    with pytest.raises(InputError, match=r"upload of large\.csv had not finished"):
+        in_lab()
+    assert in_lab().parameters.log == ""
 
 
 def test_a_choices_file_of_format_1_opens(in_lab):

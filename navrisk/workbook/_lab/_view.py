@@ -13,10 +13,7 @@ from navrisk.workbook._lab import _session
 
 _HINT = "The controls here need a running notebook. In JupyterLab, choose Run › Run All Cells."
 # A saved notebook keeps a widget's place but not the widget, and JupyterLab then says "model not found".
-_DEAD = (
-    ".jp-Notebook:has(.navrisk-hint) "
-    '.jupyter-widgets[data-mime-type="application/vnd.jupyter.widget-view+json"]'
-)
+_DEAD = ".jp-Notebook:has(.navrisk-hint) .jp-OutputArea-output.jupyter-widgets"
 _STYLE = f"""<style class="navrisk-hint">
 {_DEAD} {{ font-size: 0 }}
 {_DEAD}::after {{ font-size: var(--jp-content-font-size1); content: "{_HINT}" }}

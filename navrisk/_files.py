@@ -4,27 +4,21 @@ import glob
 from pathlib import Path
 
 _TABLES = (".csv", ".tsv", ".zip", ".gz", ".zst", ".parquet", ".xlsx")
-_LOGS = (".log", ".nmea", ".dat")
+_LOGS = (".txt", ".log", ".nmea", ".dat")
 _NOTES = ("readme", "notes", "license", "licence")
 
 
-def tables_among(names: list[str], logs: bool = False) -> list[str]:
-    """The names of data files: tables, or else text files, or else instruments' logs.
-
-    With `logs`, those count beside the tables, and so do text files unless they are named as notes.
-    """
+def tables_among(names: list[str]) -> list[str]:
+    """The names of data files. Text files and instruments' logs count only where there is no table."""
     seen = [
         name for name in names if not any(part.startswith((".", "__MACOSX")) for part in Path(name).parts)
     ]
-    tables, texts, logged = (
-        [name for name in seen if name.lower().endswith(endings)] for endings in (_TABLES, ".txt", _LOGS)
-    )
-    if logs:
-        return sorted(tables + logged + [name for name in texts if Path(name).stem.lower() not in _NOTES])
-    return sorted(tables or texts or logged)
+    tables = [name for name in seen if name.lower().endswith(_TABLES)]
+    texts = [name for name in seen if name.lower().endswith(_LOGS) and Path(name).stem.lower() not in _NOTES]
+    return sorted(tables or texts)
 
 
-def members(path: Path, logs: bool = False) -> list[Path]:
+def members(path: Path) -> list[Path]:
     """The file itself, a pattern's matches, or the data files in and under a folder but for navrisk's own."""
     if path.is_file():
         return [path]
@@ -34,4 +28,4 @@ def members(path: Path, logs: bool = False) -> list[Path]:
     outputs = {mark.parent for mark in path.rglob(".navrisk-files.json")} - {path}
     inside = [each for each in path.rglob("*") if each.is_file() and not outputs & set(each.parents)]
     names = [each.relative_to(path).as_posix() for each in inside]
-    return [path / name for name in tables_among(names, logs)]
+    return [path / name for name in tables_among(names)]

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from navrisk._files import members
+from navrisk._errors import InputError
+from navrisk._files import members, tables_among
 from navrisk.models import sensor_faults
 from navrisk.models.sensor_noise import learn
 from navrisk.readers.columns import Options, Table
@@ -39,7 +40,13 @@ def read_readings(
     """
     if not isinstance(source, pd.DataFrame) and source:
         path = Path(source).expanduser()
-        files = members(path, logs=True)
+        files = members(path)
+        others = [file.name for file in path.glob("*") if file not in files] if path.is_dir() else []
+        if passed_over := tables_among(others):
+            raise InputError(
+                f"{path.name} holds both tables and logs such as {passed_over[0]}. To read them all, set "
+                f"readings to the pattern {path / '*'}."
+            )
         if len(files) > 1 or any(map(_gathering.is_nmea, files)):
             options = (options or Options())._with(settings)
             log, account, doubts = _gathering.gather(path.name, files, options)

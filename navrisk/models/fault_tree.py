@@ -102,9 +102,9 @@ def _solve(rising: Mapping[str, Gate], top: str) -> Diagram:
             with contextlib.suppress(OverLimit):
                 return Diagram(order, gates, seconds / len(orders), _MOST_BYTES)
     raise InputError(
-        f"The tree under {top} is too tangled to solve exactly within {sum(_ROUNDS_S):g} s and "
-        f"{_MOST_BYTES / 1e9:g} GB: too many of its events feed several gates. Solve its branches apart, or "
-        "replace a branch that shares no event with the rest by one basic event."
+        f"The tree under {top} is too tangled to solve exactly within {sum(_ROUNDS_S):g} s of processor "
+        f"time and {_MOST_BYTES / 1e9:g} GB: too many of its events feed several gates. Solve its branches "
+        "apart, or replace a branch that shares no event with the rest by one basic event."
     )
 
 

@@ -170,7 +170,8 @@ def test_a_silence_is_no_all_clear():
 
 
 def test_logs_do_not_join_a_folder_of_other_data(tmp_path):
-    for name, expected in (("a.log", ["a.log"]), ("b.txt", ["b.txt"]), ("c.csv", ["c.csv"])):
+    for name, expected in (("a.log", ["a.log"]), ("README.txt", ["a.log"]), ("c.csv", ["c.csv"])):
         (tmp_path / name).touch()
         assert [path.name for path in members(tmp_path)] == expected
-    assert len(members(tmp_path, logs=True)) == 3
+    with pytest.raises(InputError, match=r"both tables and logs such as a\.log.*the pattern"):
+        steps.read_readings(tmp_path)

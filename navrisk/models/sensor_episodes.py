@@ -5,7 +5,7 @@ Readings have a row for each even step of time and a column for each sensor, wit
 
 from bisect import bisect
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -19,6 +19,7 @@ __all__ = ["Comparison", "Episode"]
 _SUSTAINED_S, _SILENT_S, _SILENT_ROWS = 10, 30, 10
 _PAUSE_WINDOWS = 6  # a shorter pause does not end an episode
 _CLEARLY = 3  # how many times further the culprit must have moved than the other
+_BURST = 2  # times the tolerance, so that noise which grazes it is no burst
 _FROZEN_SPREADS, _FROZEN_ROWS, _QUIET_ROWS, _QUIET_TIMES = 10, 10, 60, 50
 _CALM = 0.2  # of the log's high readings
 
@@ -73,13 +74,22 @@ class Comparison:
         apart = self.readings[rows, first] - self.readings[rows, second]
         return (apart + 150) % 360 - 150 if self.angles else apart
 
+    def _sizes(self, pair: tuple[int, ...]) -> FloatArray:
+        sizes = np.abs(self.difference(pair[0], pair[1]))
+        return np.minimum(sizes, 360 - sizes) if self.angles else sizes
+
+    @cached_property
+    def widest(self) -> FloatArray:
+        """For each row, the greatest difference between single readings."""
+        return reduce(np.fmax, map(self._sizes, self.pairs))
+
     @cached_property
     def sustained(self) -> dict[tuple[int, ...], FloatArray]:
         """For each pair, the running median of the size of its difference, over the rows that have one."""
         found: dict[tuple[int, ...], FloatArray] = {}
         for pair in self.pairs:
-            sizes = np.abs(self.difference(*pair))
-            sizes, heard = np.minimum(sizes, 360 - sizes) if self.angles else sizes, np.isfinite(sizes)
+            sizes = self._sizes(pair)
+            heard = np.isfinite(sizes)
             found[pair] = np.full(len(sizes), np.nan)
             if heard.sum() >= self.window:
                 found[pair][heard] = ndimage.median_filter(sizes[heard], self.window, mode="mirror")
@@ -105,7 +115,9 @@ class Comparison:
                 found.append(self._sized(Episode((sensor,), "freeze", start, stop), [])[0])
                 live[start:stop, sensor] = np.nan
         if tolerance is not None:
-            found += replace(self, readings=live)._partings(tolerance)
+            unfrozen = replace(self, readings=live)
+            partings = unfrozen._partings(tolerance)
+            found += partings + unfrozen._bursts(tolerance, partings)
         return sorted(found, key=lambda each: (-np.nan_to_num(abs(each.size)), each.start - each.stop))
 
     def _frozen(self, sensor: int, resolution: float, tolerance: float) -> np.ndarray:
@@ -128,7 +140,10 @@ class Comparison:
                 continue  # a cup or a paddle wheel at rest
             moved = np.fmin.reduce(np.fmax.reduce(others) - np.fmin.reduce(others))
             was_lively = start >= 20 and changed[start - 20 : start].mean() > 0.5
-            frozen[span] = moved > least or (size >= quiet and was_lively)
+            witnesses = np.isfinite(others).any(axis=0).sum()  # a lone one may itself be the one at fault
+            frozen[span] = (
+                (moved > least or size >= quiet) if was_lively else (moved > least and witnesses > 1)
+            )
         return frozen
 
     def _spells(self, pair: tuple[int, ...], tolerance: float) -> list[Episode]:
@@ -164,33 +179,61 @@ class Comparison:
         starts, stops = np.reshape([(each.start, each.stop) for each in found], (-1, 2)).T
         for each in found:
             beside = [found[place] for place in np.flatnonzero((starts < each.stop) & (stops > each.start))]
-            if not any(_explains(other, each) for other in beside):
+            if not any(_explains(other, each) for other in beside if other is not each):
                 each, other = self._sized(each, beside)
-                described.append(replace(each, kind=self._kind(each, other)))
+                later = [
+                    one.start
+                    for one in beside
+                    if other in one.sensors and one.start > each.start + self.window
+                ]
+                while_sound = replace(each, stop=min(later, default=each.stop))
+                described.append(replace(each, kind=self._kind(while_sound, other)))
         return described
+
+    def _bursts(self, tolerance: float, partings: list[Episode]) -> list[Episode]:
+        """Brief differences that recur until they would fill a window. Their rows are judged on their own."""
+        wild = np.zeros(len(self.readings), bool)
+        for pair in self.pairs:
+            over = self._sizes(pair) > _BURST * tolerance
+            for each in partings:
+                if set(each.sensors) & set(pair):
+                    over[each.start : each.stop] = False
+            for start, stop in _runs(over, _PAUSE_WINDOWS * self.window):
+                if over[start:stop].sum() >= self.window:
+                    wild[start:stop] |= over[start:stop]
+        if not wild.any():
+            return []
+        found = replace(self, readings=np.where(wild[:, None], self.readings, np.nan))._partings(tolerance)
+        return [
+            replace(each, kind="bursts")
+            for each in found
+            if not any(_explains(known, each) for known in partings)
+        ]
 
     def _culprit(self, spell: Episode, blamed: set[int], tolerance: float) -> tuple[int, ...]:
         """The one of a pair that has moved against the other sensors, or both if neither clearly has.
 
-        A sensor that is itself off bears witness only by how it stood just before.
+        A sensor that is itself off bears witness only by how it stood just before. None is named if its
+        witnesses part at the same moment, since they may be the ones that moved.
         """
-        reach, moves = _PAUSE_WINDOWS * self.window, []
+        reach, moves, shifts = _PAUSE_WINDOWS * self.window, [], []
+        lately = slice(max(spell.start - reach, 0), spell.start)
         during = slice(spell.start, min(spell.stop, spell.start + reach))
         for witness in set(range(self.readings.shape[1])) - set(spell.sensors):
-            before = slice(min(self.settled, spell.start))
-            if witness in blamed:
-                before = slice(max(spell.start - reach, 0), spell.start)
-            move = []
+            before = lately if witness in blamed else slice(min(self.settled, spell.start))
             for sensor in spell.sensors:
                 usual = _median(self.difference(sensor, witness, before))
                 if witness not in blamed and not abs(usual) <= tolerance:
                     usual = 0
-                move.append(_median(np.abs(self.difference(sensor, witness, during) - usual)))
-            moves.append(move)
-        first, second = (_median(each) for each in np.reshape(moves, (-1, 2)).T)
-        if first > _CLEARLY * second:
-            return spell.sensors[:1]
-        return spell.sensors[1:] if second > _CLEARLY * first else spell.sensors
+                apart = self.difference(sensor, witness, during)
+                moves.append(_median(np.abs(apart - usual)))
+                earlier = self.difference(sensor, witness, lately)
+                shifts.append(abs(_median(apart) - _median(earlier)) - _CLEARLY * _roughness(earlier))
+        first, second = _median(np.array(moves[::2])), _median(np.array(moves[1::2]))
+        culprit, sound = (0, 1) if first > second else (1, 0)
+        have_parted = _median(np.array(shifts[sound::2])) > tolerance / 2
+        is_clear = first > _CLEARLY * second or second > _CLEARLY * first
+        return (spell.sensors[culprit],) if is_clear and not have_parted else spell.sensors
 
     def _sized(self, episode: Episode, beside: list[Episode]) -> tuple[Episode, int]:
         """With its greatest sustained difference, and the sensor from which that is measured.
@@ -230,9 +273,11 @@ class Comparison:
         return "step" if is_step else "drift"
 
 
-def _explains(named: Episode, pair: Episode) -> bool:
-    """Whether one of a pair is known to be off all the while."""
-    return set(named.sensors) < set(pair.sensors) and named.start <= pair.start and named.stop >= pair.stop
+def _explains(known: Episode, other: Episode) -> bool:
+    """Whether the other's sensors, or one of them, are known to be off all the while."""
+    return (
+        set(known.sensors) <= set(other.sensors) and known.start <= other.start and known.stop >= other.stop
+    )
 
 
 def _roughness(values: FloatArray) -> float:

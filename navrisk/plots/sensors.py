@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import dates
 from matplotlib.figure import Figure
 
 from navrisk.models.sensor_faults import KINDS
@@ -16,10 +17,17 @@ _MOST_POINTS = 4000
 
 
 def differences(judged: Any) -> Figure:
-    """The whole log: each pair's sustained disagreement, the tolerance, and the episodes shaded."""
+    """The whole log: each pair's sustained disagreement, the widest readings, and the episodes shaded."""
     names, comparison = judged.readings.columns, judged.comparison
     times = judged.readings.index.to_numpy()
     figure, axes = theme.new_figure(height=3.8)
+    axes.set_xlabel("Seconds from the first reading")
+    if judged.origin is not None:
+        times = dates.date2num(judged.origin) + times / 86400
+        locator, is_dated = dates.AutoDateLocator(maxticks=8), judged.origin.year > 1900
+        formatter = dates.ConciseDateFormatter(locator) if is_dated else dates.DateFormatter("%H:%M:%S")
+        axes.xaxis.set(major_locator=locator, major_formatter=formatter)
+        axes.set_xlabel("Time (UTC)" if is_dated else "Time of day")
     groups = np.arange(0, len(times), 1 + len(times) // _MOST_POINTS)
     # The greatest of each group of rows, so that no peak is thinned away.
     sizes = {pair: np.fmax.reduceat(each, groups) for pair, each in comparison.sustained.items()}
@@ -30,21 +38,23 @@ def differences(judged: Any) -> Figure:
             {"color": theme.COLOURS[place], "label": label} if place < 6 else {"color": "0.75", "zorder": 1}
         )
         axes.plot(times[groups], sizes[pair], linewidth=1, **style)
+    singles = np.fmax.reduceat(comparison.widest, groups)
+    axes.plot(
+        times[groups], singles, color="0.3", alpha=0.5, linewidth=0.5, zorder=1, label="single readings"
+    )
     if judged.tolerance is not None:
         axes.axhline(judged.tolerance, label="tolerance", **theme.LIMIT)
     for label, colour, kinds in (
-        ("too far apart", theme.RED, ("step", "drift", "noise", "offset")),
+        ("too far apart", theme.RED, ("step", "drift", "noise", "offset", "bursts")),
         ("frozen", theme.SKY, ("freeze",)),
         ("silent", theme.GREY, ("silence",)),
     ):
-        spells = judged.episodes[judged.episodes.kind.isin(kinds)]
-        bars = list(zip(spells.start_s, spells.end_s - spells.start_s, strict=True))
+        bars = [(times[e.start], times[e.stop - 1] - times[e.start]) for e in judged.spans if e.kind in kinds]
         if bars:
             upright = axes.get_xaxis_transform()
             axes.broken_barh(bars, (0, 1), transform=upright, color=colour, alpha=0.15, label=label)
-    top = 1.1 * max(judged.greatest.size, judged.tolerance or 0) or 1
-    axes.set(xlabel="Seconds from the first reading", ylim=(0, top))
-    axes.set_ylabel("Sustained disagreement (°)" if comparison.angles else "Sustained disagreement")
+    axes.set_ylim(0, 1.1 * max(np.nanmax(singles), judged.tolerance or 0) or 1)
+    axes.set_ylabel("Disagreement (°)" if comparison.angles else "Disagreement")
     theme.legend_beside(axes)
     return figure
 

@@ -98,3 +98,36 @@ def test_angles_are_compared_the_short_way_round():
     assert listed(readings, angles=True) == []
     readings[700:, 1] += 190
     assert listed(readings, angles=True) == [episode((1,), "step", 700, 1500, -170)]
+
+
+@pytest.mark.parametrize("offset", [0, 3])
+def test_repeated_bursts_are_an_episode_beside_any_other(offset):
+    readings = healthy() + np.array([offset, 0, 0])
+    readings[(ROWS >= 400) & (ROWS % 10 < 4), 1] -= 40
+    others = [episode((0,), "offset", 0, 1500, 3)] if offset else []
+    bursts, *rest = listed(readings)
+    assert (bursts[:4], rest) == (((1,), "bursts", 400, 1494), others)
+    assert -40 - offset - 0.2 < bursts[4] < -39.8
+
+
+@pytest.mark.parametrize(
+    ("fault", "kind"), [(np.maximum(ROWS - 600, 0) / 90, "drift"), (10 * (ROWS >= 600), "step")]
+)
+def test_a_steady_sensor_is_not_frozen_on_the_word_of_one_other(fault, kind):
+    readings = np.random.default_rng(1).normal(87.32, 0.02, (1500, 2))
+    readings[:, 1] += fault
+    assert [each[:2] for each in listed(readings.round(1))] == [((0, 1), kind)]
+
+
+def test_none_is_blamed_when_its_witnesses_part_at_the_same_moment():
+    readings = healthy()
+    readings[600:] += [5, 4, 0]
+    assert {len(each[0]) for each in listed(readings)} == {2}
+
+
+def test_a_step_stays_a_step_when_its_reference_fails_later():
+    readings = healthy()
+    readings[500:, 0] += 5.0
+    readings[800:, 1] += 5.0
+    readings[:800, 1] -= 0.1  # which makes it the furthest from the first
+    assert sorted(each[:3] for each in listed(readings)) == [((0,), "step", 500), ((1,), "step", 800)]

@@ -1,5 +1,7 @@
 """Made-up logs with known faults."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from scipy import signal, stats
 from navrisk import InputError
 from navrisk.models import sensor_faults
 from navrisk.models.sensor_noise import learn
+from navrisk.plots.sensors import differences
 from navrisk.studies import detect_sensor_faults as steps
 
 TIME = np.arange(900.0)
@@ -245,3 +248,43 @@ def test_the_answer_is_short():
     judged = steps.findings(run(stepped), None, steps.find_episodes(run(stepped).readings, 0.2))
     for each in (example, judged, found(many), found(stepped), found(stepped.iloc[:, :2])):
         assert len(each.answer) <= 4 and len(" ".join(each.answer).split()) <= 130
+
+
+def judged_at_two(frame, time=TIME):
+    """As the notebook does it, with a tolerance of 2°."""
+    log = steps.read_readings((frame % 360).round(3).assign(time=time))
+    table = steps.align(log, angles=True)
+    judged = steps.find_episodes(table, 2, log=log)
+    return steps.findings(steps.run_test(steps.without_spikes(table)), None, judged), judged
+
+
+def test_brief_readings_over_the_tolerance_give_no_all_clear_and_are_no_gap():
+    frame = compasses()
+    frame.loc[600:602, "b"] = frame.c[600:603] + np.array([20, 30, 20])
+    frame.loc[700:703, "b"] += [9, -9] * 2
+    got, judged = judged_at_two(frame, pd.date_range("2025-03-01 10:00", periods=900, freq="s"))
+    answer, warnings = " ".join(got.answer), " ".join(got.warnings)
+    assert "no all clear: single readings were up to 30° apart, at 10:10:01, and 0.78 % were over" in answer
+    assert "within" not in answer and "at about 10:10:00" in answer
+    assert "single spikes" in warnings and "missing" not in warnings and "no reading" not in warnings
+    axes = differences(judged).axes[0]
+    [singles] = [line for line in axes.lines if line.get_label() == "single readings"]
+    assert (singles.get_ydata().max(), axes.get_xlabel()) == (approx(30, abs=0.01), "Time (UTC)")
+
+
+def test_the_answer_clears_only_what_was_compared_and_blames_only_what_was_shown():
+    patchy, one, two = compasses(), compasses(), compasses()
+    assert "of those compared" in judged_at_two(patchy)[0].answer[1]
+    patchy.loc[(TIME >= 450) & (TIME % 30 >= 6), "b"] = np.nan
+    assert "b has no reading for 40 % of the time" in judged_at_two(patchy)[0].answer[1]
+    one.loc[600:, "b"] += 5
+    assert judged_at_two(one)[0].answer[-1].startswith("Have b checked")
+    two.loc[600:, ["a", "b"]] += [10, 8]
+    answer = " ".join(judged_at_two(two)[0].answer)
+    assert "culprit cannot be told" in answer and "c is" not in answer and "c changed" not in answer
+
+
+def test_two_sensors_have_one_lag():
+    tested = replace(run(compasses()[["a", "b"]]), lags_s={"a": 1.5, "b": 0.5})
+    [warning] = steps.findings(tested).warnings
+    assert warning.startswith("a runs 1 s behind b,")

@@ -22,6 +22,7 @@ class Judged:
     greatest: Episode
     spans: list[Episode]
     episodes: pd.DataFrame
+    origin: pd.Timestamp | None = None  # the clock at 0 s, if the log has one
 
 
 def find_episodes(
@@ -46,11 +47,12 @@ def find_episodes(
     ]
     episodes = pd.DataFrame(rows, columns=["sensor", "kind", "start_s", "end_s", "size"])
     episodes["start"] = episodes["end"] = ""
+    origin = None
     if log is not None and CLOCK in log and len(timed := log[["time", CLOCK]].dropna()):
         origin = timed[CLOCK].iloc[0] - pd.Timedelta(seconds=timed.time.iloc[0])
         for name in ("start", "end"):
             episodes[name] = [clock_text(origin, seconds) for seconds in episodes[f"{name}_s"]]
-    return Judged(table, comparison, tolerance, greatest, spans, episodes)
+    return Judged(table, comparison, tolerance, greatest, spans, episodes, origin)
 
 
 def around_the_greatest(judged: Judged) -> Episode | None:
@@ -61,7 +63,8 @@ def around_the_greatest(judged: Judged) -> Episode | None:
     if not greatest.size > 10 * pd.Series(steps).median():
         return None
     for each in comparison.episodes(greatest.size / 2, resolutions_of(judged.readings).max()):
-        if each.start <= greatest.start < each.stop and set(each.sensors) <= set(greatest.sensors):
+        is_around = each.start <= greatest.start < each.stop and each.kind != "bursts"
+        if is_around and set(each.sensors) <= set(greatest.sensors):
             sizes = comparison.sustained[greatest.sensors][each.start : each.stop]
             is_unbroken = np.mean(sizes <= greatest.size / 2) < 0.1
             return each if is_unbroken and each.kind not in ("freeze", "silence") else None

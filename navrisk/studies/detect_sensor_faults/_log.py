@@ -160,13 +160,16 @@ def _common_step(values: np.ndarray) -> float:
     return next((step for step in steps if np.allclose(values / step, np.rint(values / step), 0, 0.003)), 0)
 
 
-def gaps_in(table: pd.DataFrame) -> list[str]:
+def gaps_in(table: pd.DataFrame, logged: pd.DataFrame) -> list[str]:
+    """`table` is without its spikes. A row that `logged` has whole is no gap."""
     warnings, empty = [], table.isna().all(axis=1)
-    lone = empty & ~empty.shift(1, fill_value=False) & ~empty.shift(-1, fill_value=False)
+    spikes = empty & logged.reindex(table.index).notna().all(axis=1)
+    lone = spikes | (empty & ~empty.shift(1, fill_value=False) & ~empty.shift(-1, fill_value=False))
     if lone.any():
+        rows = "" if lone.equals(spikes) else f" or missing {'row' if lone.sum() == 1 else 'rows'}"
         warnings.append(
-            f"Left out as no lasting fault: {counted(lone.sum(), 'single spike')} or missing "
-            f"{'row' if lone.sum() == 1 else 'rows'}, first at {lone.idxmax():,.0f} s."
+            f"Left out of the sequential test: {counted(lone.sum(), 'single spike')}{rows}, "
+            f"first at {lone.idxmax():,.0f} s."
         )
     missing = table.isna().any(axis=1) & ~lone
     if missing.any():

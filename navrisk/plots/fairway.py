@@ -18,7 +18,7 @@ __getattr__ = old_names(__name__)
 _HATCHES = ("", "//", "..", "xx")
 _POINTS = 30
 _NEEDED: dict[str, Any] = {"facecolor": theme.SKY, "linewidth": 0, "label": "emergency area"}
-_SPARE: dict[str, Any] = {"facecolor": "0.88", "linewidth": 0, "label": "room to spare"}
+_SPARE: dict[str, Any] = {"facecolor": "0.88", "linewidth": 0, "label": "spare by the paper's 8-knot rule"}
 _PAST: dict[str, Any] = {
     "facecolor": theme.RED,
     "edgecolor": "w",
@@ -146,7 +146,12 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
     )
     if floor and not below.any():
         risk.set_yticks([])
-        risk.text(edges[-1] / 2, 0.5, f"Every cause is under {figures(floor)} a year", ha="center")
+        risk.text(
+            edges[-1] / 2,
+            0.5,
+            f"The paper's method gives under {figures(floor)} a year. That is no proof of safety.",
+            ha="center",
+        )
     _legend(figure, [room, risk])
     return figure
 

@@ -71,12 +71,13 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
 
 
 def _coloured(figure: Figure, axes: Any, values: np.ndarray, label: str) -> list[Any]:
-    """A colour for each section, on a scale from the least value to the greatest. Equal values have none."""
+    """A colour for each section, on a scale up to the greatest value. Equal values have none."""
     known = values[np.isfinite(values)]
     if not len(known) or np.ptp(known) <= 0.005 * known.max():
         axes.set_title(f"{label}: {'alike in every section' if len(known) else 'not known'}")
         return [_NEUTRAL[place % 2] for place in range(len(values))]
-    low, high = known.min(), known.max()
+    high = known.max()
+    low = known.min() if known.min() < high / 2 else 0  # or a small difference would span all the colours
     norm = LogNorm(max(low, high / 1e6), high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
     scale = ScalarMappable(norm, _COLOURS)
     bar = figure.colorbar(scale, ax=axes, label=label, shrink=0.8)

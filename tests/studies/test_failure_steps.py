@@ -113,7 +113,7 @@ def test_a_mode_with_two_causes_is_named_once_and_its_bars_are_told_apart():
     assert found.answer[1].endswith("“Pump: No pressure”, “Rudder: Jams”.")
     assert "look for a way to notice" in found.answer[-1]
     assert not {"read_from", "made_up"} & set(ranked)
-    assert "to 24, which is still above every other mode" in found.answer[-2]
+    assert "has 24, which is still above every other mode" in found.answer[-2]
     assert (found.results["modes"], found.results["distinct_modes"], found.warnings) == (4, 3, [])
     labels = [label.get_text() for label in plots.pareto(ranked).axes[0].get_yticklabels()]
     assert labels[:3] == ["Pump: No pressure (row 2)", "Pump: No pressure (row 3)", "Radar: Dark"]

@@ -405,3 +405,14 @@ def test_the_answer_is_short(file):
     ):
         assert len(found.answer) <= 4
         assert len(" ".join(found.answer).split()) <= 130
+
+
+def test_a_total_below_what_is_not_assessed_is_no_forecast(file):
+    found = study(file, "open,14816,8,900,900,,,400,100,,,,", **WEATHER)
+    assert 1e-9 < found.results["total_per_year"] < found.results["engine_at_most_per_year"]
+    assert "Expect" not in found.answer[0]
+
+
+def test_a_wind_that_never_blows_is_not_taken_for_safety(file):
+    found = study(file, WIDE, crosswind_probability=0)
+    assert "Jammed rudders are not counted" in " ".join(found.answer)

@@ -280,3 +280,9 @@ def test_the_answer_is_short(file):
     for found in studies:
         assert len(found.answer) <= 4
         assert len(" ".join(found.answer).split()) <= 130
+
+
+def test_a_critical_system_that_reads_worse_gets_no_all_clear(file):
+    found = study(file, SHIP, events=["55,Steering gear,failure_probability,0.99"], duration_min=60)
+    assert "no all-clear" in found.answer[0]
+    assert "Steering gear, of high criticality, reads worse" in found.answer[0]

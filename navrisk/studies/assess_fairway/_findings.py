@@ -65,11 +65,13 @@ def _answer(found: Outcome, setting: Setting, doubtful_traffic: bool) -> list[st
     total, wind = found.results["total_per_year"], found.any_wind
     weather = "bad weather, " if np.isnan(setting.severe_per_year) else ""
     trust = f"These are orders of magnitude, leaving out {weather}collisions and human error."
-    reasons = ["the traffic record is doubtful"] if doubtful_traffic else []
+    reasons = ["the traffic record is doubtful (see the warnings)"] if doubtful_traffic else []
     if found.outside:
         unlike = " and ".join(f"{name}s" for name in found.outside)
         reasons.insert(0, f"some {unlike} lie outside the paper's trials")
-    if reasons or found.too_low or total < FLOOR_PER_YEAR:
+    # A total below what is not assessed, or below what the simulation can resolve, is no forecast either.
+    unseen = max(FLOOR_PER_YEAR, found.unassessed.sum(), found.results["rudder_at_most_per_year"] / DRAWS)
+    if reasons or found.too_low or total < unseen:
         verdict = f"{_jams(found, setting)} {_by_the_paper(found)}"
         if reasons:
             verdict = f"No forecast is possible: {', and '.join(reasons)}. {verdict}"
@@ -87,6 +89,8 @@ def _answer(found: Outcome, setting: Setting, doubtful_traffic: bool) -> list[st
 
 def _jams(found: Outcome, setting: Setting) -> str:
     simulated, most = found.simulated.sum(), found.results["rudder_at_most_per_year"]
+    if most < FLOOR_PER_YEAR:
+        return "Jammed rudders are not counted, since a chance or a rate that they need is set to 0."
     # The runs cannot show a chance smaller than that of one of them.
     rate = f"under {figures(most / DRAWS, 2)}" if simulated < most / DRAWS else _yearly(simulated)
     wind = f" ({_yearly(most / setting.crosswind)} counting any wind)" if 0 < setting.crosswind < 1 else ""
@@ -137,7 +141,7 @@ def _ranking(found: Outcome) -> str:
     by_jams = by_simulation or (found.cause == "rudder" and not found.interpolated)
     if by_jams and len(simulated) > 1 and shares.idxmax() == found.busiest:
         return f"{no_room}: {worst} leads only because ships spend longest there."
-    return f"{text} {no_room}."
+    return f"{text} Nearly every jam strikes{whose}, so jams rank sections by time spent, not by room."
 
 
 def _where(found: Outcome) -> str:

@@ -37,7 +37,7 @@ def findings(
     if urgent and best and urgent[0] not in best:
         warnings.append(f"The index alone would put {some(best, 3)} first for repair, not {urgent[0]}.")
     opening = f"What-if model. {_opening(run, events, results)}"
-    answer = [opening, _margin(run, results), _advice(run, urgent[:1] or best), _sureness(bands)]
+    answer = [opening, _margin(run, results), _advice(run, urgent[:1] or best), _sureness(bands, run)]
     found = Findings(answer, warnings, results)
     found.verdicts = ["top_driver", "best_repair", "still_failed", "barriers_still_lost", "act_now"]
     return found._unless_asked([*getattr(run.ship, "questions", ()), *_reading.questions_of(events)])
@@ -77,6 +77,9 @@ def _why_no_all_clear(run: Run, events: pd.DataFrame) -> str:
         return "a fault remains"
     if any(state.failure_cleared_at is not None for state in run.conditions.values()):
         return "a failure has no logged repair"
+    critical = [name for name, high in zip(run.ship.names, run.is_critical, strict=True) if high]
+    if worse := [name for name in critical if run.conditions[name].reads_worse]:
+        return f"{_named(worse)}, of high criticality, reads worse than at the start"
     if untried_inputs(run):
         return "some inputs lie outside the paper's ranges"
     return ""
@@ -114,8 +117,11 @@ def _advice(run: Run, best: list[str]) -> str:
     return f"First {work} {which}. {_outcome(run, run.after_repair(best[0]))}"
 
 
-def _sureness(bands: pd.DataFrame) -> str:
+def _sureness(bands: pd.DataFrame, run: Run) -> str:
     score = "The index is a score, untested at sea, not the chance of an accident."
+    if run.critical_failures:
+        since = min(run.conditions[name].failed_at or 0 for name in run.critical_failures)
+        return f"The failure has stood since minute {_minute(since)}. {score}"
     if bands.empty:
         return f"{score} Write inputs as ranges to see its uncertainty."
     draws = bands.draws.iloc[-1]

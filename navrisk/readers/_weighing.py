@@ -58,7 +58,8 @@ def _ways_out(
         ways = [choice for choice, _ in tried]
         if refusal.otherwise:  # of the ways to supply a column, the one that explains most comes first
             ways = _distinct([choice for choice, _ in sorted(tried, key=lambda pair: -pair[1])])
-        if len(ways) <= _MOST_WAYS and not trials.ran_out:
+        most = _MOST_WAYS if follow or not refusal.otherwise else _MOST_FOLLOWED
+        if len(ways) <= most and not trials.ran_out:
             return ways
     # A part of the ways to supply a column might lack the right one.
     return [] if refusal.otherwise else ways[:_MOST_WAYS]

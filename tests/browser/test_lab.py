@@ -203,7 +203,7 @@ def test_upload_run_reopen_run_again_report_and_pack(lab, page, file, tmp_path):
     for name in ("notebooks", "data"):
         expect(page.locator(".jp-DirListing-itemText", has_text=name)).to_be_visible()
     with page.expect_download() as download:
-        page.get_by_text("Template to fill in").click()
+        page.get_by_role("link", name="Template to fill in").click()
     header = Path(download.value.path()).read_text().strip()
     log = file(header, "2024-02-01 10:00,2024-02-01 13:00,Kish", "2024-05-07 08:00,2024-05-07 12:00,Kish")
     upload(page, log)

@@ -143,7 +143,7 @@ def test_a_limited_command_ends_with_its_caller(stop):
 
 def test_a_limited_command_is_stopped_at_either_limit():
     with pytest.raises(OverLimit):
-        run_limited(SLEEP, b"", 0.2, 1e9)
+        run_limited([sys.executable, "-c", "while True: pass"], b"", 0.2, 1e9)
     with pytest.raises(OverLimit):
         run_limited([sys.executable, "-c", "import time; held = b'x' * 10**8; time.sleep(30)"], b"", 300, 5e7)
 

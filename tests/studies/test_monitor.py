@@ -94,7 +94,10 @@ def test_the_advice_names_what_is_still_failed(file):
     found = study(file, SHIP, events=GENERATORS_MENDED + STEERING_LOST, duration_min=240)
     assert found.answer[0].startswith("What-if model. Act now")
     assert found.results["final_index"] > 0.05
-    assert "Still failed: Steering gear. Barriers still lost: Steering gear." in found.answer[0]
+    assert (
+        "Still failed: Steering gear, since minute 150. Barriers still lost: Steering gear."
+        in found.answer[0]
+    )
     assert found.condition.iloc[0].tolist()[:4] == ["Steering gear", "failed, and barrier lost", 150, 150]
     assert found.results["top_driver"] == found.results["best_repair"] == "Steering gear"
     assert "Generators" not in " ".join([*found.answer, *found.repairs.repair])
@@ -102,7 +105,10 @@ def test_the_advice_names_what_is_still_failed(file):
 
 def test_a_failure_comes_first_even_within_the_limit(file):
     found = study(file, SHIP, events=["30,Steering gear,failure,"], duration_min=240)
-    assert found.answer[0].startswith("What-if model. Act now, at minute 240. Still failed: Steering gear.")
+    assert found.answer[0].startswith(
+        "What-if model. Act now, at minute 240. Still failed: Steering gear, since minute 30."
+    )
+    assert found.answer[-1].endswith("not the chance of an accident.")
     assert found.results["best_repair"] == "Steering gear"
 
 
@@ -177,13 +183,25 @@ def test_what_is_repaired_is_not_advised_even_when_it_wears_most(file):
 @pytest.mark.parametrize(
     "events, failed, lost, since, words",
     [
-        (["5,,failure,"], "abc", "", 5, "Still failed: a, b, c."),
-        (["5,,failure,", "6,b,repair,"], "ac", "", 5, "Still failed: a, c."),
+        (["5,,failure,"], "abc", "", 5, "Still failed: a, b, c, the first since minute 5."),
+        (["5,,failure,", "6,b,repair,"], "ac", "", 5, "Still failed: a, c, the first since minute 5."),
         (["5,a,failure,", "6,,repair,"], "", "", math.nan, "Nothing counts as failed now"),
-        (["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"], "a", "", 5, "Still failed: a."),
-        (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", 7, "Still failed: a."),
+        (
+            ["5,a,failure,", "6,a,barrier_restored,", "7,a,failure,"],
+            "a",
+            "",
+            5,
+            "Still failed: a, since minute 5.",
+        ),
+        (["5,a,failure,", "6,a,repair,", "7,a,failure,"], "a", "", 7, "Still failed: a, since minute 7."),
         (["5,b,barrier_lost,"], "", "b", 5, "Barriers still lost: b."),
-        (["5,a,failure_probability,1", "6,c,effectiveness,0"], "a", "c", 5, "Still failed: a."),
+        (
+            ["5,a,failure_probability,1", "6,c,effectiveness,0"],
+            "a",
+            "c",
+            5,
+            "Still failed: a, since minute 5.",
+        ),
     ],
 )
 def test_the_state_now(file, events, failed, lost, since, words):
@@ -282,7 +300,15 @@ def test_the_answer_is_short(file):
         assert len(" ".join(found.answer).split()) <= 130
 
 
-def test_a_critical_system_that_reads_worse_gets_no_all_clear(file):
-    found = study(file, SHIP, events=["55,Steering gear,failure_probability,0.99"], duration_min=60)
+@pytest.mark.parametrize(
+    "events",
+    [
+        ["59,Steering gear,failure_probability,0.99"],
+        ["58,Steering gear,barrier_lost,", "59,Steering gear,effectiveness,0.01", "70,ECDIS,repair,"],
+    ],
+)
+def test_a_critical_system_that_reads_worse_gets_no_all_clear(file, events):
+    ship = [row.replace(",0.005,", ",0,") for row in SHIP]
+    found = study(file, ship, events=events, duration_min=60, reaction_min=0)
     assert "no all-clear" in found.answer[0]
     assert "Steering gear, of high criticality, reads worse" in found.answer[0]

@@ -37,7 +37,9 @@ def test_the_steps_against_a_hand_calculation():
     subsystems, events = read()
     links = pd.DataFrame({"source": ["rudder"], "target": "Pump", "strength": 0.5})
     whole = found(subsystems, events, steps.read_coupling(links, subsystems=subsystems))
-    assert whole.answer[0].startswith("What-if model. Act now, at minute 60. Still failed: Pump, Rudder.")
+    assert whole.answer[0].startswith(
+        "What-if model. Act now, at minute 60. Still failed: Pump, Rudder, the first since minute 30."
+    )
     assert whole.answer[0].endswith("risk index is 0.25 against a limit of 0.05.")
     assert whole.results["final_threat"] == approx(
         sum(

@@ -47,7 +47,7 @@ def _opening(run: Run, events: pd.DataFrame, results: dict[str, Any]) -> str:
     history, limit = run.history, run.policy.threshold
     when = f"now, at minute {_minute(run.minute)}"
     index = f"risk index is {_level(history.index[-1], limit)} against a limit of {limit:g}"
-    reason = _reason(results, has_events=not events.empty)
+    reason = _reason(run, results, has_events=not events.empty)
     if run.critical_failures:
         return (
             f"Act now, at minute {_minute(run.minute)}. {reason} By our own rule, a failure of high "
@@ -71,15 +71,15 @@ def _opening(run: Run, events: pd.DataFrame, results: dict[str, Any]) -> str:
 
 
 def _why_no_all_clear(run: Run, events: pd.DataFrame) -> str:
+    critical = [name for name, high in zip(run.ship.names, run.is_critical, strict=True) if high]
+    if worse := [name for name in critical if run.conditions[name].reads_worse]:
+        return f"{_named(worse)}, of high criticality, reads worse than at the start"
     if (events.minute > run.minute).any():
         return "later events are left out (raise duration_min)"
     if run.faulty:
         return "a fault remains"
     if any(state.failure_cleared_at is not None for state in run.conditions.values()):
         return "a failure has no logged repair"
-    critical = [name for name, high in zip(run.ship.names, run.is_critical, strict=True) if high]
-    if worse := [name for name in critical if run.conditions[name].reads_worse]:
-        return f"{_named(worse)}, of high criticality, reads worse than at the start"
     if untried_inputs(run):
         return "some inputs lie outside the paper's ranges"
     return ""
@@ -94,11 +94,17 @@ def _margin(run: Run, results: dict[str, Any]) -> str:
     return text
 
 
-def _reason(results: dict[str, Any], has_events: bool) -> str:
+def _reason(run: Run, results: dict[str, Any], has_events: bool) -> str:
     """The faults, or else what brings most risk."""
-    faults = {"Still failed": results["still_failed"], "Barriers still lost": results["barriers_still_lost"]}
-    if any(faults.values()):
-        return " ".join(f"{fault}: {_named(names)}." for fault, names in faults.items() if names)
+    faults = []
+    if failed := results["still_failed"]:
+        since = _minute(min(run.conditions[name].failed_at or 0 for name in failed))
+        first = "the first " if len(failed) > 1 else ""
+        faults.append(f"Still failed: {_named(failed)}, {first}since minute {since}.")
+    if lost := results["barriers_still_lost"]:
+        faults.append(f"Barriers still lost: {_named(lost)}.")
+    if faults:
+        return " ".join(faults)
     text = (
         "Nothing counts as failed now."
         if has_events
@@ -120,8 +126,7 @@ def _advice(run: Run, best: list[str]) -> str:
 def _sureness(bands: pd.DataFrame, run: Run) -> str:
     score = "The index is a score, untested at sea, not the chance of an accident."
     if run.critical_failures:
-        since = min(run.conditions[name].failed_at or 0 for name in run.critical_failures)
-        return f"The failure has stood since minute {_minute(since)}. {score}"
+        return score
     if bands.empty:
         return f"{score} Write inputs as ranges to see its uncertainty."
     draws = bands.draws.iloc[-1]

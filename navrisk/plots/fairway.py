@@ -73,6 +73,9 @@ def plan(sections: pd.DataFrame, limits: pd.DataFrame) -> Figure:
     _room(across, np.arange(len(sections) + 1) + 0.5, limits)
     across.set(xlabel="Section", title="Across each section, with the widths enlarged")
     across.xaxis.set_major_locator(MaxNLocator(30, integer=True, min_n_ticks=1))
+    if (fits := 90 // len(sections)) > 5:
+        names = [f"{i + 1}\n{theme.short(name, fits)}" for i, name in enumerate(sections.section)]
+        across.set_xticks(range(1, len(names) + 1), names, fontsize=8)
     _legend(figure, [across])
     return figure
 
@@ -109,6 +112,7 @@ def _legend(figure: Figure, panels: Any) -> None:
         ncols=4,
         frameon=False,
         columnspacing=1.2,
+        title="Only the paper's 8-knot method is shown, which is no proof of safety.",
     )
 
 
@@ -146,12 +150,7 @@ def along(sections: pd.DataFrame, limits: pd.DataFrame, by_section: pd.DataFrame
     )
     if floor and not below.any():
         risk.set_yticks([])
-        risk.text(
-            edges[-1] / 2,
-            0.5,
-            f"The paper's method gives under {figures(floor)} a year. That is no proof of safety.",
-            ha="center",
-        )
+        risk.text(edges[-1] / 2, 0.5, f"The paper's method gives under {figures(floor)} a year", ha="center")
     _legend(figure, [room, risk])
     return figure
 

@@ -1,5 +1,6 @@
 """A route on a plain map, which needs no network."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -23,16 +24,31 @@ _COLOURS = ListedColormap(colormaps["YlOrRd"](np.linspace(0.08, 0.7, 256))).with
 _NEUTRAL = ("#a9cce3", "#d4e6f1")
 
 
-def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
-    """The sections coloured by one of their columns, with their limits and the density of tracks."""
+def route_map(
+    chart: Chart | None,
+    column: str,
+    label: str,
+    *,
+    from_zero: bool = True,
+    interpolated: Collection[str] = (),
+) -> Figure | None:
+    """The sections coloured by one of their columns, with their limits and the density of tracks.
+
+    The scale starts at 0, or else at the least value. Sections with an `interpolated` spread stay off it.
+    """
     if chart is None:
         return None
     east, north = np.ptp(np.concatenate(chart.route.lines), axis=0) + 500
     figure, axes = theme.new_figure(height=float(np.clip(6 * north / east + 2, 4, 8)))
     values = chart.sections[column].to_numpy(float)
-    colours = _coloured(figure, axes, values, label)
+    unsure = chart.sections.section.isin(interpolated).to_numpy()
+    colours = _coloured(figure, axes, np.where(unsure, np.nan, values), label, from_zero)
     parts = zip(chart.sections.section, values, chart.route.lines, chart.edges, colours, strict=True)
     for name, value, line, edges, colour in parts:
+        mark = ""
+        if name in interpolated:
+            colour, mark = "0.7", "\n(interpolated spread)"
+            axes.plot([], [], "s", color=colour, label="interpolated spread: not ranked")
         axes.plot(*line.T / 1000, color=colour, linewidth=_BAND_PT, solid_capstyle="butt", zorder=1)
         axes.plot(*line.T / 1000, "-.", color="0.2", linewidth=0.6, label="centre line", zorder=3)
         if edges is not None:
@@ -53,7 +69,7 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
         if len(values) <= _MOST_NAMED:
             _name(
                 axes,
-                theme.short(name, 24) + ("" if np.isnan(value) else f": {figures(value)}"),
+                theme.short(name, 24) + ("" if np.isnan(value) else f": {figures(value)}") + mark,
                 line / 1000,
                 edges,
             )
@@ -70,14 +86,13 @@ def route_map(chart: Chart | None, column: str, label: str) -> Figure | None:
     return figure
 
 
-def _coloured(figure: Figure, axes: Any, values: np.ndarray, label: str) -> list[Any]:
+def _coloured(figure: Figure, axes: Any, values: np.ndarray, label: str, from_zero: bool) -> list[Any]:
     """A colour for each section, on a scale up to the greatest value. Equal values have none."""
     known = values[np.isfinite(values)]
     if not len(known) or np.ptp(known) <= 0.005 * known.max():
-        axes.set_title(f"{label}: {'alike in every section' if len(known) else 'not known'}")
+        axes.set_title(f"{label}: {'alike wherever known' if len(known) else 'not known'}")
         return [_NEUTRAL[place % 2] for place in range(len(values))]
-    high = known.max()
-    low = known.min() if known.min() < high / 2 else 0  # or a small difference would span all the colours
+    low, high = 0 if from_zero else known.min(), known.max()
     norm = LogNorm(max(low, high / 1e6), high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
     scale = ScalarMappable(norm, _COLOURS)
     bar = figure.colorbar(scale, ax=axes, label=label, shrink=0.8)

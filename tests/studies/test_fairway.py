@@ -9,7 +9,8 @@ from support import parameters
 
 from navrisk import InputError
 from navrisk.models.mtec import Conditions
-from navrisk.plots.fairway import plan
+from navrisk.plots.fairway import along, plan
+from navrisk.plots.maps import route_map
 from navrisk.studies import assess_fairway as steps
 from navrisk.studies import simulate_jam
 from navrisk.studies.assess_fairway import FairwayStudy
@@ -349,7 +350,8 @@ TWO = REACH | {"section": ["Long", "Short"], "length_m": [14816, 4000], "port_m"
 
 def test_where_every_jam_strikes_the_longest_section_is_not_called_the_riskiest():
     text = assessed(TWO, TANKER)[1].answer[1]
-    assert "room makes no difference" in text
+    assert "needs up to 250 m aside but has 80." in text
+    assert "reflect time spent; enough widening would help" in text
     assert "Long (79 %) leads only because ships spend longest there" in text
 
 
@@ -367,7 +369,7 @@ def test_doubts_travel_once_and_an_interpolated_lead_is_named(marks, told):
     assert " ".join(found.warnings).count(stopped) == 1
     assert found.results["worst_section"] == "Short"
     assert ("is interpolated" in found.answer[1]) == told
-    assert "traffic record is doubtful" in found.answer[0]
+    assert "traffic record is doubtful (partly interpolated tracks" in found.answer[0]
     assert len(" ".join(found.answer).split()) <= 130
 
 
@@ -413,6 +415,42 @@ def test_a_total_below_what_is_not_assessed_is_no_forecast(file):
     assert "Expect" not in found.answer[0]
 
 
-def test_a_wind_that_never_blows_is_not_taken_for_safety(file):
-    found = study(file, WIDE, crosswind_probability=0)
-    assert "Jammed rudders are not counted" in " ".join(found.answer)
+def test_a_total_below_what_the_simulation_resolves_is_no_forecast(file):
+    found = study(file, "open,14816,8,900,900,1e-6,1e-6,,,,,,")
+    assert 1e-9 < found.results["total_per_year"] < found.results["rudder_at_most_per_year"] / 100
+    assert found.answer[0].startswith("Jammed rudders give under")
+
+
+@pytest.mark.parametrize("name, bound", [("crosswind_probability", 0.0067), ("jam_side_probability", 0.01)])
+def test_a_setting_that_switches_jams_off_is_not_taken_for_safety(file, name, bound):
+    """Ships spend 1,000 h a year there, and 0.67 of the jams are towards a danger."""
+    text = study(file, WIDE, steering_rate_per_h=1e-5, **{name: 0}).answer[0]
+    assert f"{name} at 0 switches jams off. Counted in any wind, jams could give up to {bound} " in text
+
+
+def test_equal_figures_are_given_once_and_the_paper_is_named():
+    text = assessed(TWO | {"speed_kn": 8.5}, TANKER)[1].answer[0]
+    assert text.count(f"{1e-5 * 1000 * 18816 / 1852 / 8.5:.2g}") == 1
+    assert "Gucma et al.'s 2021 paper gives the same" in text
+
+
+def test_a_section_without_ships_is_said_not_to_be_assessed():
+    found = assessed(TWO, TANKER | {"section": "Long"})[1]
+    assert "no ship is given for Short" in found.answer[0]
+    assert any("in no total: Short" in line for line in found.warnings)
+
+
+def test_the_figures_name_their_sections_and_say_what_they_cannot_show():
+    lines = ["LINESTRING (0 0, 0 0.1)", "LINESTRING (0 0.1, 0 0.2)", "LINESTRING (0 0.2, 0 0.3)"]
+    sections = steps.read_sections(pd.DataFrame(REACH | {"section": list("abc"), "geometry": lines}))
+    pairs = steps.assess(sections, steps.read_ships(pd.DataFrame(TANKER)), setting())
+    limits, totals = steps.limits(pairs, setting()), steps.totals(pairs)
+    drawn = plan(sections, limits)
+    assert [label.get_text() for label in drawn.axes[1].get_xticklabels()] == ["1\na", "2\nb", "3\nc"]
+    for figure in (drawn, along(sections, limits, totals)):
+        assert "8-knot method is shown, which is no proof" in figure.legends[0].get_title().get_text()
+    chart = steps.chart(sections.assign(count=[900, 130, 136]), totals)
+    assert route_map(chart, "count", "Count").axes[1].get_ylim() == (0, 900)
+    area, scale = route_map(chart, "count", "Count", from_zero=False, interpolated=["a"]).axes
+    assert scale.get_ylim() == (130, 136)
+    assert ["interpolated" in text.get_text() for text in area.texts] == [True, False, False]

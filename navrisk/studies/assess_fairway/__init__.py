@@ -135,8 +135,9 @@ def assess(sections: pd.DataFrame, ships: pd.DataFrame, setting: Setting) -> pd.
     pairs = assessment.assess(sections, ships, setting).assign(warning="")
     pairs = pairs.merge(_inputs(sections, SECTIONS, "section"), on="section")
     # A section that no ship passes has no row, so its doubt goes on all the others.
-    idle = sections.doubt[~sections.section.isin(pairs.section)]
-    pairs["section_doubt"] += "".join(f" {doubt}" for doubt in idle if doubt)
+    idle = sections[~sections.section.isin(pairs.section)]
+    pairs["section_doubt"] += "".join(f" {doubt}" for doubt in idle.doubt if doubt)
+    pairs["sections_left_out"] = ", ".join(idle.section)
     pairs = pairs.merge(_inputs(ships, SHIPS, "ship").assign(everywhere=ships.everywhere), on=KEYS)
     return _whole_run.marked(pairs.assign(warning=outside_range(pairs, setting).str.join("; ")), questions)
 

@@ -17,6 +17,7 @@ from navrisk.studies.assess_fairway._simulated import DRAWS
 
 _MOST_WORDS = 130
 _MOST_DOUBTS = 10  # lines; the rest share the last one
+_PAPER = "Gucma et al.'s 2021 paper"  # as an answer first names it
 _LONGEST_NAME = 32  # letters, in the answer
 _CAUSES = {
     "weather": "bad weather",
@@ -34,13 +35,10 @@ _RESTS_ON = {
 
 
 def word(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> Findings:
-    carried = _carried_doubts(pairs)
-    warnings = carried + _shifts(found, setting) + _gaps(pairs, setting) + _doubts(found, pairs, setting)
-    warnings += _unused(pairs, setting)
+    warnings = _carried_doubts(pairs) + _shifts(found, setting) + _gaps(pairs, setting)
+    warnings += _doubts(found, pairs, setting) + _unused(pairs, setting)
     verdicts = ["worst_section", "largest_ship_m"]
-    worded = Findings(
-        _answer(found, setting, bool(carried)), warnings, found.results, _notes(setting), verdicts
-    )
+    worded = Findings(_answer(found, pairs, setting), warnings, found.results, _notes(setting), verdicts)
     return worded._unless_asked(_reading.questions_of(pairs))
 
 
@@ -60,59 +58,112 @@ def _yearly(per_year: float) -> str:
     return f"under {figures(FLOOR_PER_YEAR)}" if per_year < FLOOR_PER_YEAR else figures(per_year, 2)
 
 
-def _answer(found: Outcome, setting: Setting, doubtful_traffic: bool) -> list[str]:
+def _answer(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
     """The paper's figure leads only inside its range, and if nothing else contradicts it."""
-    total, wind = found.results["total_per_year"], found.any_wind
+    total, most = found.results["total_per_year"], found.results["rudder_at_most_per_year"]
+    reasons, wind = _why_no_forecast(found, pairs, setting), _jams_in_any_wind(found, setting)
     weather = "bad weather, " if np.isnan(setting.severe_per_year) else ""
-    trust = f"These are orders of magnitude, leaving out {weather}collisions and human error."
-    reasons = ["the traffic record is doubtful (see the warnings)"] if doubtful_traffic else []
-    if found.outside:
-        unlike = " and ".join(f"{name}s" for name in found.outside)
-        reasons.insert(0, f"some {unlike} lie outside the paper's trials")
+    trust = [f"These are orders of magnitude, leaving out {weather}collisions and human error."]
     # A total below what is not assessed, or below what the simulation can resolve, is no forecast either.
-    unseen = max(FLOOR_PER_YEAR, found.unassessed.sum(), found.results["rudder_at_most_per_year"] / DRAWS)
-    if reasons or found.too_low or total < unseen:
-        verdict = f"{_jams(found, setting)} {_by_the_paper(found)}"
-        if reasons:
-            verdict = f"No forecast is possible: {', and '.join(reasons)}. {verdict}"
+    if reasons or found.too_low or total < max(FLOOR_PER_YEAR, found.unassessed.sum(), most / DRAWS):
+        verdict = [f"No forecast is possible: {', and '.join(reasons)}."] if reasons else []
+        verdict += [_jams(found, pairs, setting), _by_the_paper(found)]
     else:
-        verdict = f"Expect an accident {_how_often(total)}, chiefly from {_CAUSES[found.cause]}."
-        if wind:
-            verdict += f" If machinery failures count in any wind: {_how_often(wind.total)}."
-        trust += f" {_jams(found, setting)}"
+        verdict = [
+            f"Expect an accident {_how_often(total)} by {_PAPER}, chiefly from {_CAUSES[found.cause]}."
+        ]
+        if found.any_wind:
+            verdict.append(f"If machinery failures count in any wind: {_how_often(found.any_wind.total)}.")
+        trust.append(_jams(found, pairs, setting))
     if len(found.unassessed):
         causes = " and ".join(_CAUSES[cause] for cause in found.unassessed.index).capitalize()
-        verdict += f" {causes}, where not assessed, could add {_yearly(found.unassessed.sum())} a year."
-    answer = [verdict, _ranking(found), trust, f"Next, check {_to_check(found)}."]
-    return answer if len(" ".join(answer).split()) <= _MOST_WORDS else answer[:-1]
+        more = found.unassessed.sum()
+        adds = f"{_yearly(more)} a year" if more >= FLOOR_PER_YEAR else "more"
+        verdict.append(f"{causes}, where not assessed, could add {adds}.")
+    room, ranking, advice = _room(found, pairs), _ranking(found), f"Next, check {_to_check(found)}."
+    bullets = [verdict, [room, _all_strike(found), ranking], [*trust, wind], [advice]]
+    for spare in (advice, room, ranking, wind):
+        if sum(len(sentence.split()) for bullet in bullets for sentence in bullet) > _MOST_WORDS:
+            bullets = [[sentence for sentence in bullet if sentence != spare] for bullet in bullets]
+    return [" ".join(filter(None, bullet)) for bullet in bullets if any(bullet)]
 
 
-def _jams(found: Outcome, setting: Setting) -> str:
+def _why_no_forecast(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
+    reasons = []
+    if off := _switched_off(setting):
+        reasons.append(f"{off} at 0 switches jams off")
+    if left_out := _left_out(pairs):
+        reasons.append(f"no ship is given for {_short(left_out)}")
+    if found.outside:
+        unlike = " and ".join(f"{name}s" for name in found.outside)
+        reasons.append(f"some {unlike} lie outside the method's trials")
+    if _carried_doubts(pairs):
+        why = "partly interpolated tracks; " if (pairs.spread_interpolated == "yes").any() else ""
+        reasons.append(f"the traffic record is doubtful ({why}see the warnings)")
+    return reasons
+
+
+def _switched_off(setting: Setting) -> str:
+    """The parameter, if any, by which no jam can strike."""
+    factors = {
+        "steering_rate_per_h": setting.steering_rate,
+        "jam_side_probability": setting.jam_side,
+        "crosswind_probability": setting.crosswind,
+    }
+    return next((name for name, value in factors.items() if value == 0), "")
+
+
+def _left_out(pairs: pd.DataFrame) -> str:
+    return next(iter(pairs.get("sections_left_out", pd.Series()).dropna()), "")
+
+
+def _jams(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> str:
+    if _switched_off(setting):
+        bound = (pairs.rudder + pairs.blocking).sum() * (setting.jam_side or 1)
+        return (
+            f"Counted in any wind, jams could give up to {_yearly(bound)} accidents a year." if bound else ""
+        )
     simulated, most = found.simulated.sum(), found.results["rudder_at_most_per_year"]
-    if most < FLOOR_PER_YEAR:
-        return "Jammed rudders are not counted, since a chance or a rate that they need is set to 0."
     # The runs cannot show a chance smaller than that of one of them.
     rate = f"under {figures(most / DRAWS, 2)}" if simulated < most / DRAWS else _yearly(simulated)
-    wind = f" ({_yearly(most / setting.crosswind)} counting any wind)" if 0 < setting.crosswind < 1 else ""
+    at_most = "or" if rate == _yearly(most) else f"and {_yearly(most)}"
     return (
         f"Jammed rudders give {rate} accidents a year by our rough deep-water simulation, "
-        f"and {_yearly(most)} if every jam towards a danger strikes{wind}."
+        f"{at_most} if every jam towards a danger strikes."
     )
+
+
+def _jams_in_any_wind(found: Outcome, setting: Setting) -> str:
+    if _switched_off(setting) or setting.crosswind == 1:
+        return ""
+    bound = found.results["rudder_at_most_per_year"] / setting.crosswind
+    return f"Counted in any wind, jams alone could give up to {_yearly(bound)} a year."
 
 
 def _by_the_paper(found: Outcome) -> str:
     total = found.results["total_per_year"]
     if total < FLOOR_PER_YEAR:
-        return f"The paper's method gives {_yearly(total)} a year, which is no proof of safety."
-    wind = f" ({_yearly(found.any_wind.total)} counting any wind)" if found.any_wind else ""
-    return f"The paper's method totals {_yearly(total)}{wind}, chiefly from {_CAUSES[found.cause]}."
+        return f"{_PAPER} gives {_yearly(total)} a year, which is no proof of safety."
+    if found.cause == "rudder" and _yearly(total) == _yearly(found.simulated.sum()):
+        return f"{_PAPER} gives the same."
+    return f"{_PAPER} gives {_yearly(total)} for all causes assessed, chiefly {_CAUSES[found.cause]}."
+
+
+def _room(found: Outcome, pairs: pd.DataFrame) -> str:
+    """The greatest lack of room, where nearly every jam strikes by the paper's method."""
+    needed = pairs[["port_needed_m", "starboard_needed_m"]].to_numpy().ravel()
+    room = pairs[["port_m", "starboard_m"]].to_numpy().ravel()
+    worst = np.argmax(needed - room)
+    if "rudder" not in found.all_strike or needed[worst] <= room[worst]:
+        return ""
+    return f"By that paper, a jammed ship needs up to {needed[worst]:.0f} m aside but has {room[worst]:.0f}."
 
 
 def _to_check(found: Outcome) -> str:
     if found.interpolated:
         return "that spread against denser positions"
     if found.too_low or (found.outside and found.to_check == "rudder"):
-        return "how far these ships stray after a jam, by trials in this depth"
+        return "jam distances by trials in this depth"
     if found.results["total_per_year"] < FLOOR_PER_YEAR:
         return "the room and the ships' tracks against measurements"
     return _RESTS_ON[found.to_check]
@@ -126,22 +177,24 @@ def _ranking(found: Outcome) -> str:
         return "No section or change can be singled out."
     shares = simulated / simulated.sum() if by_simulation else found.shares
     worst = f"{_short(str(shares.idxmax()))} ({percent(min(shares.max(), 1))})"
-    if by_simulation:
-        text = f"As simulated, jams strike most in {worst}."
-    elif found.interpolated:
-        text = f"The sections cannot be ranked: {worst} leads on a spread of tracks that is interpolated."
-    else:
-        text = f"{_where(found)} {_best_change(found)}"
-        if found.any_wind and (found.any_wind.section or found.any_wind.alternative):
-            text += " In any wind, the ranking differs."
-    if not found.all_strike:
-        return text
-    whose = "" if len(found.all_strike) > 1 else _BY[found.all_strike[0]]
-    no_room = f"Nearly every jam strikes{whose}, so room makes no difference to jams"
     by_jams = by_simulation or (found.cause == "rudder" and not found.interpolated)
-    if by_jams and len(simulated) > 1 and shares.idxmax() == found.busiest:
-        return f"{no_room}: {worst} leads only because ships spend longest there."
-    return f"{text} Nearly every jam strikes{whose}, so jams rank sections by time spent, not by room."
+    if found.all_strike and by_jams and len(simulated) > 1 and shares.idxmax() == found.busiest:
+        return f"{worst} leads only because ships spend longest there."
+    if by_simulation:
+        return f"As simulated, jams strike most in {worst}."
+    if found.interpolated:
+        return f"The sections cannot be ranked: {worst} leads on a spread of tracks that is interpolated."
+    text = f"{_where(found)} {_best_change(found)}"
+    if found.any_wind and (found.any_wind.section or found.any_wind.alternative):
+        text += " In any wind, the ranking differs."
+    return text
+
+
+def _all_strike(found: Outcome) -> str:
+    if not found.all_strike:
+        return ""
+    whose = "" if len(found.all_strike) > 1 else _BY[found.all_strike[0]]
+    return f"Nearly every jam strikes{whose}, so jam figures reflect time spent; enough widening would help."
 
 
 def _where(found: Outcome) -> str:
@@ -245,6 +298,8 @@ def _gaps(pairs: pd.DataFrame, setting: Setting) -> list[str]:
         for cause in ("engine", "blackout")
         if (where := _in(pairs, pairs[cause].isna()))
     ]
+    if left_out := _left_out(pairs):
+        lines.append(f"Not assessed, and so in no total: {left_out}, for which no ship is given.")
     if np.isnan(setting.severe_per_year):
         lines.append("Bad weather is left out of every total. To count it, set severe_weather_per_year.")
     if setting.crosswind == 1:

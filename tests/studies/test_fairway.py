@@ -431,7 +431,7 @@ def test_a_setting_that_switches_jams_off_is_not_taken_for_safety(file, name, bo
 def test_equal_figures_are_given_once_and_the_paper_is_named():
     text = assessed(TWO | {"speed_kn": 8.5}, TANKER)[1].answer[0]
     assert text.count(f"{1e-5 * 1000 * 18816 / 1852 / 8.5:.2g}") == 1
-    assert "Gucma et al.'s 2021 paper gives the same" in text
+    assert "Gucma et al.'s 2021 method gives the same" in text
 
 
 def test_a_section_without_ships_is_said_not_to_be_assessed():

@@ -17,7 +17,7 @@ from navrisk.studies.assess_fairway._simulated import DRAWS
 
 _MOST_WORDS = 130
 _MOST_DOUBTS = 10  # lines; the rest share the last one
-_PAPER = "Gucma et al.'s 2021 paper"  # as an answer first names it
+_METHOD = "Gucma et al.'s 2021 method"  # as an answer first names it
 _LONGEST_NAME = 32  # letters, in the answer
 _CAUSES = {
     "weather": "bad weather",
@@ -70,7 +70,7 @@ def _answer(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
         verdict += [_jams(found, pairs, setting), _by_the_paper(found)]
     else:
         verdict = [
-            f"Expect an accident {_how_often(total)} by {_PAPER}, chiefly from {_CAUSES[found.cause]}."
+            f"Expect an accident {_how_often(total)} by {_METHOD}, chiefly from {_CAUSES[found.cause]}."
         ]
         if found.any_wind:
             verdict.append(f"If machinery failures count in any wind: {_how_often(found.any_wind.total)}.")
@@ -143,10 +143,10 @@ def _jams_in_any_wind(found: Outcome, setting: Setting) -> str:
 def _by_the_paper(found: Outcome) -> str:
     total = found.results["total_per_year"]
     if total < FLOOR_PER_YEAR:
-        return f"{_PAPER} gives {_yearly(total)} a year, which is no proof of safety."
+        return f"{_METHOD} gives {_yearly(total)} a year, which is no proof of safety."
     if found.cause == "rudder" and _yearly(total) == _yearly(found.simulated.sum()):
-        return f"{_PAPER} gives the same."
-    return f"{_PAPER} gives {_yearly(total)} for all causes assessed, chiefly {_CAUSES[found.cause]}."
+        return f"{_METHOD} gives the same."
+    return f"{_METHOD} gives {_yearly(total)} for all causes assessed, chiefly {_CAUSES[found.cause]}."
 
 
 def _room(found: Outcome, pairs: pd.DataFrame) -> str:
@@ -156,7 +156,7 @@ def _room(found: Outcome, pairs: pd.DataFrame) -> str:
     worst = np.argmax(needed - room)
     if "rudder" not in found.all_strike or needed[worst] <= room[worst]:
         return ""
-    return f"By that paper, a jammed ship needs up to {needed[worst]:.0f} m aside but has {room[worst]:.0f}."
+    return f"By that method, a jammed ship needs up to {needed[worst]:.0f} m aside but has {room[worst]:.0f}."
 
 
 def _to_check(found: Outcome) -> str:

@@ -1,5 +1,6 @@
 """What the rows of failure records mean: their unit, and whether each is a life or a meter's reading."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -15,6 +16,10 @@ ENDS = ["end", "running"]
 NOT_TIME = ("miles", "kilometres", "cycles")
 _LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
 _MOSTLY = 0.75  # the share of steps in one direction that suggests a meter
+_FACTOR = re.compile(
+    r"(?i)hundred|[mb]illion|\btens?\b|10\^-?\d+|1e-?\d+|(?:\bx|[×*]) ?\d[\d,. ]*|\b10{2,}\b"
+)
+_THOUSAND = {"1000", "10^3", "1e3"}
 _LIVES = Choice("Each row's own", {"kind": "lifetimes"})
 _METER = Choice("A meter", {"kind": "cumulative"})
 
@@ -63,7 +68,21 @@ def records_of(table: Table, draft: Draft) -> pd.DataFrame:
     return rows.assign(kind=kind)
 
 
+def _refuse_other_factors(draft: Draft) -> None:
+    """Of the factors that a header may name, only a thousand is applied, unless `columns` gives one."""
+    for name in ("time", "entry"):
+        header = draft.headers.get(name, "")
+        factors = {re.sub(r"[x×*,. ]", "", found.lower()) for found in _FACTOR.findall(header)}
+        is_applied = factors <= _THOUSAND if _names.is_scaled(header) else name in draft.renames.factors
+        if factors and not is_applied:
+            raise InputError(
+                f"{draft.account.file}: the factor in the header {header!r} cannot be applied. "
+                "Multiply that column out, and take the factor out of its header."
+            )
+
+
 def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
+    _refuse_other_factors(draft)
     header = draft.headers["time"]
     by_date = "removed" in draft.account.used and header != draft.headers["removed"]
     in_header = unit_in(header)

@@ -23,6 +23,12 @@ def rows_named(rows: Iterable[int], most: int = 8) -> str:
     return f"row {listed[0]}" if len(listed) == 1 else f"rows {some(listed, most)}"
 
 
+def first_words(text: str, most: int) -> str:
+    """A user's name, cut short if it has more words than an answer has room for."""
+    words = str(text).split()
+    return text if len(words) <= most else " ".join(words[:most]) + "…"
+
+
 def figures(value: float, digits: int = 3) -> str:
     """A number to a few significant figures: 0.012, 2.4e-5, 26,300 or 12 million."""
     if not math.isfinite(value):

@@ -19,7 +19,7 @@ from navrisk.readers._decoding import damage_reported, find_encoding, is_packed,
 from navrisk.readers._header import ROWS_NEEDED, Header, best_header, named_header
 from navrisk.readers._keeping import rules
 from navrisk.readers._renames import Renames
-from navrisk.readers._sources import text_layout
+from navrisk.readers._sources import text_layout, with_named_index
 
 _BLOCK = 1 << 22
 _DEEPEST = 3  # archives within archives
@@ -105,8 +105,7 @@ def parquet_cells(path: Path, engine: duckdb.DuckDBPyConnection, renames: Rename
 
 def frame_cells(frame: pd.DataFrame, engine: duckdb.DuckDBPyConnection, renames: Renames, keep: str) -> Cells:
     """A named index counts as a column. DuckDB is given only the columns that are used."""
-    if any(level not in (None, "row") for level in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+    frame = with_named_index(frame)
     first = frame.head(ROWS_NEEDED).astype("string").fillna("").to_numpy().tolist()
     header = named_header([str(title) for title in frame.columns], first, formats.AIS, renames)
     used = {}

@@ -97,12 +97,17 @@ def _title(source: Source) -> str:
     return f"{source.file}, sheet {source.sheet!r}" if source.sheet else source.file
 
 
+def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index with a name of the user's becomes a column. `row` is the one that our readers give."""
+    is_named = any(level not in (None, "row") for level in frame.index.names)
+    return frame.reset_index(allow_duplicates=True) if is_named else frame
+
+
 def frame_source(name: str, frame: pd.DataFrame, form: Format, renames: Renames) -> Source:
     """A named index counts as a column. The rows are numbered from 2, as under a file's header."""
     if len(frame) > form.most_rows:
         raise too_long(name, form.most_rows)
-    if any(level not in (None, "row") for level in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
+    frame = with_named_index(frame)
     titles = [str(title) for title in frame.columns]
     rows = list(zip(*(_raw_cells(column) for _, column in frame.items()), strict=True))
     header = named_header(titles, rows, form, renames)

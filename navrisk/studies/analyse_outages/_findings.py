@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from navrisk._wording import counted, figures, percent, rows_named, some
+from navrisk._wording import counted, figures, first_words, percent, rows_named, some
 from navrisk.studies.analyse_outages._periods import Window, file_rows, flag, is_lost
 
 _IMO = "IMO's outage limits for harbour and coastal radionavigation (A.1046)"
@@ -67,13 +67,12 @@ def next_steps(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distru
     elif (verdicts.verdict == "too little data").any():
         steps.append("Run this again on a longer period.")
     if len(failing := units.unit[units.fails]):
-        steps.append(
-            f"Alone, {counted(len(failing), 'unit')} fell short: start with {_short(failing.iloc[0])}."
-        )
+        worst = first_words(failing.iloc[0], 5)
+        steps.append(f"Alone, {counted(len(failing), 'unit')} fell short: start with {worst}.")
     elif len(unsettled := units.unit[~units.passes]):
         steps.append(
             f"The log does not settle it for {counted(len(unsettled), 'unit')} alone: "
-            f"watch {_short(unsettled.iloc[0])}."
+            f"watch {first_words(unsettled.iloc[0], 5)}."
         )
     if by_imo:
         steps.append("Other services have other limits: set required_availability.")
@@ -116,8 +115,3 @@ def _share(value: float, required: float = 1.0) -> str:
         return "unknown"
     digits = 3 + int(-np.log10(max(1 - value, 1e-8))) if value < 1 else 3
     return percent(value, max(digits - 1, 3), required)
-
-
-def _short(name: str) -> str:
-    words = str(name).split()
-    return name if len(words) <= 5 else " ".join(words[:5]) + "…"

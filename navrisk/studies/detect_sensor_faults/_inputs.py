@@ -11,7 +11,7 @@ from navrisk.readers import _cells, _matching, _numbers
 from navrisk.readers._draft import Draft
 from navrisk.readers.columns import Column, Format, Layout, Options, Table
 from navrisk.studies.detect_sensor_faults import _stamps
-from navrisk.studies.detect_sensor_faults._log import sensors_in
+from navrisk.studies.detect_sensor_faults._log import named_in, sensors_in
 
 _SAMPLE, _MOST_LABELS = 200, 50
 _CODES = (511, 102.3, 99.9, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 65535)
@@ -87,9 +87,9 @@ class _Sensors(Layout):
         units = draft.cells.iloc[0]
         draft.drop(pd.Series(np.arange(len(draft.cells)) < 2, draft.cells.index), "of a Campbell header")
         draft.cells = draft.cells.drop(columns=units.index[units == "RN"])
-        named = [name.strip() for name in draft.options.own.get("sensors", "").split(",")]
+        named = named_in(draft.options.own.get("sensors", ""))
         units = units[~units.isin(["TS", "RN", ""])]
-        units = units[units.index.isin(named)] if any(named) else units
+        units = units[units.index.isin(named)] if named else units
         if units.nunique() > 1:
             draft.warn(f"its columns are in {some(units.unique())}. Name those of one kind in sensors.")
 

@@ -59,13 +59,13 @@ def sensors_in(log: pd.DataFrame) -> list[str]:
     return [name for name in log.select_dtypes("number") if name != "time"]
 
 
-def _named(sensors: str) -> list[str]:
+def named_in(sensors: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in sensors.split(",") if name.strip()))
 
 
 def _chosen(log: pd.DataFrame, sensors: str) -> list[str]:
     known = sensors_in(log)
-    names = _named(sensors) or known
+    names = named_in(sensors) or known
     if not set(names) <= set(known) or not 2 <= len(names) <= _MOST_SENSORS:
         raise InputError(
             f"sensors must name 2 to {_MOST_SENSORS} of these, with commas between: {some(known, 40)}."
@@ -77,7 +77,7 @@ def notes_on(log: pd.DataFrame, sensors: str) -> list[str]:
     """Which readings `align` will pass over."""
     notes: list[str] = []
     for name in sensors_in(log):
-        if name in (_named(sensors) or [name]):
+        if name in (named_in(sensors) or [name]):
             _own(log, name, notes)
     return notes
 

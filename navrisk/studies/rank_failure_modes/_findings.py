@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from navrisk._wording import counted, rows_named, some
+from navrisk._wording import counted, first_words, rows_named, some
 
 
 def headline(top: pd.Series, scales: dict[str, int], tied: int) -> str:
@@ -49,9 +49,4 @@ def warnings(repeated: pd.Series) -> list[str]:
 
 
 def name_of(mode: Any) -> str:
-    return f"“{_short(mode.component, 4)}: {_short(mode.failure_mode, 7)}”"
-
-
-def _short(text: str, most: int) -> str:
-    words = str(text).split()
-    return text if len(words) <= most else " ".join(words[:most]) + "…"
+    return f"“{first_words(mode.component, 4)}: {first_words(mode.failure_mode, 7)}”"

@@ -28,6 +28,24 @@ def unit_of_part(draft: Draft, name: str) -> str:
     return draft.options.time_unit or _names.time_unit(header)
 
 
+def factor_of(draft: Draft, name: str) -> float:
+    """What a column of times is multiplied by: what `columns` gives, or else a thousand by its header.
+
+    Any other amount in the header raises a question.
+    """
+    if name in draft.renames.factors:
+        return draft.renames.factors[name]
+    title = draft.headers.get(name, "")
+    named = _names.factor_in(title)
+    if named == 1000 and draft.options.time_unit != "kilohours":
+        draft.note(f"By its header, {title!r} is in thousands.")
+        return named
+    if named not in (1, 1000):
+        question = draft.renames.which_factor(draft.account.file, name, title, [named, 1 / named])
+        draft.account.questions.append(question)
+    return 1
+
+
 def durations(draft: Draft, strict: bool) -> pd.Series:
     """Hours, or NaN where there is none. If `strict`, a cell that cannot be read is refused."""
     names = [name for name in PARTS if name in draft.cells]
@@ -90,7 +108,7 @@ def _part(draft: Draft, name: str, strict: bool) -> pd.Series:
                 draft.problems.add(row, header, faults[cell], cell)
         if unit:
             draft.note(f"{header!r} was read as {unit}.")
-    return draft.each(name, lambda cell: hours.get(cell, math.nan)).astype(float)
+    return draft.each(name, lambda cell: hours.get(cell, math.nan)).astype(float) * factor_of(draft, name)
 
 
 def _format_in(header: str) -> str:

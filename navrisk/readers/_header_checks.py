@@ -148,14 +148,7 @@ def _units(file: str, header: Header, form: Format, renames: Renames) -> list[Qu
             raise InputError(f"{file}: {clash}")
         strange = [text for text in _matching.strange_remarks(title, column) if not text.isdigit()]
         if strange and not column.timed:
-            readings = {"As they stand": 1.0}
-            for factor in _names.factors_in(strange[0]):
-                readings[f"Times {factor:g}"] = factor
-            choices = [
-                renames.choice(label, {column.name: f"{title} * {factor:g}"})
-                for label, factor in readings.items()
-            ]
-            questions.append(
-                Question(f"{file}: does {strange[0]!r} change the numbers of {title!r}?", choices)
-            )
+            named = _names.factor_in(f"({strange[0]})")
+            factor = 1000 if named == 1 else named
+            questions.append(renames.which_factor(file, column.name, title, [factor, 1 / factor]))
     return questions

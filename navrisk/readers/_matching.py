@@ -78,14 +78,15 @@ def _harmless(remark: str, header: str, column: Column) -> bool:
     if _CURRENCY.fullmatch(remark):
         return True
     if column.timed:
-        return bool(_names.time_unit(header)) and bool(re.search(r"\d", remark) or _names.time_unit(remark))
+        names_a_factor = _names.factor_in(f"({remark})") != 1  # which is weighed when the unit is read
+        return names_a_factor or bool(_names.time_unit(header) and (remark.isdigit() or _names.time_unit(remark)))
     if _names.is_percent(remark):
         return column.kind == "fraction" or column.percent
     if column.kind == "number":
         plain = not re.search(r"[02-9]", remark) and len(words(remark)) <= 2
         return plain and _names.unit_of(remark) == (own_unit(column) or None)
     # After a score, only a factor would matter: words there name a step of the form or a kind of harm.
-    return (column.kind == "integer" and not _names.is_scaled(remark)) or len(remark) == 1
+    return (column.kind == "integer" and _names.factor_in(remark) == 1) or len(remark) == 1
 
 
 def mostly(sample: Sequence[Any], test: Callable[[Any], Any]) -> bool:

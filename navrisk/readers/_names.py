@@ -1,5 +1,6 @@
 """What the words of a header say: its name, its unit and its time zone."""
 
+import math
 import re
 import unicodedata
 from typing import Any
@@ -39,7 +40,15 @@ _SPELLINGS = {
 }
 _UNITS = {word: unit for unit, spellings in _SPELLINGS.items() for word in spellings.split()}
 _SPEEDS = {"km/h": "km/h", "kmh": "km/h", "kph": "km/h", "mph": "mph", "m/s": "m/s", "ms": "m/s"}
-_SCALED = re.compile(r"thousand|1[ ,.]?000|\b'?000s?\b|10\^?3|\bk (?=h)", re.IGNORECASE)
+_AMOUNTS = {
+    **{"half": 0.5, "quarter": 0.25, "tenth": 0.1, "hundredth": 0.01, "thousandth": 1e-3, "ppm": 1e-6},
+    **{"ten": 10, "dozen": 12, "hundred": 100, "thousand": 1e3, "k": 1e3, "million": 1e6, "billion": 1e9},
+}
+_NUMBER = r"(\d+(?:\.\d+)?(?:e-?\d{1,2})?)"
+# A number after a sign of multiplying or dividing, a power of ten, or a number that opens a bracket's words.
+_FACTOR = re.compile(
+    rf"(?:\bx|[×*/]|\bper|\bof) ?{_NUMBER}|\b(10{{2,}}|1e-?\d\d?)s?\b|[(\[](?:in )?{_NUMBER}[ '-]?[^\W\d]"
+)
 _PERCENT = re.compile(r"%|\bper ?cent\b|\bpct\b", re.IGNORECASE)
 _OFFSET_AT_END = re.compile(r"(?i)(?<![a-z])(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?$")
 # Words for a zone that do not say which it is.
@@ -70,18 +79,14 @@ def is_percent(header: str) -> bool:
     return bool(_PERCENT.search(header.replace("_", " ")))
 
 
-def is_scaled(header: str) -> bool:
-    """Whether a header says that its numbers are thousands."""
-    return bool(_SCALED.search(header))
-
-
-def factors_in(remark: str) -> list[float]:
-    """What a header's remark may ask its numbers to be multiplied by: its own number or 1,000, each way."""
-    plain = re.sub(r"(?<=\d)[ ,](?=000)", "", remark.casefold()).replace("10^", "1e")
-    number = re.search(r"\d+(?:\.\d+)?(?:e-?\d{1,2})?", plain)
-    if number and float(number[0]) not in (0, 1):
-        return [1 / float(number[0]), float(number[0])]
-    return [1e-6, 1e6] if re.search("million|ppm", plain) else [1e-3, 1e3]
+def factor_in(header: str) -> float:
+    """The amount that a header names, as 1,000 in 'Cycles (000s)' or 10 in 'Duration (x10 min)'; else 1."""
+    plain = header.casefold().replace("_", " ").replace("10^", "1e").replace("10³", "1e3")
+    plain = re.sub(r"(?<=\d)[ ,.](?=000\b)|(?<=\d)[ ,.](?=000s)", "", plain)
+    plain = re.sub(r"(?<![\d.])000", "1000", plain)
+    amounts = [_AMOUNTS.get(word.removesuffix("s"), 1) for word in words(plain)]
+    amounts += [float("".join(number)) or 1 for number in _FACTOR.findall(plain)]
+    return float(math.prod(amounts))
 
 
 def unit_named(word: str) -> str:
@@ -105,8 +110,6 @@ def time_unit(header: str) -> str:
     for part in (*remarks(plain), without_remarks(plain)):
         named = [_UNITS[word] for word in words(part) if _UNITS.get(word) in _HOURS_IN]
         named = named or [unit for unit in ("kilohours", "minutes", "hours", "days") if unit in key(part)]
-        if named and _SCALED.search(header):
-            return "kilohours" if named[0] in ("hours", "kilohours") else ""
         if named:
             return named[0]
     return ""

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from navrisk._errors import InputError, suggest
-from navrisk._questions import Choice
+from navrisk._questions import Choice, Question
 from navrisk.readers._names import key
 from navrisk.readers.columns import Format
 
@@ -49,6 +49,12 @@ class Renames:
             settings = {"columns": "; ".join(f"{name}: {header}" for name, header in kept + added)} | settings
         return Choice(label, settings)
 
+    def which_factor(self, file: str, name: str, title: str, factors: Sequence[float]) -> Question:
+        """Asks whether a column's numbers stand as they are, or are multiplied by one of `factors`."""
+        labels = {1: "As they stand"} | {factor: f"Times {factor:g}" for factor in sorted(factors)}
+        choices = [self.choice(label, {name: f"{title} * {factor:g}"}) for factor, label in labels.items()]
+        return Question(f"{file}: does the header {title!r} change its numbers by a factor?", choices)
+
     def _qualified(self, name: str) -> str:
         return f"{self.form.role}.{name}" if _elsewhere(name, self.form) else name
 
@@ -82,7 +88,7 @@ def _add(renames: Renames, name: str, header: str) -> None:
     """Headers joined by a plus go to the column and its companions, such as start and start_clock."""
     ours = [column.name for column in renames.form.columns]
     if scaled := _FACTOR.fullmatch(header):
-        if renames.form.columns[ours.index(name)].kind not in ("number", "fraction"):
+        if renames.form.columns[ours.index(name)].kind not in ("number", "fraction", "raw"):
             raise InputError(f"columns: {name} cannot be multiplied. Leave out '* {scaled[2]}'.")
         header, renames.factors[name] = scaled[1], float(scaled[2])
     companions = [each for each in (f"{name}_clock", f"{name}_2", f"{name}_3") if each in ours]

@@ -184,9 +184,8 @@ def _add_column(rows: pd.DataFrame, column: Column, draft: Draft) -> None:
     codes, distinct = np.zeros(len(rows), int), [""]
     if column.name in draft.cells:
         codes, distinct = pd.factorize(draft.cells[column.name].to_numpy())
-    converted, faults = _cells.convert(
-        distinct, column, title, draft.mark, draft.renames.factors.get(column.name)
-    )
+    factor = None if column.timed else draft.renames.factors.get(column.name)  # a time's goes with its unit
+    converted, faults = _cells.convert(distinct, column, title, draft.mark, factor)
     for name, values in converted.items():
         rows[name] = values[codes]
     for place in np.flatnonzero(np.isin(codes, list(faults))):

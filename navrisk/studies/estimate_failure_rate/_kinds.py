@@ -1,6 +1,5 @@
 """What the rows of failure records mean: their unit, and whether each is a life or a meter's reading."""
 
-import re
 from dataclasses import replace
 
 import pandas as pd
@@ -10,16 +9,13 @@ from navrisk._questions import Choice
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names
 from navrisk.readers._draft import Draft
+from navrisk.readers._durations import factor_of
 from navrisk.readers.columns import Table
 
 ENDS = ["end", "running"]
 NOT_TIME = ("miles", "kilometres", "cycles")
 _LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
 _MOSTLY = 0.75  # the share of steps in one direction that suggests a meter
-_FACTOR = re.compile(
-    r"(?i)hundred|[mb]illion|\btens?\b|10\^-?\d+|1e-?\d+|(?:\bx|[×*]) ?\d[\d,. ]*|\b10{2,}\b"
-)
-_THOUSAND = {"1000", "10^3", "1e3"}
 _LIVES = Choice("Each row's own", {"kind": "lifetimes"})
 _METER = Choice("A meter", {"kind": "cumulative"})
 
@@ -68,21 +64,7 @@ def records_of(table: Table, draft: Draft) -> pd.DataFrame:
     return rows.assign(kind=kind)
 
 
-def _refuse_other_factors(draft: Draft) -> None:
-    """Of the factors that a header may name, only a thousand is applied, unless `columns` gives one."""
-    for name in ("time", "entry"):
-        header = draft.headers.get(name, "")
-        factors = {re.sub(r"[x×*,. ]", "", found.lower()) for found in _FACTOR.findall(header)}
-        is_applied = factors <= _THOUSAND if _names.is_scaled(header) else name in draft.renames.factors
-        if factors and not is_applied:
-            raise InputError(
-                f"{draft.account.file}: the factor in the header {header!r} cannot be applied. "
-                "Multiply that column out, and take the factor out of its header."
-            )
-
-
 def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-    _refuse_other_factors(draft)
     header = draft.headers["time"]
     by_date = "removed" in draft.account.used and header != draft.headers["removed"]
     in_header = unit_in(header)
@@ -104,12 +86,10 @@ def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         note += f", and entries as {entry_unit}"
     draft.note(f"{note}.")
     rows = rows.fillna({"count": 1, "entry": 0})
-    if unit in NOT_TIME:
-        for name in ("time", "entry"):
-            if _names.is_scaled(draft.headers.get(name, "")):
-                rows[name] *= 1000
-                draft.note(f"By its header, {draft.headers[name]!r} is in thousands.")
-    else:
+    if not by_date:
+        lives = "removed" if "removed" in draft.account.used else "time"
+        rows = rows.assign(time=rows.time * factor_of(draft, lives), entry=rows.entry * factor_of(draft, "entry"))
+    if unit not in NOT_TIME:
         rows = rows.assign(
             time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit)
         )

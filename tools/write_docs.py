@@ -87,10 +87,11 @@ def _parameters() -> Iterator[str]:
 def _column(column: Any, needed: str) -> tuple[str, ...]:
     meaning = f"{column.meaning}; may be a range" if column.ranged else column.meaning
     headers = [*column.aliases, *column.fallbacks]
-    if len(headers) > 40:  # each word for a moment comes in many forms
-        words = [header for header in column.aliases if " " not in header]
-        headers = [f"{', '.join(words)}, each also with date or time", *column.fallbacks]
-    return f"`{column.name}`", needed, meaning, ", ".join(headers)
+    if len(headers) > 100:  # each word for a moment comes in many forms
+        words = [header for header in headers if not {"date", "time"} & set(header.split())]
+        headers = [*words, "each also with date or time"]
+    may_add = f". A header may add: {', '.join(column.may_add)}" if column.may_add else ""
+    return f"`{column.name}`", needed, meaning, ", ".join(headers) + may_add
 
 
 def _columns() -> Iterator[str]:

@@ -92,7 +92,7 @@ def pareto(ranked: pd.DataFrame) -> Figure:
                 fontsize=8,
             )
     names = [
-        f"{theme.short(c, 22)}: {theme.short(m, 30)}"
+        f"{theme.short(c, 22)}: {theme.short(m, 30)}" if c else theme.short(m, 54)
         for c, m in zip(top.component, top.failure_mode, strict=True)
     ]
     for place in np.flatnonzero(pd.Index(names).duplicated(keep=False)):

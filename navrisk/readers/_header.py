@@ -87,12 +87,8 @@ def best_header(rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -
     best, best_rank = Header(1, []), (-len(form.columns) - 1, 0, 0)
     for header, titles in _candidates(table):
         _match(header, titles, form, renames)
-        if (
-            header.missing(form.columns)
-            and any(map(_matching.is_value, filter(None, header.cells)))
-            and best.cells
-        ):
-            continue  # a record, one of whose words happens to be a header of ours
+        if best.cells and _is_a_record(header, form):
+            continue
         width = 0
         if not header.places and len(header.written) == 1:
             width = sum(not _matching.is_value(cell) for cell in header.cells if cell)
@@ -102,6 +98,17 @@ def best_header(rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -
         elif rank == best_rank and header.places and _completes(header, best):
             best = header
     return best
+
+
+def _is_a_record(header: Header, form: Format) -> bool:
+    """A row with a value in it, one of whose words happens to be a header of ours."""
+    found = [column for column in form.columns if column.name in header.places and not column.optional]
+    unfit = [
+        each for each in found if not _matching.could_hold(each, header.sample(header.places[each.name]))
+    ]
+    return bool(header.missing(form.columns) or unfit) and any(
+        map(_matching.is_value, filter(None, header.cells))
+    )
 
 
 def named_header(titles: list[str], rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -> Header:
@@ -191,7 +198,7 @@ def _match(header: Header, titles: list[list[str]], form: Format, renames: Renam
     }
     for vague in (False, True):
         for column in form.columns:
-            if column.name not in header.places:
+            if not {column.name, *(column.unless if vague else ())} & set(header.places):
                 _place(header, worded, column, form, vague)
     header.places = {c.name: header.places[c.name] for c in form.columns if c.name in header.places}
     for name, places in header.rivals.items():
@@ -206,13 +213,18 @@ def _place(header: Header, titles: dict[int, list[str]], column: Column, form: F
         found = [rank for title in spellings if (rank := _matching.closeness(title, column, names))]
         if not found or place in header.places.values():
             continue
-        if _right_kind(column, header.cells[place], header.sample(place)):
+        sample = header.sample(place)
+        if min(found)[0] == _matching.WORDS_ADDED and sample and not _matching.could_hold(column, sample):
+            continue
+        if _right_kind(column, header.cells[place], sample):
             ranks[place] = (*form.layout.preference(column.name, header.cells[place], place), *min(found))
     filled = [place for place in ranks if _matching.could_hold(column, header.sample(place))]
     if not ranks or (vague and not filled):
         return
     first, *others = sorted(filled or ranks, key=lambda place: ranks[place])
     header.places[column.name] = first
+    if vague and column.name == "unit":  # the others are then weighed as any unused column is
+        return
     header.rivals[column.name] = [place for place in others if header.sample(place)]
     if any(ranks[place] == ranks[first] for place in header.rivals[column.name]):
         header.tied.add(column.name)

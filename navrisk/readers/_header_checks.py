@@ -1,5 +1,7 @@
 """What is wrong or doubtful about a header. No column is paired with one of ours by its likeness."""
 
+import pandas as pd
+
 from navrisk._errors import InputError
 from navrisk._questions import Choice, Question, Unsettled
 from navrisk._wording import some
@@ -8,6 +10,7 @@ from navrisk.readers._cells import text_of
 from navrisk.readers._header import Header
 from navrisk.readers._names import key
 from navrisk.readers._renames import Renames
+from navrisk.readers._unused import is_harmless
 from navrisk.readers.columns import Column, Format
 
 _EXAMPLES = {
@@ -57,6 +60,7 @@ def _refuse_missing(file: str, header: Header, form: Format, renames: Renames) -
         for column in sorted(ways, key=lambda column: column is missing[0])
         for place, title in header.free.items()
         if _has_the_form(column, header.sample(place))
+        if not column.timed or not is_harmless(title, pd.Series(header.sample(place)), form.layout)
     ]
     reason = f"{file} has no column {', '.join(column.name for column in missing)}."
     raise Unsettled(reason, choices, _side_by_side(header, missing))
@@ -147,8 +151,8 @@ def _units(file: str, header: Header, form: Format, renames: Renames) -> list[Qu
         if clash := _unit_clash(title, column):
             raise InputError(f"{file}: {clash}")
         strange = [text for text in _matching.strange_remarks(title, column) if not text.isdigit()]
-        if strange and not column.timed:
-            named = _names.factor_in(f"({strange[0]})")
+        named = _names.factor_in(title)
+        if (strange or named != 1) and not column.timed:  # a time's factor is weighed with its unit
             factor = 1000 if named == 1 else named
             questions.append(renames.which_factor(file, column.name, title, [factor, 1 / factor]))
     return questions

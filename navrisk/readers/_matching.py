@@ -1,6 +1,7 @@
 """Whether a header, and the cells under it, fit one of our columns."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
@@ -10,8 +11,10 @@ from navrisk.readers._names import key, words
 from navrisk.readers.columns import Column
 
 NUMERIC = ("number", "integer", "fraction")
+WORDS_ADDED = 2  # the closeness of a header that has more words than the name
 _CURRENCY = re.compile(r"[$€£]|USD|EUR|GBP|PLN|UAH|DKK|NOK|SEK|-|")
 _SCALE = re.compile(r"(?<!\d)[01] ?(?:-|–|to|\.\.\.?|…) ?(\d\d?)(?!\d)")
+_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 BEFORE_AN_ACTION = {"initial", "current", "original", "before", "pre", "existing", "inherent"}
 AFTER_AN_ACTION = {"revised", "residual", "new", "after", "post", "results", "resulting", "target", "final"}
 # Words that add nothing to a header, by the kind of column.
@@ -19,18 +22,26 @@ _FILLERS = {
     "text": {"name", "id", "no", "nr", "number", "code", "potential"},
     "integer": {"rating", "ranking", "rank", "score", "index", "scale", *BEFORE_AN_ACTION, *AFTER_AN_ACTION},
     "fraction": {"percent", "pct"},
-    "time": {"outage", "event", "fault", "at", "of", "the"},
-    "clock": {"outage", "event", "fault", "at", "of", "the"},
 }
 
 
 def closeness(header: str, column: Column, names: Sequence[str]) -> tuple[int, int] | None:
     """How well a header spells one of `names`: lower is closer, and None is not at all."""
-    known = _keys(tuple(names))
-    for distance, spelling in enumerate(_spellings(header, column)):
-        if spelling in known:
-            return min(distance, 1), known[spelling]
-    return None
+    if (place := _keys(tuple(names)).get(key(header))) is not None:
+        return 0, place
+    # A bracket after a plain number may name another unit, and must not be passed over.
+    if column.kind == "number" and strange_remarks(header, column):
+        return None
+    bare = re.sub(r"^\d\. ", "", _names.without_remarks(header))  # forms number their headers
+    if "year" in column.may_add:
+        bare = _YEAR.sub("year", bare)
+    if column.kind in ("time", "clock") and (zone := _names.zone_named(bare)):
+        bare = bare.replace(zone, " ")
+    if column.kind == "integer":
+        bare = _SCALE.sub(" ", bare).rstrip(" 12")  # S1 and S2 are before and after an action
+    if (place := _keys(tuple(names)).get(key(bare))) is not None:
+        return 1, place
+    return _with_words_added(words(bare), column, names)
 
 
 @lru_cache(maxsize=1024)
@@ -38,21 +49,28 @@ def _keys(names: tuple[str, ...]) -> dict[str, int]:
     return {key(name): place for place, name in reversed(list(enumerate(names)))}
 
 
-def _spellings(header: str, column: Column) -> list[str]:
-    """The header as it stands, and then with less and less of what does not change its meaning."""
-    # A bracket after a plain number may name another unit, and must not be passed over.
-    if column.kind == "number" and strange_remarks(header, column):
-        return [key(header)]
-    bare = re.sub(r"^\d\. ", "", _names.without_remarks(header))  # forms number their headers
-    if column.kind in ("time", "clock") and (zone := _names.zone_named(bare)):
-        bare = bare.replace(zone, " ")
-    if column.kind == "integer":
-        bare = _SCALE.sub(" ", bare).rstrip(" 12")  # S1 and S2 are before and after an action
-    kept = [word for word in words(bare) if word not in _FILLERS.get(column.kind, ())]
-    spellings = [key(header), key(bare), "".join(kept)]
+def _with_words_added(said: list[str], column: Column, names: Sequence[str]) -> tuple[int, int] | None:
+    """A header is a name if it has all of that name's words, and otherwise only words that it may add."""
+    may_add = frozenset((*_FILLERS.get(column.kind, ()), *column.may_add))
+    readings = [said]
     if column.timed:
-        spellings.append("".join(word for word in kept if word != "in" and not _names.is_time_unit(word)))
-    return spellings
+        readings.append([word for word in said if not _names.is_time_unit(word)])
+    for reading in readings:
+        rest = "".join(word for word in reading if word not in may_add)
+        for place, needed in _by_their_rest(tuple(names), may_add).get(rest, ()):
+            if needed <= set(reading):
+                return WORDS_ADDED, place
+    return None
+
+
+@lru_cache(maxsize=1024)
+def _by_their_rest(names: tuple[str, ...], may_add: frozenset[str]) -> dict[str, list[tuple[int, set[str]]]]:
+    """Each name's place and its words among `may_add`, under what is left of it without those."""
+    found = defaultdict(list)
+    for place, name in enumerate(names):
+        rest = "".join(word for word in words(name) if word not in may_add)
+        found[rest].append((place, set(words(name)) & may_add))
+    return found
 
 
 def scale_named(header: str) -> int | None:
@@ -79,7 +97,9 @@ def _harmless(remark: str, header: str, column: Column) -> bool:
         return True
     if column.timed:
         names_a_factor = _names.factor_in(f"({remark})") != 1  # which is weighed when the unit is read
-        return names_a_factor or bool(_names.time_unit(header) and (remark.isdigit() or _names.time_unit(remark)))
+        return names_a_factor or bool(
+            _names.time_unit(header) and (remark.isdigit() or _names.time_unit(remark))
+        )
     if _names.is_percent(remark):
         return column.kind == "fraction" or column.percent
     if column.kind == "number":
@@ -120,4 +140,7 @@ def could_hold(column: Column, sample: Sequence[Any]) -> bool:
             sample,
             lambda cell: _numbers.is_number(cell) or (cell[0].isdigit() and not _dates.is_moment(cell)),
         )
+    if column.kind == "choice":
+        known = {key(word) for choice, others in column.choices.items() for word in (choice, *others)}
+        return mostly(sample, lambda cell: key(cell) in known)
     return bool(sample)

@@ -44,10 +44,10 @@ _AMOUNTS = {
     **{"half": 0.5, "quarter": 0.25, "tenth": 0.1, "hundredth": 0.01, "thousandth": 1e-3, "ppm": 1e-6},
     **{"ten": 10, "dozen": 12, "hundred": 100, "thousand": 1e3, "k": 1e3, "million": 1e6, "billion": 1e9},
 }
-_NUMBER = r"(\d+(?:\.\d+)?(?:e-?\d{1,2})?)"
+_NUMBER = r"(?!20[1-9]\d\b)(\d++(?:\.\d+)?+(?:e-?\d{1,2})?+)"  # whole, and no year
 # A number after a sign of multiplying or dividing, a power of ten, or a number that opens a bracket's words.
 _FACTOR = re.compile(
-    rf"(?:\bx|[×*/]|\bper|\bof) ?{_NUMBER}|\b(10{{2,}}|1e-?\d\d?)s?\b|[(\[](?:in )?{_NUMBER}[ '-]?[^\W\d]"
+    rf"(?:\bx|[×*/]|\bper) ?{_NUMBER}|\b(10{{2,}}|1e-?\d\d?)s?\b|[(\[](?:in )?{_NUMBER}[ '-]?[^\W\d]"
 )
 _PERCENT = re.compile(r"%|\bper ?cent\b|\bpct\b", re.IGNORECASE)
 _OFFSET_AT_END = re.compile(r"(?i)(?<![a-z])(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?$")
@@ -81,12 +81,12 @@ def is_percent(header: str) -> bool:
 
 def factor_in(header: str) -> float:
     """The amount that a header names, as 1,000 in 'Cycles (000s)' or 10 in 'Duration (x10 min)'; else 1."""
-    plain = header.casefold().replace("_", " ").replace("10^", "1e").replace("10³", "1e3")
+    plain = header.casefold().replace("_", " ").replace("10^", " 1e").replace("10³", "1e3")
     plain = re.sub(r"(?<=\d)[ ,.](?=000\b)|(?<=\d)[ ,.](?=000s)", "", plain)
     plain = re.sub(r"(?<![\d.])000", "1000", plain)
     amounts = [_AMOUNTS.get(word.removesuffix("s"), 1) for word in words(plain)]
     amounts += [float("".join(number)) or 1 for number in _FACTOR.findall(plain)]
-    return float(math.prod(amounts))
+    return math.prod(amounts) ** (-1.0 if re.search(r"(?:/|\bper) ?\d", plain) else 1.0)
 
 
 def unit_named(word: str) -> str:

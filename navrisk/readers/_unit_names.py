@@ -20,6 +20,11 @@ _HEADERS = listed(
     "machine, station, site, engine, asset, equipment, device, aid, aton, light, buoy, beacon, satellite, "
     "pump, generator"
 )
+PLACES = listed(
+    "location, position, site, station, area, region, district, zone, port, terminal, berth, vessel, ship, "
+    "fleet, department, name"
+)
+COSTS = listed("cost, price, eur, usd, gbp")
 _SUMS = {"total", "totals", "subtotal", "sum", "average", "mean", "mtbf", "mttf", "mttr"}
 _DITTO = re.compile(r"""(?i)ditto\.?|do\.|same|as above|-? ?(?:"|''|〃|”|„) ?-?""")
 _MOST_ALIKE = 12  # units of one name that a number may tell apart
@@ -27,10 +32,11 @@ _SEVERAL = {"", "all", "both", "various"}
 _BETWEEN = re.compile(r" ?(?:[,;&+/]| and ) ?")
 
 
-def unit_columns(meaning: str) -> list[Column]:
+def unit_columns(meaning: str, vaguer: str) -> list[Column]:
     """`unit`, and the second part of a name that `columns` gives as "unit: Site + Equipment"."""
-    unit = Column("unit", meaning, "text", optional=True, aliases=_HEADERS)
-    return [unit, replace(unit, name="unit_2", meaning="", aliases=())]
+    second = Column("unit_2", "", "text", optional=True)
+    first = replace(second, name="unit", meaning=meaning, aliases=_HEADERS, fallbacks=listed(vaguer))
+    return [replace(first, may_add=listed("of, tag, ref, affected")), second]
 
 
 def as_unit(draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
@@ -117,6 +123,10 @@ def _refuse_units_of_time(draft: Draft) -> None:
         for unit in ("minutes", "hours", "days")
         if units == {unit}
     ]
+    if "duration" in draft.cells and not choices:  # once it is free, this column gives each duration's unit
+        choices = [
+            draft.choice(f"{title!r} names the units", {"unit": title}) for title in draft.account.unused
+        ]
     raise draft.unsettled(
         f"the column {header!r} holds units of time ({some(names)}), not names.",
         *choices,

@@ -4,6 +4,7 @@ The lists here are of what is harmless, not of what is suspect. A gap in them co
 wrong number.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -21,9 +22,16 @@ _HARMLESS = """
     description details action actions taken corrective remedy resolution repair work done by reported logged
     entered signed created updated notified technician engineer officer operator initials maker make
     manufacturer model year month week source weather latitude longitude lat lon depth summary title
-    subject priority of the and
+    subject priority findings observations responsible owner superintendent inspector contractor supplier
+    vendor brand of the and
 """
-_SERIALS = "id no nr number ref reference ticket notice order wo job record row index item log case unnamed"
+# These are harmless beside a word above: 'Cause of outage' is, and 'Nature of outage' may not be.
+_BESIDE = "failure outage nature for attended repaired fixed restored replaced fitted recorded checked"
+_SERIALS = """
+    id no nr number ref reference ticket notice order wo job record row index item log case unnamed serial
+    s n incident report casualty entry event
+"""
+_FLAGS = {"yes", "no", "y", "n", "true", "false", "x"}
 _MOST_WORDS, _LONGEST_WORD, _FEW_ROWS = 12, 4, 4
 
 
@@ -33,20 +41,33 @@ def ask_of_unused(draft: Draft, form: Format) -> None:
         if filled.empty or is_harmless(title, filled, form.layout):
             continue
         labels = few_words(filled)
-        choices = [
-            *_as_a_field(draft, form, title, filled),
-            *_to_keep(draft, title, labels, len(filled) < len(cells)),
-        ]
+        choices = _as_a_field(draft, form, title, filled)
+        if not is_harmless(title, filled, form.layout, form.layout.places):
+            choices = [*choices, *_to_keep(draft, title, labels, len(filled) < len(cells))]
         if choices:
             held = some((repr(text_of(cell)[:30]) for cell in labels or filled.unique()), 6 if labels else 3)
             as_read = draft.choice(f"{title!r} changes nothing", unused=title)
             draft.ask(f"what does the column {title!r} mean? It holds {held}.", as_read, *choices)
 
 
-def is_harmless(title: str, cells: pd.Series, layout: Layout) -> bool:
-    """Each word of its header is on a list. A serial number is harmless only while it does not repeat."""
-    allowed = {*_HARMLESS.split(), *layout.harmless, *(_SERIALS.split() if cells.is_unique else ())}
-    return {word for word in words(title) if not word.isdigit()} <= allowed
+def is_harmless(title: str, cells: pd.Series, layout: Layout, further: Sequence[str] = ()) -> bool:
+    """Each word of its header is on a list. A column of yes and no is never harmless."""
+    allowed = {*_HARMLESS.split(), *layout.harmless, *further}
+    if _are_serials(cells):
+        allowed |= set(_SERIALS.split())
+    said = {word for word in words(title) if not word.isdigit()}
+    if (said & allowed) - {"of", "the", "and"}:
+        allowed |= set(_BESIDE.split())
+    return said <= allowed and not {key(cell) for cell in cells.unique()[:9]} <= _FLAGS
+
+
+def _are_serials(cells: pd.Series) -> bool:
+    """Whether each cell has a number of its own. Small numbers must run on, or they may be counts."""
+    texts = [text_of(cell) for cell in cells[:200]]
+    if not cells.is_unique or not all(any(map(str.isdigit, text)) for text in texts):
+        return False
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 3]
+    return len(numbers) < len(texts) or max(numbers, default=0) - min(numbers, default=0) < len(numbers)
 
 
 def few_words(cells: pd.Series) -> list[Any]:

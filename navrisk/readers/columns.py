@@ -34,6 +34,7 @@ class Column:
     hints: Sequence[str] = ()  # not used; an earlier release paired columns by these words
     unless: Sequence[str] = ()  # columns of which any one makes this one unnecessary
     timed: bool = False  # its header may name a unit of time
+    may_add: Sequence[str] = ()  # words that a header may have beside one of these names
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class Layout:
 
     asks_of_unused = True
     harmless: Sequence[str] = ()  # further words of a header that raise no question
+    places: Sequence[str] = ()  # words for where a row belongs: it may name the units, but drops no row
     settings: Sequence[str] = ()  # the study's own parameters that bear on reading, found in `Options.own`
     spreads = ""  # a column whose list may go on in the cells to its right
 

@@ -32,8 +32,8 @@ def pairs(line):
         (formats.OUTAGE_LOG, ["Racon,Went dark,Lit again", f"A,{SPELL}"], "start: Went dark; end: Lit again"),
         (
             formats.OUTAGE_LOG,
-            ["Back on air,Off air", "2024-02-02,2024-02-01"],
-            "start: Off air; end: Back on air",
+            ["Heard again,Went silent", "2024-02-02,2024-02-01"],
+            "start: Went silent; end: Heard again",
         ),
         (
             formats.OUTAGE_LOG,
@@ -107,7 +107,7 @@ def test_another_unit_is_never_read_as_ours(file):
     with pytest.raises(InputError, match="in feet, but length_m must be in metres"):
         read(path, formats.SHIPS, "length_m: LOA (ft)")
     [warning] = read(file("level,Price (kEUR)", "4,180"), formats.OPTIONS, "cost=Price (kEUR)").warnings
-    assert "does 'kEUR' change the numbers" in warning
+    assert "does the header 'Price (kEUR)' change its numbers" in warning
     assert "cost: Price (kEUR) * 1000" in warning
     scaled = read(file("level,Price (kEUR)", "4,180"), formats.OPTIONS, "cost: Price (kEUR) * 1000")
     assert (scaled.rows.cost[2], scaled.warnings) == (180_000, [])
@@ -131,7 +131,7 @@ def test_a_second_fitting_column_is_asked_about(file):
 @pytest.mark.parametrize(
     "form, lines, said",
     [
-        (formats.OUTAGE_LOG, ["Racon,start,end", f"Kish,{SPELL}", f"Codling,{SPELL}"], '"unit: Racon"'),
+        (formats.OUTAGE_LOG, ["Perch,start,end", f"Kish,{SPELL}", f"Codling,{SPELL}"], '"unit: Perch"'),
         (
             formats.OUTAGE_LOG,
             ["start,end,Status", f"{SPELL},cancelled", *[f"{SPELL},"] * 2],

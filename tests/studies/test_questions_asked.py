@@ -165,9 +165,40 @@ DOUBTFUL = {
         "2025-08-19,13:00,1510,15"),
     "reported and repaired": (down, (54, 1),
         "Date,From,To,Cleared|2025-01-14,06:00,10:00,2025-01-16|2025-03-14,08:00,10:00,2025-03-14"),
-    "own word for the unit": (down, (7, 2), f"Racon,Start,End|Kish,{spell(1, 4)}|Codling,{spell(1, 3)}"),
+    "own word for the unit": (down, (7, 2), f"Perch,Start,End|Kish,{spell(1, 4)}|Codling,{spell(1, 3)}"),
+    "tens of minutes": (down, (1.5, 1), "Start,Duration (x10 min)|2025-01-14 06:00,6|2025-03-14 06:00,3"),
+    "tenths of an hour": (down, (1.5, 1),
+        "Start,Downtime (tenths of an hour)|2025-01-14 06:00,10|2025-03-14 06:00,5"),
+    "down time so far": (down, (9, 1), "Start,Outage hours YTD|2025-01-14 06:00,4|2025-03-14 06:00,9"),
+    "down time that only rises": (down, (20, 1),
+        "Date,Hours down|2025-01-14,2|2025-02-14,5|2025-03-14,9|2025-04-14,16|2025-05-14,20"),
+    "units of time beside the station": (down, (2.5, 2),
+        "Station,Date,Downtime,Unit|A,2025-01-14,30,minutes|B,2025-03-14,2,hours"),
+    "a flag under a harmless word": (down, (4, 1), f"Start,End,Fault|{spell(1, 4)},Y|{spell(2, 3)},N"),
+    "words under a serial's header": (down, (4, 1),
+        f"Start,End,Notice|{spell(1, 4)},Issued|{spell(2, 3)},Withdrawn"),
+    "a total by another name": (rate, (3, 9000),
+        "Engine,Running hours,Failures|A,5000,1|B,4000,2|Whole fleet,9000,3"),
+    "counts that never repeat": (rate, (7, 15_000),
+        "Hours,Status,Number|1000,failed,7|2000,running,4"),
+    "meters by vessel": (rate, (4, 5000),
+        "Vessel,Engine hours,Status|Tern,1000,failed|Tern,3000,failed|Skua,500,failed|Skua,2000,failed"),
 }  # fmt: skip
 CLEAR = {
+    "words added to known ones": (down, (7, 2),
+        f"Name of light,Unlit from,Unlit until,Cause of outage|A,{spell(1, 4)},Lamp|B,{spell(1, 3)},Storm"),
+    "out of service and back": (down, (7, 2),
+        f"Crane,Taken out of service,Returned to service,Attended by|A,{spell(1, 4)},AB|B,{spell(1, 3)},CD"),
+    "a place that drops no row": (down, (7, 2),
+        f"Buoy,District,Start,End|A,North,{spell(1, 4)}|B,South,{spell(1, 3)}"),
+    "a known word over other cells": (down, (5, 1),
+        "Date,Hours down,Failure description,Cost (EUR)|2025-01-14,2,Lamp,90|2025-03-14,3,Fuse,10"),
+    "a result, with vessels": (rate, (2, 9000),
+        "Injector,Vessel,Total running hours,Result|I1,Tern,1000,Failed|I2,Tern,5000,OK|"
+        "I3,Skua,3000,Failed"),
+    "hours to failure": (rate, (3, 6000), "Radar,Hours to failure|A,2000|B,3000|C,1000"),
+    "a year's totals": (rate, (5, 9000),
+        "Tug,Engine hours run in 2025,Failures in 2025|A,2000,4|B,3000,0|C,4000,1"),
     "state today": (rate, (6, 60_000),
         "Engine,Running hours,Breakdowns,Status|DG1,21000,3,Running|DG2,19000,1,Running|DG3,20000,2,Standby"),
     "yearly": (rate, (4, 22_300),
@@ -373,8 +404,11 @@ def test_thousands_of_cycles_are_multiplied_out(file):
 
 
 def test_a_record_is_not_taken_for_the_header(file):
-    path = file("Miles run,Verdict", "6700,Failed", "6950,Censored")
-    with pytest.raises(InputError, match="'Miles run' is time"):
+    path = file("Miles covered,Verdict", "6700,Failed", "6950,Censored")
+    with pytest.raises(InputError, match="'Miles covered' is time"):
+        rate(path)
+    path = file("Transmit hours,Condition", "5230,Failed", "5160,In service", "4560,Failed")
+    with pytest.raises(InputError, match="'Transmit hours' is time"):
         rate(path)
 
 

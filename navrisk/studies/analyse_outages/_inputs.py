@@ -11,20 +11,22 @@ from navrisk.readers import _dates, _matching, _names, _numbers
 from navrisk.readers._cells import EMPTY, text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
-from navrisk.readers._durations import PARTS, durations, unit_of_part
+from navrisk.readers._durations import PARTS, durations, hours_under, unit_of_part
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
-from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
+from navrisk.readers._unit_names import COSTS, PLACES, as_unit, prepare_unit_names, unit_columns
 from navrisk.readers.columns import Column, Format, Layout, Rule
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
+_RISES = 4  # fewer in a row come too often by chance
 _HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")
 _ISO_DATE = re.compile(r"^(\d{4})-(\d\d)-(\d\d)")
 _BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
 
 
 class OutageLog(Layout):
-    harmless = ("cost", "raised", "issued")
+    harmless = (*COSTS, "raised", "issued")
+    places = PLACES
     settings = ("bad_rows", "swapped_dates", "units", "window_start", "window_end")
 
     def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
@@ -65,23 +67,49 @@ class OutageLog(Layout):
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
+        if {"end", "end_clock", "duration"} & set(draft.cells):
+            draft.give_up("running_total")
         _join_duration_units(draft)
         _unswap_dates(draft)
         _refuse_open_half_days(draft)
         if "end_clock" in draft.cells and "end" not in draft.cells:
             _date_the_ends(draft)
-        elif "end" not in draft.cells:
+        elif "end" not in draft.cells and "duration" in draft.cells:
             _ask_of_clock_durations(draft)
-        elif "end_clock" not in draft.cells and "start_clock" not in draft.cells:
+        elif "end" in draft.cells and "end_clock" not in draft.cells and "start_clock" not in draft.cells:
             draft.problems.remedies.append(_the_other_way_round(draft, "start", "end"))
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         if "duration" in draft.cells and "end" in draft.cells:
             rows["end"] = _checked_ends(rows, draft)
         elif "duration" in draft.cells:
-            rows["end"] = _after(rows.start, durations(draft, strict=True))
+            hours = durations(draft, strict=True)
+            _ask_if_a_running_total(rows, hours, draft)
+            rows["end"] = _after(rows.start, hours)
+        elif "running_total" in draft.cells:
+            totals = hours_under(draft, "running_total", strict=True)
+            hours = _steps(rows, totals).fillna(totals)
+            draft.refuse("running_total", hours < 0, "is less than the unit's total before it. Correct it")
+            draft.note("Each outage is the rise of its unit's running total, which starts from 0.")
+            rows["end"] = _after(rows.start, hours.clip(lower=0))
         _check_empty_starts(rows, draft)
-        return rows.drop(columns=[*PARTS, "unit_2"])
+        return rows.drop(columns=[*PARTS, "running_total", "unit_2"])
+
+
+def _steps(rows: pd.DataFrame, hours: pd.Series) -> pd.Series:
+    """How much each row's hours exceed those of its unit's outage before."""
+    in_order = rows.start[hours.notna()].sort_values(kind="stable").index
+    return hours[in_order].groupby(rows.unit).diff().reindex(rows.index)
+
+
+def _ask_if_a_running_total(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> None:
+    steps, title = _steps(rows, hours).dropna(), draft.headers["duration"]
+    if len(steps) >= _RISES and (steps > 0).all() and not draft.is_named("duration"):
+        draft.ask(
+            f"{title!r} only rises. Is it each outage's own, or a running total?",
+            draft.choice("Each outage's own", {"duration": title}),
+            draft.choice("A running total", {"running_total": title}),
+        )
 
 
 def _check_empty_starts(rows: pd.DataFrame, draft: Draft) -> None:
@@ -240,39 +268,48 @@ def _checked_ends(rows: pd.DataFrame, draft: Draft) -> pd.Series:
 
 def _moments(events: str) -> tuple[str, ...]:
     """Each word for an event, alone and with 'date' or 'time' on either side."""
-    forms = (
-        "{}",
-        "{} time",
-        "{} date",
-        "{} date time",
-        "{} date and time",
-        "time {}",
-        "date {}",
-        "date time {}",
-    )
+    forms = listed("{}, {} time, {} date, {} date time, {} date and time, time {}, date {}, date time {}")
     headers = (form.format(event) for form in forms for event in listed(events))
-    of_durations = ("down time", "up time")
+    of_durations = ("down time", "up time", "lost time", "time lost")
     return tuple(header for header in headers if header not in of_durations)
 
 
-_STARTS = _moments(
-    "start, from, początek, початок, started, begin, began, down, off, failed, failure, unlit, "
-    "reported unlit, out of service"
+_OF_AN_OUTAGE = listed(
+    "outage, event, fault, failure, breakdown, defect, incident, interruption, discrepancy, casualty, "
+    "downtime, unavailability, light, signal, power, and, at, of, the, when, was, actual, timestamp"
 )
-
-
-_ENDS = _moments(
-    "end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, resolved, "
-    "relit, back in service"
+_STARTS: dict[str, Any] = {
+    "aliases": _moments(
+        "start, from, początek, початок, started, begin, began, down, off, failed, failure, unlit, "
+        "reported unlit, out of service"
+    ),
+    "may_add": (*_OF_AN_OUTAGE, "from", "since", "on", "went", "taken"),
+}
+_VAGUER_STARTS = _moments(
+    "since, commenced, occurred, breakdown, extinguished, tripped, lost, service lost, loss of service, "
+    "off air, offline, unavailable, unserviceable"
 )
-
-
+_ENDS: dict[str, Any] = {
+    "aliases": _moments(
+        "end, to, koniec, кінець, ended, stop, finish, until, up, on, back on, restored, restoration, "
+        "resolved, relit, back in service"
+    ),
+    "may_add": (*_OF_AN_OUTAGE, "back", "on", "unlit", "unavailable"),
+}
+_VAGUER_ENDS = _moments(
+    "finished, repaired, rectified, corrected, fixed, cleared, recovered, resumed, reinstated, on air, "
+    "online, return to service, returned to service, service restored, service resumed, out of service to, "
+    "out of service until"
+)
 _DURATION: dict[str, Any] = {
     "aliases": listed(
         "duration, downtime, outage duration, outage length, hours down, minutes down, time lost, lost time, "
-        "time to restore, time to repair"
+        "time to restore, time to repair, days down, hours lost, minutes lost, days lost, outage hours, "
+        "outage minutes, hours out of service, days out of service, time out of service, hours off air, "
+        "hours unlit, hours unavailable"
     ),
     "fallbacks": listed("days, hours, hrs, minutes, mins, min, length, outage"),
+    "may_add": listed("in, of, total, outage"),
     "optional": True,
     "timed": True,
 }
@@ -285,34 +322,39 @@ OUTAGE_LOG = Format(
             "when the outage began; empty in the one row of a unit that never failed",
             "time",
             blank=True,
-            aliases=_STARTS,
-            fallbacks=listed("date, day, date time, down time"),
+            **_STARTS,
+            fallbacks=(*_VAGUER_STARTS, "date", "day", "date time", "down time"),
         ),
         Column(
             "end",
             "when it ended; empty if still down",
             "time",
             blank=True,
-            aliases=_ENDS,
-            fallbacks=("up time",),
-            unless=("end_clock", "duration"),
+            **_ENDS,
+            fallbacks=(*_VAGUER_ENDS, "up time"),
+            unless=("end_clock", "duration", "running_total"),
         ),
-        *unit_columns("which station, light or satellite"),
+        *unit_columns(
+            "which station, light or satellite",
+            "aid to navigation, navaid, lighthouse, racon, radar, fog signal, reference station, base "
+            "station, transmitter, sensor, crane, compressor, plant, plant item, installation, facility, "
+            "system, service affected, service name, vessel, ship, boat, tug, ferry",
+        ),
         Column(
             "start_clock",
             "the start's time of day, where it has a column of its own",
             "clock",
             optional=True,
-            aliases=_STARTS,
-            fallbacks=("time",),
+            **_STARTS,
+            fallbacks=(*_VAGUER_STARTS, "time"),
         ),
         Column(
             "end_clock",
             "the end's time of day, where it has a column of its own",
             "clock",
             optional=True,
-            aliases=_ENDS,
-            fallbacks=("time",),
+            **_ENDS,
+            fallbacks=(*_VAGUER_ENDS, "time"),
         ),
         Column(
             "duration",
@@ -322,6 +364,13 @@ OUTAGE_LOG = Format(
         ),
         Column("duration_2", "", "raw", **_DURATION),  # where days, hours and minutes have a column each
         Column("duration_3", "", "raw", **_DURATION),
+        Column(
+            "running_total",
+            "in place of a duration: the unit's down time so far, with this outage",
+            "raw",
+            optional=True,
+            timed=True,
+        ),
     ],
     [
         Rule("end", "is before the start. Correct one of them", lambda t: t.end < t.start),

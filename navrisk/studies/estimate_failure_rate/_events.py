@@ -10,33 +10,27 @@ from navrisk._questions import Choice
 from navrisk._wording import some
 from navrisk.readers import _numbers
 from navrisk.readers._cells import text_of
+from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._names import key, words
 
 EVENTS = {
-    "failed": ("fail", "failure", "failures", "f", "broken", "breakdown", "exact"),
-    "running": (
-        *("censored", "right censored", "survived", "survivor", "suspended", "suspension", "c", "s", "rc"),
-        *(
-            "still running",
-            "still working",
-            "in service",
-            "operating",
-            "working",
-            "not failed",
-            "no failure",
-            "ok",
-        ),
+    "failed": listed("fail, failure, failures, f, broken, breakdown, exact"),
+    "running": listed(
+        "censored, right censored, survived, survivor, suspended, suspension, c, s, rc, still running, "
+        "still working, in service, still in service, in use, still in use, in operation, operating, "
+        "operational, working, serviceable, not failed, no failure, ok"
     ),
-    "repair": ("repaired", "report"),
-    "start": (),
-    "end": (),
+    "repair": listed("repaired, report, failed and repaired, failed repaired"),
+    "start": listed("start of observation, start of records, commissioned, installed new"),
+    "end": listed("end of observation, end of records, current reading, latest reading, last reading"),
 }
 FAILURES = ["failed", "repair"]
 INTERVALS = (
     "interval-censored records, in which a failure is known only to lie between two ages, are not supported"
 )
 _EVENT_OF = {key(word): event for event, others in EVENTS.items() for word in (event, *others)}
+_MARKS = ("start", "end")
 _YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false"}
 _INTERVAL_EVENTS = {"interval", "intervalcensored", "left", "leftcensored", "i", "l", "ic", "lc"}
 
@@ -113,7 +107,7 @@ def _by_own_words(draft: Draft, name: str, own: dict[str, str]) -> pd.Series:
     if missed := [written[code] for code in others if _EVENT_OF.get(code) in FAILURES]:
         draft.warn(f"{some(map(repr, missed))} did not count as a failure, since failed does not name it.")
     meanings = {code: "repair" if _EVENT_OF.get(code) == "repair" else "failed" for code in own}
-    meanings |= {code: code if code in ("start", "end") else "running" for code in others}
+    meanings |= {code: _EVENT_OF[code] if _EVENT_OF.get(code) in _MARKS else "running" for code in others}
     if not others:
         meanings[""] = "running"  # only the failures are marked
     rest = some(repr(written[code]) for code in others) or "nothing"

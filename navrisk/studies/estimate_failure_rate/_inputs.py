@@ -18,7 +18,7 @@ from navrisk.readers._header import Header
 from navrisk.readers._keeping import NOT_KEPT
 from navrisk.readers._names import words
 from navrisk.readers._renames import Renames
-from navrisk.readers._unit_names import as_unit, prepare_unit_names, unit_columns
+from navrisk.readers._unit_names import COSTS, PLACES, as_unit, prepare_unit_names, unit_columns
 from navrisk.readers._unused import few_words, is_harmless
 from navrisk.readers.columns import Column, Format, Layout, Rule
 from navrisk.readers.table import read_moment
@@ -39,7 +39,8 @@ _STATUS = ("event", "failed", "suspended", "failures")
 
 
 class FailureRecords(Layout):
-    harmless = ("cost", "date", "downtime", "serial", "part", "location", "mode", "failure", "built")
+    harmless = (*COSTS, "date", "downtime", "serial", "part", "mode", "built")
+    places = (*PLACES, "cylinder")
     settings = ("kind", "failed", "watched_from", "failure_counts", "as_of", "bad_rows")
 
     def check(self, file: str, header: Header, renames: Renames) -> None:
@@ -53,7 +54,7 @@ class FailureRecords(Layout):
         choices = as_unit(draft, title, cells)
         if not any(name in draft.cells for name in _STATUS):
             choices = [*which_failed(draft, few_words(cells), {"event": title}), *choices]
-        if not all(map(_numbers.is_number, cells.unique())):
+        if not all(map(_numbers.is_number, cells.unique())) or is_harmless(title, cells, self, self.places):
             return choices
         numbers = _as_numbers(cells, draft.mark)
         if numbers.tolist() == list(range(1, len(numbers) + 1)):  # it numbers the rows
@@ -132,10 +133,10 @@ def _as_numbers(cells: pd.Series, mark: str) -> pd.Series:
 
 def _ask_for_a_status(draft: Draft, layout: Layout) -> None:
     """Where nothing says which rows failed, a column of a few words may."""
-    for title, cells in draft.free().items():
+    for title, cells in sorted(draft.free().items(), key=lambda pair: not names_a_failure(pair[1])):
         labels = few_words(cells[cells != ""])
         may_say = names_a_failure(cells) or (
-            len(labels) > 1 and not cells.is_unique and not is_harmless(title, cells, layout)
+            len(labels) > 1 and not cells.is_unique and not is_harmless(title, cells, layout, layout.places)
         )
         if labels and may_say and not draft.options.own.get("failed"):
             text = f"does {title!r} say which rows are failures? If so, set failed to those words."
@@ -165,6 +166,8 @@ def _lives_from_fitting(draft: Draft) -> None:
     if "fitted" not in draft.cells:
         choices = [draft.choice(f"{title!r} is fitted", {"fitted": title}) for title in draft.free()]
         raise draft.unsettled(f"{draft.headers['removed']!r} needs a column fitted beside it.", *choices)
+    if draft.renames.factors.get("fitted") not in (None, draft.renames.factors.get("removed")):
+        raise InputError("columns: give the factor for removed. It counts for fitted too.")
     still_in = draft.each("removed", _numbers.is_blank).astype(bool)
     by_date = _matching.mostly(list(draft.cells.fitted[:200]), _dates.is_moment)
     if by_date:
@@ -246,11 +249,17 @@ FAILURE_RECORDS = Format(
             "time",
             "running time or age; the header may give its unit, such as hours, days, miles or cycles",
             aliases=listed(
-                "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating hours, "
-                "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
-                "running time, operating time, runtime, life, ttf, at end, at removal, "
-                "at failure, state end time, hour meter, miles, mileage, km, cycles, miles to failure, "
-                "cycles to failure, kilometres, kilometers, in service"
+                "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating "
+                "hours, run hours, engine hours, hours run, hours to failure, time to failure, failure "
+                "time, running time, operating time, runtime, life, ttf, at end, at removal, at failure, "
+                "state end time, hour meter, miles, mileage, km, cycles, miles to failure, cycles to "
+                "failure, kilometres, kilometers, in service, at replacement, since new, since overhaul, "
+                "hours since new, hours since overhaul, meter reading, hours counter, service life, life to "
+                "failure, between failures, time between failures"
+            ),
+            may_add=listed(
+                "in, year, total, running, run, operating, operated, operation, working, worked, burning, "
+                "engine, lamp, hours, reading"
             ),
             unless=("removed",),
             timed=True,
@@ -263,6 +272,11 @@ FAILURE_RECORDS = Format(
             aliases=listed(
                 "status, state, censor, cens, censoring, censoring indicator, state F or S, condition F or S"
             ),
+            fallbacks=listed(
+                "result, outcome, condition, type, event type, entry type, record type, what happened, F/S, "
+                "failure/suspension, failed/suspended, failed/running"
+            ),
+            may_add=listed("current, final, or"),
             choices=EVENTS,
         ),
         Column(
@@ -273,7 +287,11 @@ FAILURE_RECORDS = Format(
             max=1e9,
             aliases=listed("quantity, qty, frequency, freq, number in state, number of units"),
         ),
-        *unit_columns("the machine's name"),
+        *unit_columns(
+            "the machine's name",
+            "component, item, bearing, belt, battery, compressor, crane, impeller, injector, lamp, lantern, "
+            "magnetron, motor, radar, seal, transmitter, valve, vessel, ship, tug, ferry, boat",
+        ),
         Column(
             "entry",
             "the age at which observation began, if not from new",
@@ -301,6 +319,8 @@ FAILURE_RECORDS = Format(
             optional=True,
             max=1e9,
             aliases=listed("number of failures, no of failures, failure count, breakdowns"),
+            fallbacks=("faults",),
+            may_add=listed("no, number, of, total, recorded, in, year"),
         ),
         Column(
             "fitted",

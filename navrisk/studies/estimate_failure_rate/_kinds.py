@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from navrisk._errors import InputError
 from navrisk._questions import Choice
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names
+from navrisk.readers._cells import text_of
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import factor_of
 from navrisk.readers.columns import Table
@@ -36,7 +38,7 @@ def only_rise(values: pd.Series, units: pd.Series) -> bool:
 def _may_be_a_meter(rows: pd.DataFrame, draft: Draft) -> bool:
     """A meter's rows may be out of order, and it may have been replaced once."""
     steps = rows.time.groupby(_names_filled_down(rows)).diff().dropna()
-    is_called_so = "meter" in _names.key(draft.headers["time"])
+    is_called_so = any(word in _names.key(draft.headers["time"]) for word in ("meter", "counter"))
     mostly_one_way = max((steps >= 0).mean(), (steps <= 0).mean()) >= _MOSTLY
     return bool(steps.any() and (is_called_so or mostly_one_way))
 
@@ -88,7 +90,9 @@ def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
     rows = rows.fillna({"count": 1, "entry": 0})
     if not by_date:
         lives = "removed" if "removed" in draft.account.used else "time"
-        rows = rows.assign(time=rows.time * factor_of(draft, lives), entry=rows.entry * factor_of(draft, "entry"))
+        rows = rows.assign(
+            time=rows.time * factor_of(draft, lives), entry=rows.entry * factor_of(draft, "entry")
+        )
     if unit not in NOT_TIME:
         rows = rows.assign(
             time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit)
@@ -115,13 +119,15 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
         if not in_order:
             _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
-    if events == {""} or (repeats and "running" not in events):
+    is_called_a_life = "tofailure" in _names.key(draft.headers["time"])
+    if events == {""} and not is_called_a_life:
         meter = _METER if in_order else replace(_METER, label="A meter, with the rows out of order")
         raise draft.unsettled(f"{_meter_question(draft)} Set kind.", _LIVES, meter)
     is_last = rows.time == rows.time.groupby(rows.unit).transform("max")
     running = rows.event == "running"
     ends_last = (rows["count"] == 1).all() and is_last[running].all() and rows.unit[running].is_unique
-    if repeats and in_order and ends_last:
+    could_be_histories = repeats and (ends_last or not running.any()) and not is_called_a_life
+    if could_be_histories and in_order and ends_last:
         _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
     is_dated = any(_matching.mostly(list(cells[:50]), _dates.is_moment) for cells in draft.free().values())
@@ -130,7 +136,7 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
     )
     names = _names_filled_down(rows)
     may_repeat = ((names != "") & names.duplicated()).any()
-    if is_one_machine or (repeats and ends_last) or (may_repeat and _may_be_a_meter(rows, draft)):
+    if is_one_machine or could_be_histories or (may_repeat and _may_be_a_meter(rows, draft)):
         _ask_if_a_meter(draft, _LIVES, _METER)
     return "lifetimes"
 
@@ -211,6 +217,7 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
         )
     draft.refuse("failures", rows.failures.isna(), "has no value. Write 0 for none")
     draft.report()
+    _ask_of_a_sum(rows, draft)
     if (rows["count"] > 1).any() and not draft.is_named("count"):
         draft.ask(
             f"is {draft.headers['time']!r} each unit's, or that of all in {draft.headers['count']!r}?",
@@ -225,6 +232,21 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
     rows = _watched(_failures_since_the_last(_all_named(rows, draft), draft), draft)
     before = rows.time.sort_values(kind="stable").groupby(rows.unit).shift()
     return rows.assign(entry=before.fillna(rows.entry))
+
+
+def _ask_of_a_sum(rows: pd.DataFrame, draft: Draft) -> None:
+    """A row of totals may go by any name, but it holds half of all the time and half of the failures."""
+    is_sum = np.isclose(2 * rows.time, rows.time.sum(), rtol=1e-3) & (
+        2 * rows.failures == rows.failures.sum()
+    )
+    if len(rows) > 2 and is_sum.any() and not draft.is_named("failures"):
+        row = rows.index[is_sum][0]
+        rule = f"{draft.headers['time']}: not {text_of(draft.cells.time[row])}"
+        draft.ask(
+            f"row {row} equals the sum of the others. Is it their total?",
+            draft.choice("A record of its own", {"failures": draft.headers["failures"]}),
+            Choice("Their total", {"keep": "; ".join(filter(None, [draft.options.keep, rule]))}),
+        )
 
 
 def _failures_since_the_last(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:

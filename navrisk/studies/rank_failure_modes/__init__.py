@@ -113,7 +113,7 @@ def findings(ranked: pd.DataFrame, scales: dict[str, int], *, high_severity: int
     results = {
         "modes": len(rows),
         "top_rpn": int(top.rpn),
-        "top_mode": f"{top.component}: {top.failure_mode}",
+        "top_mode": f"{top.component}: {top.failure_mode}".removeprefix(": "),
         "high_severity_modes": int(rows.high_severity.sum()),
         "distinct_modes": len(modes),
         "ranked_by": " × ".join(scales),

@@ -49,4 +49,5 @@ def warnings(repeated: pd.Series) -> list[str]:
 
 
 def name_of(mode: Any) -> str:
-    return f"“{first_words(mode.component, 4)}: {first_words(mode.failure_mode, 7)}”"
+    name = f"{first_words(mode.component, 4)}: {first_words(mode.failure_mode, 7)}"
+    return f"“{name.removeprefix(': ')}”"

@@ -10,6 +10,7 @@ from navrisk._errors import InputError
 from navrisk._questions import Choice
 from navrisk._wording import rows_named, some
 from navrisk.readers import _numbers
+from navrisk.readers._cells import EMPTY
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._matching import AFTER_AN_ACTION, BEFORE_AN_ACTION, scale_named
@@ -38,7 +39,7 @@ class Worksheet(Layout):
         "process, prevention, detection, method, recommended, responsible, responsibility, owner, target, "
         "completion, date, function, requirement, system, subsystem, component, category, class, "
         "classification, mitigation, safeguard, safeguards, hazard, consequence, local, next, higher, end, "
-        "level, risk, rating, s, or"
+        "level, risk, rating, s, or, further, additional, measures, location, area"
     )
 
     def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
@@ -54,6 +55,8 @@ class Worksheet(Layout):
     def prepare(self, draft: Draft) -> None:
         if "detection" in draft.cells and draft.cells.detection.map(_numbers.is_blank).all():
             draft.give_up("detection")
+        if "component" not in draft.cells:
+            draft.cells["component"] = ""
         scores = scores_in(draft.cells)
         for name in scores:
             draft.cells[name] = draft.each(name, _score_alone)
@@ -65,6 +68,8 @@ class Worksheet(Layout):
         if unscored.any() and not unscored.all():
             draft.drop(unscored, _UNSCORED)
             draft.warn(f"not ranked: {draft.account.left_out(_UNSCORED)}. Score any that is a failure mode.")
+        if "component" in draft.headers:
+            draft.refuse("component", draft.cells.component == "", EMPTY)
         if "detection" in scores:
             draft.refuse("detection", blank.detection[draft.cells.index], "has no value. Fill it in")
         else:
@@ -127,6 +132,7 @@ WORKSHEET = Format(
             "component",
             "what fails",
             "text",
+            optional=True,
             aliases=listed("item, item / function, equipment, part, process step, process step / function"),
             fallbacks=listed(
                 "process function, process function / requirements, process step / input, function, "
@@ -141,10 +147,16 @@ WORKSHEET = Format(
             aliases=listed(
                 "mode, failure modes, failure mode of the focus element, failure mode of the process step"
             ),
-            fallbacks=listed("failure, functional failure, fault"),
+            fallbacks=listed(
+                "failure, functional failure, fault, how it fails, what can go wrong, hazard, hazardous "
+                "event, risk description, risk event, scenario"
+            ),
+            may_add=listed("description, of, failure, identified"),
         ),
         _score(
-            "severity", "1 (no effect) to 10 (loss of ship or life)", "s, sev, severity of FE, consequence"
+            "severity",
+            "1 (no effect) to 10 (loss of ship or life)",
+            "s, sev, severity of FE, consequence, impact",
         ),
         _score(
             "probability",

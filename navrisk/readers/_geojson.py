@@ -73,8 +73,13 @@ def _content(path: Path) -> tuple[list[Any], Any]:
         whole = json.loads(content)
         features = whole["features"] if whole["type"] == "FeatureCollection" else [whole]
         return list(features or ()), whole.get("crs")
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path.name} is not GeoJSON. Export the route as GeoJSON, in EPSG:4326.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name} is not in UTF-8, as GeoJSON must be. Save it in UTF-8.") from None
+    except (ValueError, KeyError, TypeError, RecursionError) as error:
+        where = f" (see line {error.lineno})" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(
+            f"{path.name} is not GeoJSON{where}. Export the route as GeoJSON, in EPSG:4326."
+        ) from None
 
 
 def _transformer(file: str, crs: Any) -> Transformer:
@@ -89,7 +94,9 @@ def _transformer(file: str, crs: Any) -> Transformer:
 
 def _check_degrees(file: str, geometry: shapely.Geometry) -> None:
     lon, lat = np.abs(shapely.get_coordinates(geometry)).max(axis=0, initial=0)
-    if not (lon <= 360 and lat <= 180):
+    if not np.isfinite(lon + lat):
+        raise InputError(f"{file} has a coordinate that is no number. Correct it, or draw that line again.")
+    if lon > 360 or lat > 180:
         raise InputError(
             f"{file} has coordinates up to {max(lon, lat):,.0f}, so it is in projected metres. "
             "Export it with its crs, or in longitude and latitude (EPSG:4326)."

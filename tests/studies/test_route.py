@@ -233,6 +233,12 @@ def test_a_bad_route_is_refused_with_its_cause(drawing, traffic, features, cause
 def test_a_route_that_is_not_geojson(file):
     with pytest.raises(InputError, match=r"route\.kml is not GeoJSON"):
         read_route(file("<kml/>", name="route.kml"))
+    with pytest.raises(InputError, match=r"not GeoJSON \(see line 2\)"):
+        read_route(file('{"type": "LineString",', '"coordinates": [[0, 0],]}', name="route.geojson"))
+    with pytest.raises(InputError, match="not in UTF-8"):
+        read_route(file('{"name": "Göta"}', name="route.geojson", encoding="cp1252"))
+    with pytest.raises(InputError, match="a coordinate that is no number"):
+        read_route(file('{"type": "LineString", "coordinates": [[0, 0], [Infinity, 1]]}', name="a.geojson"))
 
 
 @settings(max_examples=30)

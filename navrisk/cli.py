@@ -20,13 +20,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         words, given = _take_parameters(list(sys.argv[1:] if arguments is None else arguments))
         with _without_iri_grammar():
-            return _dispatch(_parser().parse_args(words), given)
+            args = _parser().parse_args(words)
+            with _kernels_for(args):
+                return _dispatch(args, given)
     except InputError as error:
         print(f"navrisk: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("\nnavrisk: interrupted. What had finished is kept.", file=sys.stderr)
         return 130
+
+
+def _kernels_for(args: argparse.Namespace) -> contextlib.AbstractContextManager[None]:
+    """Warm kernels pay where several notebooks run on this machine."""
+    if args.command not in ("reproduce", "sweep", "verify") or getattr(args, "scheduler", None):
+        return contextlib.nullcontext()
+    from navrisk.workbook._runs import _warm
+
+    return _warm.kernels()
 
 
 @contextlib.contextmanager
@@ -101,6 +112,7 @@ def _parser() -> argparse.ArgumentParser:
         )
         sub.add_argument("-p", nargs=2, metavar=("NAME", "VALUE"), help="set a parameter; may be repeated")
     sweep.add_argument("cases", type=_folder, metavar="CASES.csv", help="a column a parameter, a row a case")
+    sweep.add_argument("--results-only", action="store_true", help="no figures or report for each case")
     sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     sweep.add_argument(
         "--cases-decimal", choices=("point", "comma"), default="", help="decimal mark of CASES.csv"

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 from support import navrisk, until
 
 from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._runs import _warm
 
 settings.register_profile(
     "seeded",
@@ -22,6 +23,13 @@ settings.load_profile("seeded")
 settings.register_profile("mutants", max_examples=10, phases=[Phase.generate])
 matplotlib.use("agg")
 gc.set_threshold(50_000)  # as in the kernels of a batch run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def warm_kernels():
+    """One server for all the commands that run in this process, single runs too."""
+    with _warm.kernels():
+        yield
 
 
 @pytest.fixture

@@ -17,7 +17,6 @@ from unittest import mock
 
 import nbformat
 import pytest
-import warm_kernels
 
 from navrisk._errors import ClaimError
 from navrisk.cli import main
@@ -93,7 +92,6 @@ def call(*words, **options):
 def navrisk(*words, cwd, expect=0):
     """Run a command in this process, which has its imports already."""
     with (
-        warm_kernels.in_use(),
         contextlib.chdir(cwd),
         contextlib.redirect_stdout(io.StringIO()) as out,
         contextlib.redirect_stderr(io.StringIO()) as err,

@@ -131,7 +131,7 @@ class Book:
         if figure is None:
             return
         figure = _figures.detached(figure)
-        if self._ledger_only:
+        if self._ledger_only or os.environ.get("NAVRISK_NO_FIGURES"):
             return
         image = _figures.png(figure)
         _figures.show_image(image, figure.get_figwidth(), alt)

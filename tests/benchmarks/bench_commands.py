@@ -18,7 +18,7 @@ def reproduce(folder):
     ours, bare, saving = seconds(
         lambda: call([*NAVRISK, "reproduce"], folder), plain, lambda: plain("-p", "out_dir", "out"), repeats=3
     )
-    yield f"{ours:.1f} s; papermill {bare:.1f} s; ratio {ours / bare:.2f} (target: at most 0.65)"
+    yield f"{ours:.1f} s; papermill {bare:.1f} s; ratio {ours / bare:.2f} (target: at most 0.4)"
     yield f"papermill that also saves figures and tables {saving:.1f} s; ratio {ours / saving:.2f}"
 
 
@@ -40,13 +40,14 @@ def sweep(folder):
             values = ["-p", "request_rate", rate, "-p", "out_dir", f"plain{rate}"]
             call([*PAPERMILL, _catalog.entry("size_watch").path, f"{rate}.ipynb", *values], folder)
 
-    def both():
-        call([*NAVRISK, "sweep", "size_watch", "cases.csv", "--jobs", 2, "--out", f"out{next(runs)}"], folder)
+    def ours(*flags):
+        out = f"out{next(runs)}"
+        call([*NAVRISK, "sweep", "size_watch", "cases.csv", "--jobs", 2, "--out", out, *flags], folder)
 
-    ours, peer = seconds(both, loop, repeats=1)
-    yield (
-        f"{len(rates)} cases {ours:.1f} s; loop {peer:.1f} s; {peer / ours:.2f} times (target: at least 1.8)"
-    )
+    whole, bare, peer = seconds(ours, lambda: ours("--results-only"), loop, repeats=1)
+    yield f"{len(rates)} cases; a loop of papermill commands {peer:.1f} s"
+    yield f"with figures and reports {whole:.1f} s; {peer / whole:.1f} times (target: at least 5)"
+    yield f"--results-only {bare:.1f} s; {peer / bare:.1f} times (target: at least 10)"
 
 
 ALL = [startup, reproduce, sweep]

@@ -5,10 +5,8 @@ import json
 import logging
 import os
 import signal
-import sys
 import tempfile
 import threading
-import weakref
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
@@ -16,24 +14,15 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from jupyter_client import AsyncKernelManager
-from jupyter_client.kernelspec import KernelSpec
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from papermill.engines import papermill_engines
 from papermill.parameterize import parameterize_notebook
 
-from navrisk._processes import kill_family
 from navrisk.workbook._notebook._catalog import Notebook, parameters_cell, start_call
-from navrisk.workbook._runs import _edits, _report
+from navrisk.workbook._runs import _edits, _kernels, _report
 from navrisk.workbook._runs._folder import MANIFEST, SUMMARY, checksum, to_json
 
-# Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
-_ONE_CORE = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_QUIET = {"PYDEVD_DISABLE_FILE_VALIDATION": "1"}  # older kernels warn of their debugger at each start
 _ADDED, _LAST = "added-by-navrisk", "navrisk-finish"
-_OWN_FOLDER = "NAVRISK_OWN_FOLDER"  # set where a notebook runs among its user's files
-_kernels: "weakref.WeakSet[AsyncKernelManager]" = weakref.WeakSet()
-_kernels_lock = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -44,6 +33,7 @@ class Job:
     # For a worker without our disk: the bytes of each file, by its path in a scratch folder.
     shipped: dict[str, bytes] | None = None
     show_progress: bool = False
+    results_only: bool = False  # no figures, and no report
 
 
 @dataclass(frozen=True)
@@ -75,7 +65,8 @@ def execute(job: Job) -> Outcome:
             injected |= {name: shipped_name(name, path) for name, path in paths.items()}
         cwd = copy.parent if copy and job.shipped is None else scratch
         out = scratch / "out"
-        environment = {"NAVRISK_OUT": out, _OWN_FOLDER: cwd if cwd != scratch else ""}
+        environment = {"NAVRISK_OUT": out, _kernels.OWN_FOLDER: cwd if cwd != scratch else ""}
+        environment["NAVRISK_NO_FIGURES"] = "1" if job.results_only else ""
         notebook, code, message = run(
             _with_book(job.notebook), injected, cwd, job.cell_timeout, environment, job.show_progress
         )
@@ -95,7 +86,8 @@ def execute(job: Job) -> Outcome:
         entry, provenance["edits"] | {_edits.CODE: _edits.in_notebook(job.notebook)}
     )
     files[f"{entry.name}.ipynb"] = executed
-    files["report.html"] = _report.report(notebook, entry, provenance, summary)
+    if not job.results_only:
+        files["report.html"] = _report.report(notebook, entry, provenance, summary)
     provenance["outputs"] = {name: checksum(files[name]) for name in sorted(files)}
     return Outcome(
         0, _report.findings(notebook, provenance, summary), files | {"provenance.json": to_json(provenance)}
@@ -163,7 +155,7 @@ def run(
         for cell in notebook.cells:
             if "injected-parameters" in cell.metadata.tags:
                 cell.id = "injected-parameters"  # in place of a random one, so that two runs are alike
-    variables = dict.fromkeys(("NAVRISK_OUT", "NAVRISK_LEDGER"), "") | {
+    variables = dict.fromkeys(("NAVRISK_OUT", "NAVRISK_LEDGER", "NAVRISK_NO_FIGURES"), "") | {
         "NAVRISK_CELL": parameters_cell(notebook)
     }
     variables |= {name: str(value) for name, value in (environment or {}).items()}
@@ -178,7 +170,7 @@ def run(
             start_timeout=180,
             execution_timeout=cell_timeout,
             iopub_timeout=cell_timeout,  # a cell's outputs may still be coming in long after it has ended
-            kernel_manager_class=_manager(_ONE_CORE | _QUIET | escaped),
+            kernel_manager_class=_kernels.manager(escaped),
             resources={"metadata": {"path": str(cwd)}},
             shutdown_kernel="immediate",
         )
@@ -207,42 +199,6 @@ def run(
 
 def _is_progress_bar(output: Any) -> bool:
     return output.get("name") == "stderr" and output.text.startswith("\r")
-
-
-def _manager(environment: dict[str, str]) -> type:
-    """A kernel manager pinned to this interpreter, whatever `python3` kernels the machine has."""
-    argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-    argv += ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-    # Looking for garbage less often saves about a tenth of a run, whose imports make many objects.
-    argv += ["--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"]
-    if environment.get(_OWN_FOLDER):
-        argv += ["--IPKernelApp.exec_lines=__import__('navrisk._opened')._opened.watch()"]
-
-    class Pinned(AsyncKernelManager):
-        def __init__(self, **kwargs: Any) -> None:
-            super().__init__(**kwargs)
-            self.cache_ports = True
-            with _kernels_lock:
-                _kernels.add(self)
-
-        @property
-        def kernel_spec(self) -> KernelSpec:
-            return KernelSpec(argv=argv, env=environment, language="python", display_name="navrisk")
-
-        def client(self, **kwargs: Any) -> Any:
-            client = super().client(**kwargs)
-            client.context.rcvhwm = 0  # with a limit on its queue, ZeroMQ drops outputs that come too fast
-            return client
-
-        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
-            _kill(self)
-            await super().shutdown_kernel(now=now, restart=restart)
-
-        async def cleanup_resources(self, restart: bool = False) -> None:
-            _kill(self)  # a kernel that died by itself gets no shutdown, but may have left children
-            await super().cleanup_resources(restart=restart)
-
-    return Pinned
 
 
 def cores() -> int:
@@ -289,22 +245,5 @@ def _stop(running: list[Future]) -> None:
         logging.disable(logging.CRITICAL)
     while not all(future.done() for future in running):
         with contextlib.suppress(KeyboardInterrupt):  # a second Ctrl-C must not save a kernel
-            with _kernels_lock:
-                managers = list(_kernels)
-            for manager in managers:
-                _kill(manager)
+            _kernels.kill_all()
             wait(running, timeout=0.1)
-
-
-def _kill(manager: AsyncKernelManager) -> None:
-    """Kill a kernel, if it has been started, and all that it started."""
-    process = getattr(manager.provisioner, "process", None)
-    with _kernels_lock:
-        if process is None or manager not in _kernels:
-            return
-        if process.poll() is None:
-            kill_family(process.pid)
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):  # its process group holds those whose parent has gone
-                os.killpg(process.pid, signal.SIGKILL)
-        _kernels.discard(manager)  # its number may now go to another process

@@ -23,7 +23,8 @@ def rerun(run: Path, record: Mapping[str, Any], top: Path, cell_timeout: int) ->
         notebook = notebook_of(run, record)
         given = _given(notebook, record)
         given |= {name: input_of(name, record, run, top) for name in record["inputs"]}
-        job = Job(notebook, notebook.check(given), cell_timeout)
+        was_drawn = any(name.endswith((".png", ".html")) for name in record["outputs"])
+        job = Job(notebook, notebook.check(given), cell_timeout, results_only=not was_drawn)
     except InputError as error:
         return Outcome(2, str(error))
     if not notebook.copy:

@@ -42,8 +42,8 @@ def stamps(notebook: Notebook, cases: Sequence[Case], data: Mapping[str, bytes])
     return found
 
 
-def why_to_redo(folder: Path, stamp: Mapping[str, Any], notebook: Notebook) -> str:
-    """Empty if the folder holds the whole results for this stamp."""
+def why_to_redo(folder: Path, stamp: Mapping[str, Any], notebook: Notebook, results_only: bool) -> str:
+    """Empty if the folder holds the whole results for this stamp. A report serves `results_only` too."""
     if not (folder / FILE).is_file():
         return "it failed last time" if any(folder.glob("*.failed.ipynb")) else "no finished run is stored"
     try:
@@ -55,6 +55,8 @@ def why_to_redo(folder: Path, stamp: Mapping[str, Any], notebook: Notebook) -> s
     written = _folder.manifest(folder)
     if "provenance.json" not in written:
         return f"{_folder.MANIFEST} is missing or damaged"
+    if "report.html" not in written and not results_only:
+        return "it has no figures or report"
     return next(_folder.changed(folder, written), "") or "; ".join(_changes_beside(folder, notebook))
 
 

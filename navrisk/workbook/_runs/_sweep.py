@@ -42,10 +42,14 @@ def _sweep(notebook: _catalog.Notebook, cases: list[Case], out: Path, args: argp
     root = workbook_root(notebook.copy.parent) if notebook.copy else BUNDLE
     data = {path.relative_to(root).as_posix(): path.read_bytes() for path in data_files(root)}
     stamps = _stamps.stamps(notebook, cases, data)
-    reasons = {name: _stamps.why_to_redo(out / name, stamps[name], notebook) for name in stamps}
+    reasons = {
+        name: _stamps.why_to_redo(out / name, stamps[name], notebook, args.results_only) for name in stamps
+    }
     states = {name: ("pending" if reason else "ok", "") for name, reason in reasons.items()}
     todo = [case for case in cases if reasons[case.folder]]
-    jobs = [Job(notebook, case.parameters, args.cell_timeout) for case in todo]
+    jobs = [
+        Job(notebook, case.parameters, args.cell_timeout, results_only=args.results_only) for case in todo
+    ]
     with _runner(jobs, data, args.scheduler, args.jobs) as outcomes:
         print(f"{len(todo)} cases to run; {len(cases) - len(todo)} are done already.", file=sys.stderr)
         _say_why({name: reason for name, reason in reasons.items() if reason and (out / name).exists()})

@@ -14,7 +14,7 @@ NUMERIC = ("number", "integer", "fraction")
 WORDS_ADDED = 2  # the closeness of a header that has more words than the name
 _CURRENCY = re.compile(r"[$€£]|USD|EUR|GBP|PLN|UAH|DKK|NOK|SEK|-|")
 _SCALE = re.compile(r"(?<!\d)[01] ?(?:-|–|to|\.\.\.?|…) ?(\d\d?)(?!\d)")
-_YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 BEFORE_AN_ACTION = {"initial", "current", "original", "before", "pre", "existing", "inherent"}
 AFTER_AN_ACTION = {"revised", "residual", "new", "after", "post", "results", "resulting", "target", "final"}
 # Words that add nothing to a header, by the kind of column.
@@ -32,9 +32,11 @@ def closeness(header: str, column: Column, names: Sequence[str]) -> tuple[int, i
     # A bracket after a plain number may name another unit, and must not be passed over.
     if column.kind == "number" and strange_remarks(header, column):
         return None
+    if column.kind == "integer" and _names.unit_of(header).startswith("per "):  # a rate is no score or count
+        return None
     bare = re.sub(r"^\d\. ", "", _names.without_remarks(header))  # forms number their headers
     if "year" in column.may_add:
-        bare = _YEAR.sub("year", bare)
+        bare = YEAR.sub("year", bare)
     if column.kind in ("time", "clock") and (zone := _names.zone_named(bare)):
         bare = bare.replace(zone, " ")
     if column.kind == "integer":

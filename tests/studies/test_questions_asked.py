@@ -179,6 +179,11 @@ DOUBTFUL = {
         f"Start,End,Notice|{spell(1, 4)},Issued|{spell(2, 3)},Withdrawn"),
     "a total by another name": (rate, (3, 9000),
         "Engine,Running hours,Failures|A,5000,1|B,4000,2|Whole fleet,9000,3"),
+    "subtotals and a total": (rate, (6, 24_000), "Vessel,Running hours,Failures|A,6000,2|B,5000,1|"
+        "Tankers,11000,3|C,9000,0|D,4000,3|Bulkers,13000,3|Fleet,24000,6"),
+    "hertz beside one machine": (rate, (1, 9000),
+        "Generator,Frequency (Hz),Running hours,Status|G1,60,6000,Failed|G2,50,3000,Running"),
+    "one lamp of ten": (rate, (1, 64_000), "Station,Qty,Hours,Failed|Ness,10,4000,1|Bar,8,3000,0"),
     "counts that never repeat": (rate, (7, 15_000),
         "Hours,Status,Number|1000,failed,7|2000,running,4"),
     "meters by vessel": (rate, (4, 5000),
@@ -410,6 +415,13 @@ def test_a_record_is_not_taken_for_the_header(file):
     path = file("Transmit hours,Condition", "5230,Failed", "5160,In service", "4560,Failed")
     with pytest.raises(InputError, match="'Transmit hours' is time"):
         rate(path)
+
+
+def test_a_year_is_neither_a_life_nor_the_whole_of_one(file):
+    with pytest.raises(InputError, match="for the same period"):
+        rate(file("Vessel,Age (years),Failures 2024", "Anna,12,2", "Berta,7,1"))
+    with pytest.raises(InputError, match="holds calendar years"):
+        rate(file("Light,In service (year),Failures", "Ness,2012,2", "Bar,1998,1"))
 
 
 def test_a_unit_for_each_duration_is_read(file):

@@ -5,7 +5,7 @@ import pytest
 from support import parameters
 
 from navrisk import InputError
-from navrisk.studies.rank_failure_modes import RankingStudy
+from navrisk.studies.rank_failure_modes import RankingStudy, read_worksheet
 
 
 def rank(path, **given):
@@ -173,3 +173,14 @@ def test_a_deleted_row_raises_a_question(file):
     path = file("Item,Mode,S,O,D,Status", "Gear,Jams,9,5,5,Deleted", "Gyro,Drifts,6,4,6,Open")
     assert 'keep = "Status: not Deleted"' in rank(path).results["questions"]
     assert rank(path, keep="Status: not Deleted").results["top_rpn"] == 144
+
+
+def test_a_list_of_hazards_needs_no_items(file):
+    sheet = read_worksheet(file("Hazard,Likelihood (1-5),Impact (1-5)", "Line parts,3,5", "Slip,4,2"))
+    assert (sheet.severity * sheet.probability).tolist() == [15, 8]
+    assert sheet.failure_mode.tolist() == ["Line parts", "Slip"]
+
+
+def test_a_rate_is_not_taken_for_a_score(file):
+    with pytest.raises(InputError, match="has no column probability"):
+        read_worksheet(file("Item,Failure mode,Severity,Frequency (per year)", "Steering,Pump seizes,10,1"))

@@ -100,8 +100,8 @@ def _units_despite_keep(rows: pd.DataFrame, draft: Draft) -> int:
         return total
     draft.ask(
         f"{text}. Does that still count among the units in service?",
-        Choice("No", {"units": str(len(named))}),
-        Choice("Yes, with no outage", {"units": str(total)}),
+        Choice("Not among the units", {"units": str(len(named))}),
+        Choice("A unit with no outage", {"units": str(total)}),
     )
     return 0
 

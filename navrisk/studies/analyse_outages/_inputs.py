@@ -18,7 +18,7 @@ from navrisk.readers._unit_names import COSTS, PLACES, as_unit, prepare_unit_nam
 from navrisk.readers.columns import Column, Format, Layout, Rule
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
-_RISES = 4  # fewer in a row come too often by chance
+_RISES, _RISES_IF_VAGUE = 4, 2  # fewer in a row come too often by chance
 _HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")
 _ISO_DATE = re.compile(r"^(\d{4})-(\d\d)-(\d\d)")
 _BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
@@ -104,7 +104,8 @@ def _steps(rows: pd.DataFrame, hours: pd.Series) -> pd.Series:
 
 def _ask_if_a_running_total(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> None:
     steps, title = _steps(rows, hours).dropna(), draft.headers["duration"]
-    if len(steps) >= _RISES and (steps > 0).all() and not draft.is_named("duration"):
+    enough = _RISES_IF_VAGUE if key(title) in _DURATION["fallbacks"] else _RISES
+    if len(steps) >= enough and (steps > 0).all() and not draft.is_named("duration"):
         draft.ask(
             f"{title!r} only rises. Is it each outage's own, or a running total?",
             draft.choice("Each outage's own", {"duration": title}),
@@ -331,7 +332,7 @@ OUTAGE_LOG = Format(
             "time",
             blank=True,
             **_ENDS,
-            fallbacks=(*_VAGUER_ENDS, "up time"),
+            fallbacks=(*_VAGUER_ENDS, "repair date", "up time"),
             unless=("end_clock", "duration", "running_total"),
         ),
         *unit_columns(

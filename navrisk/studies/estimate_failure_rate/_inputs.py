@@ -49,6 +49,11 @@ class FailureRecords(Layout):
             if _INTERVAL_HEADERS.fullmatch(name):
                 exact = renames.choice("The failure times are exact", unused=cell)
                 raise Unsettled(f"{file}: the column {cell!r} suggests intervals, and {INTERVALS}.", [exact])
+        if {"time", "failures"} <= set(header.places) and "failures" not in renames.headers:
+            time, failures = (header.cells[header.places[name]] for name in ("time", "failures"))
+            if _matching.YEAR.findall(time) != _matching.YEAR.findall(failures):
+                text = f"{file}: are {time!r} and {failures!r} for the same period? They must be."
+                raise Unsettled(text, [renames.choice("The same period", {"failures": failures})])
 
     def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
         choices = as_unit(draft, title, cells)
@@ -113,6 +118,9 @@ class FailureRecords(Layout):
         uncounted = rows["count"].isna() & ~rows.event.isin(["start", "end"])
         if "count" in draft.cells and uncounted.any():
             draft.warn(f"an empty count was taken for 1 ({rows_named(rows.index[uncounted])}). Fill it in.")
+        is_counted = (rows["count"] > 1) & (rows.unit != "") & ("failures" not in draft.cells)
+        if is_counted.any() and not draft.is_named("count"):
+            _ask_of_a_count(draft)
         if "entry" in draft.cells and rows.entry.isna().any():
             draft.note("An empty entry means that the machine was watched from new.")
         if "entry" in draft.cells and not draft.is_named("entry") and _follow_each_other(rows):
@@ -120,6 +128,17 @@ class FailureRecords(Layout):
             text = f"{draft.headers['entry']!r} starts where another row ends. Whose hours are they?"
             draft.ask(text, as_ages, _as_fitted(draft, draft.headers["entry"]))
         return rows.drop(columns=["failed", "suspended", "unit_2", "fitted", "removed"])
+
+
+def _ask_of_a_count(draft: Draft) -> None:
+    """A row that names one machine seldom stands for several."""
+    title = draft.headers["count"]
+    choices = [draft.choice("That many", {"count": title}), draft.choice("One", unused=title)]
+    if "failed" in draft.account.used:
+        failed = draft.account.used["failed"]
+        pairs = {"count": title, "failures": failed}
+        choices.append(draft.choice(f"That many, and {failed!r} counts their failures", pairs))
+    draft.ask(f"does each row stand for as many lives as {title!r} says?", *choices)
 
 
 def _as_numbers(cells: pd.Series, mark: str) -> pd.Series:
@@ -259,7 +278,7 @@ FAILURE_RECORDS = Format(
             ),
             may_add=listed(
                 "in, year, total, running, run, operating, operated, operation, working, worked, burning, "
-                "engine, lamp, hours, reading"
+                "engine, main, me, ae, lamp, hours, reading"
             ),
             unless=("removed",),
             timed=True,

@@ -1,5 +1,6 @@
 """What the rows of failure records mean: their unit, and whether each is a life or a meter's reading."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -86,6 +87,10 @@ def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         )
     else:
         note += f", and entries as {entry_unit}"
+    if unit == "years" and rows.time.between(1900, 2200).all():
+        raise InputError(
+            f"{draft.account.file}: {header!r} holds calendar years. Give the running time or age."
+        )
     draft.note(f"{note}.")
     rows = rows.fillna({"count": 1, "entry": 0})
     if not by_date:
@@ -119,7 +124,7 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
         if not in_order:
             _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
-    is_called_a_life = "tofailure" in _names.key(draft.headers["time"])
+    is_called_a_life = any(word in _names.key(draft.headers["time"]) for word in ("tofailure", "between"))
     if events == {""} and not is_called_a_life:
         meter = _METER if in_order else replace(_METER, label="A meter, with the rows out of order")
         raise draft.unsettled(f"{_meter_question(draft)} Set kind.", _LIVES, meter)
@@ -217,7 +222,7 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
         )
     draft.refuse("failures", rows.failures.isna(), "has no value. Write 0 for none")
     draft.report()
-    _ask_of_a_sum(rows, draft)
+    _ask_of_sums(rows, draft)
     if (rows["count"] > 1).any() and not draft.is_named("count"):
         draft.ask(
             f"is {draft.headers['time']!r} each unit's, or that of all in {draft.headers['count']!r}?",
@@ -234,19 +239,33 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
     return rows.assign(entry=before.fillna(rows.entry))
 
 
-def _ask_of_a_sum(rows: pd.DataFrame, draft: Draft) -> None:
-    """A row of totals may go by any name, but it holds half of all the time and half of the failures."""
-    is_sum = np.isclose(2 * rows.time, rows.time.sum(), rtol=1e-3) & (
-        2 * rows.failures == rows.failures.sum()
+def _ask_of_sums(rows: pd.DataFrame, draft: Draft) -> None:
+    """A row of totals may go by any name, but it adds up both the time and the failures of others."""
+    if draft.is_named("failures") or not (sums := _sums(rows)):
+        return
+    name = "unit" if (rows.unit[sums] != "").all() else "time"
+    cells = ", ".join(map(text_of, draft.cells[name][sums]))
+    rules = [draft.options.keep, f"{draft.headers[name]}: not {cells}"]
+    draft.ask(
+        f"the numbers in {rows_named(sums, 5)} are the sums of other rows. Are they totals?",
+        draft.choice("Records of their own", {"failures": draft.headers["failures"]}),
+        Choice("Totals", {"keep": "; ".join(filter(None, rules))}),
     )
-    if len(rows) > 2 and is_sum.any() and not draft.is_named("failures"):
-        row = rows.index[is_sum][0]
-        rule = f"{draft.headers['time']}: not {text_of(draft.cells.time[row])}"
-        draft.ask(
-            f"row {row} equals the sum of the others. Is it their total?",
-            draft.choice("A record of its own", {"failures": draft.headers["failures"]}),
-            Choice("Their total", {"keep": "; ".join(filter(None, [draft.options.keep, rule]))}),
-        )
+
+
+def _sums(rows: pd.DataFrame) -> list[int]:
+    """The rows that add up the group above them, and one that adds up all the rest."""
+    found, group, size = [], np.zeros(2), 0
+    numbers = rows[["time", "failures"]]
+    for row, own in zip(rows.index, numbers.to_numpy(), strict=True):
+        if size > 1 and own[1] == group[1] and math.isclose(own[0], group[0], rel_tol=1e-3):
+            found.append(row)
+            group, size = np.zeros(2), 0
+        else:
+            group, size = group + own, size + 1
+    rest = numbers.drop(index=found)
+    is_half = np.isclose(2 * rest, rest.sum(), rtol=1e-3).all(axis=1) & (len(rest) > 2)
+    return found + list(rest.index[is_half])
 
 
 def _failures_since_the_last(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:

@@ -224,7 +224,7 @@ def _turn_scales(rows: pd.DataFrame, scales: dict[str, int], draft: Draft) -> No
         draft.note(f"The scale of {name} was turned round, so that {scales[name]} is the worst.")
     with_legend = [name for name in scales if _LEGEND.search(draft.headers[name])]
     if with_legend and not given:
-        turned = [*with_legend, ", ".join(with_legend)]
+        turned = dict.fromkeys([*with_legend, ", ".join(with_legend)])
         draft.ask(
             f"is a high score the worst in {some(repr(draft.headers[name]) for name in with_legend)}?",
             Choice("High is the worst", {"best_is_high": "none"}),

@@ -24,6 +24,7 @@ _LIBRARIES = (
     "matplotlib.backends.backend_pdf",
     "fontTools.subset",
     "openpyxl",
+    "filelock",
 )
 Request = tuple[list[str], str, dict[str, str]]  # a kernel's arguments, folder and environment
 

@@ -1,15 +1,19 @@
 """Starting a batch run's kernel, and killing it with all that it started."""
 
+import asyncio
 import contextlib
+import math
 import os
+import queue
 import signal
 import sys
 import threading
+import time
 import weakref
 from pathlib import Path
 from typing import Any
 
-from jupyter_client import AsyncKernelManager
+from jupyter_client import AsyncKernelClient, AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.provisioning import LocalProvisioner
 
@@ -34,6 +38,23 @@ class _WarmIfSafe(LocalProvisioner):
         return self.connection_info
 
 
+class _Client(AsyncKernelClient):
+    def start_channels(self, *channels: Any, **named: Any) -> None:
+        self.context.rcvhwm = 0  # with a limit on its queue, ZeroMQ drops outputs that come too fast
+        self.context.reconnect_ivl = 10  # ms; a warm kernel listens long before the usual 100 are over
+        super().start_channels(*channels, **named)
+
+    async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
+        """Until an output arrives. The usual wait for silence after it is needless: each names its cell."""
+        deadline = time.monotonic() + (timeout or math.inf)
+        while await self.is_alive() and time.monotonic() < deadline:
+            self.kernel_info()
+            with contextlib.suppress(queue.Empty):
+                await self.get_iopub_msg(timeout=0.2)
+                return
+        raise RuntimeError("It did not start.")
+
+
 def manager(environment: dict[str, str]) -> type:
     """A kernel manager pinned to this interpreter, whatever `python3` kernels the machine has."""
     argv = [*_warm.LAUNCHER, "-f", "{connection_file}"]
@@ -48,7 +69,7 @@ def manager(environment: dict[str, str]) -> type:
     class Pinned(AsyncKernelManager):
         def __init__(self, **kwargs: Any) -> None:
             super().__init__(**kwargs)
-            self.cache_ports = True
+            self.cache_ports, self.client_factory = True, _Client
             self.provisioner = _WarmIfSafe(kernel_spec=self.kernel_spec, parent=self)
             with _lock:
                 _managers.add(self)
@@ -57,13 +78,11 @@ def manager(environment: dict[str, str]) -> type:
         def kernel_spec(self) -> KernelSpec:
             return KernelSpec(argv=argv, env=settings, language="python", display_name="navrisk")
 
-        def client(self, **kwargs: Any) -> Any:
-            client = super().client(**kwargs)
-            client.context.rcvhwm = 0  # with a limit on its queue, ZeroMQ drops outputs that come too fast
-            return client
-
         async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
             _kill(self)
+            for _ in range(20):  # jupyter_client would look again only after a tenth of a second
+                if await self.is_alive():
+                    await asyncio.sleep(0.005)
             await super().shutdown_kernel(now=now, restart=restart)
 
         async def cleanup_resources(self, restart: bool = False) -> None:

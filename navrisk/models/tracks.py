@@ -23,6 +23,7 @@ _MOST_LEGS_DRAWN = 20_000
 _MOST_VOYAGES = 8  # under one number at a time
 _LONGEST_PASSAGE_S = 6 * 3600
 _CLEAR_M, _STILL_KN, _JITTER_S = 500, 1, 60
+_FLAT_UP_TO_DEG = 75  # nearer a pole, a flat map is too rough even to choose by
 _WGS84 = Geod(ellps="WGS84")
 
 
@@ -108,8 +109,27 @@ class Gate:
 
     def _frame(self, points: Positions) -> tuple[FloatArray, FloatArray]:
         """The offset along the gate, and the distance ahead of it with the second point to starboard."""
-        (east, north), angle = self.project(*points.degrees), np.radians(self.bearing)
+        return self._turned(*self.project(*points.degrees))
+
+    def _turned(self, east: FloatArray, north: FloatArray) -> tuple[FloatArray, FloatArray]:
+        angle = np.radians(self.bearing)
         return east * np.sin(angle) + north * np.cos(angle), north * np.sin(angle) - east * np.cos(angle)
+
+    def _frame_near(self, track: Positions) -> tuple[FloatArray, FloatArray]:
+        """As `_frame` for legs that may cross the gate, and their neighbours. The rest are rough.
+
+        The projection is what takes the time, and most positions do not need it.
+        """
+        (lon, lat), (middle_lon, middle_lat) = track.degrees, self.middle
+        east = _wrapped(lon - middle_lon) * math.cos(math.radians(middle_lat)) * _METRES_A_DEGREE
+        north = (lat - middle_lat) * _METRES_A_DEGREE
+        distance, leg = np.hypot(east, north), np.hypot(np.diff(east), np.diff(north))
+        may_reach = np.minimum(distance[:-1], distance[1:]) < self.length_m + 2 * leg
+        # Leg i has the positions i and i + 1, and its neighbours add one on each side.
+        exact = np.convolve(np.append(may_reach, False), np.ones(4))[1 : len(lon) + 1] > 0
+        exact |= (distance == distance.min()) | (abs(middle_lat) > _FLAT_UP_TO_DEG)
+        east[exact], north[exact] = self.project(lon[exact], lat[exact])
+        return self._turned(east, north)
 
 
 def _wrapped(degrees: FloatArray) -> FloatArray:
@@ -221,7 +241,7 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
     tracks, found, drawn = _Tracks(points, max_speed_kn), [], [np.empty((0, 2, 2))]
     nearest, half = np.inf, gate.length_m / 2
     for track, sailed in tracks:
-        aside, ahead = gate._frame(track)
+        aside, ahead = gate._frame_near(track)
         distance = np.hypot(aside, ahead)
         followed = sailed & (np.diff(track.seconds.astype(float)) <= 60 * max_gap_min)
         nearest = min(nearest, distance.min())

@@ -61,10 +61,9 @@ class Store:
         settings |= {"autoinstall_known_extensions": "false", "autoload_known_extensions": "false"}
         self.engine = duckdb.connect(scratch / "ais.duckdb", config=settings)  # type: ignore[arg-type]
         self.engine.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-        sizes = ", ".join(f"{name} FLOAT" for name in SIZES)
         self.engine.execute(
             "CREATE TABLE ais (fate TINYINT, mmsi UINTEGER, second UINTEGER, lon INTEGER, lat INTEGER, "
-            f"overlong BOOLEAN, stamp VARCHAR, {sizes})"
+            "overlong BOOLEAN, stamp VARCHAR, sizes FLOAT[])"
         )
 
     def _typed(self, cells: Cells, clock: Clock) -> str:
@@ -150,11 +149,8 @@ class Store:
                 THEN {UNPLACED}
             WHEN unwanted THEN {UNWANTED}
             WHEN {_within(self._area, "lon", "lat")} THEN {KEPT} ELSE {FAR} END"""
-        sizes = ", ".join(
-            f"CASE WHEN fate IN ({KEPT}, {UNPLACED}) AND NOT overlong "
-            f"THEN try_cast({_number(name)} AS FLOAT) END"
-            for name in SIZES
-        )
+        numbers = ", ".join(f"try_cast({_number(name)} AS FLOAT)" for name in SIZES)
+        sizes = f"CASE WHEN fate IN ({KEPT}, {UNPLACED}) AND NOT overlong THEN [{numbers}] END"
         self.engine.execute(f"""
             SET preserve_insertion_order = {self._in_order};
             INSERT INTO ais SELECT fate, try_cast(mmsi AS UINTEGER), try_cast(second AS UINTEGER),
@@ -202,8 +198,9 @@ class Store:
         """As most often sent: length, width, and how far to starboard of the antenna her middle is."""
         # Like 0, a size over 500 m stands for unknown. So does an antenna that is 0 m from a side,
         # or 63 m, which means that or more.
+        named = ", ".join(f"sizes[{place}] AS {name}" for place, name in enumerate(SIZES, 1))
         sent = self.engine.execute(
-            """
+            f"""
             SELECT mmsi::BIGINT AS mmsi, if(length > 0 AND length <= 500, length, NULL) AS length,
                 if(width > 0 AND width <= 500, width, NULL) AS width,
                 if(to_port > 0 AND to_starboard > 0 AND abs(to_port + to_starboard - width) <= 2,
@@ -211,7 +208,8 @@ class Store:
             FROM (SELECT * REPLACE (coalesce(nullif(length, 0), to_bow + to_stern) AS length,
                                     coalesce(nullif(width, 0), to_port + to_starboard) AS width)
                   FROM (SELECT * REPLACE (nullif(to_port, 63) AS to_port,
-                                          nullif(to_starboard, 63) AS to_starboard) FROM ais))
+                                          nullif(to_starboard, 63) AS to_starboard)
+                        FROM (SELECT mmsi, {named} FROM ais)))
             WHERE mmsi IN (SELECT mmsi FROM ais WHERE fate = ?) GROUP BY ALL""",
             [KEPT],
         ).df()

@@ -13,8 +13,9 @@ from navrisk.readers._names import zone_named
 from navrisk.readers._times import date_order
 from navrisk.readers.columns import Options
 
-_ISO = r"""CASE WHEN strlen(stamp) = 19 AND stamp[17] = ':' AND NOT suffix(stamp, 'Z')
-    OR regexp_full_match(stamp, '.{10}[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|\+00(:?00)?)?')
+_ISO = r"""CASE WHEN strlen(stamp) = 19 AND stamp LIKE '________________:__' AND NOT suffix(stamp, 'Z')
+    THEN epoch_ms(try_cast(stamp AS TIMESTAMP)) // 1000
+    WHEN regexp_full_match(stamp, '.{10}[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|\+00(:?00)?)?')
     THEN epoch(try_cast(left(stamp, 19) AS TIMESTAMP)) END"""
 _COMPACT = r"""epoch(try_strptime(regexp_replace(stamp, '[_T" Z]', '', 'g'), '%Y%m%d%H%M%S'))"""
 _EPOCH_UNITS = {10: "seconds", 13: "milliseconds", 16: "microseconds", 19: "nanoseconds"}  # by digits

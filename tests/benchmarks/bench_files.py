@@ -20,46 +20,53 @@ _STUDY = """
 import time, types, pandas
 from navrisk.studies.measure_traffic import TrafficStudy
 from navrisk.workbook._notebook._catalog import entry
-given = entry("measure_traffic").defaults | {"ais": "ais.csv", "route": "route.geojson"}
+given = entry("measure_traffic").defaults | {"ais": "ais.csv"} | %r
 start = time.perf_counter()
 %s
 open("seconds", "w").write(str(time.perf_counter() - start))
 """
-# NOAA's columns. 2,000 ships sail to and fro over 2° by 10° of sea, each heard once a minute.
+# NOAA's columns. 2,500 ships sail to and fro over 2° by 10° of sea, each heard once a minute.
 # Twenty keep to the example route's first reach.
 _AIS = """
 COPY (SELECT 219000000 + ship AS MMSI,
         strftime(TIMESTAMP '2024-01-01' + to_seconds(60 * minute + ship % 60), '%Y-%m-%dT%H:%M:%S')
             AS BaseDateTime,
-        round(if(ship < 20, 55.9995 + ship / 20000, 50 + ship / 200), 5) AS LAT,
-        round(3 + sin(ship + minute / 150), 5) AS LON, 11.2 AS SOG, 88.5 AS COG, 90 AS Heading,
+        round(if(ship < $near, 55.9995 + ship / 1000 / $near, 50 + ship / 250), 5) AS LAT,
+        round(3 + $swing * sin(ship + minute / 150), 5) AS LON, 11.2 AS SOG, 88.5 AS COG, 90 AS Heading,
         'MADE UP' AS VesselName, 'IMO0000000' AS IMO, 'XXXX' AS CallSign, 70 AS VesselType, 0 AS Status,
         180 AS Length, 28 AS Width, 9.5 AS Draft, 70 AS Cargo, 'A' AS TransceiverClass
-    FROM (SELECT i % 2000 AS ship, i // 2000 AS minute FROM range($rows) t(i))) TO 'ais.csv'
+    FROM (SELECT i % 2500 AS ship, i // 2500 AS minute FROM range($rows) t(i))) TO 'ais.csv'
 """
+_ROUTE, _GATE = {"route": "route.geojson"}, {"gate": "3,55.99,3,56.01"}
 
 
 def ais(folder):
     shutil.copy(data_file("examples/route.geojson"), folder)
-    for rows in (10_000_000, 50_000_000):
-        with contextlib.chdir(folder), duckdb.connect() as engine:
-            engine.execute("SET enable_progress_bar = false")
-            engine.execute(_AIS, {"rows": rows})
-        with (folder / "ais.csv").open("ab") as stream:  # or the timed runs would wait for this writing
-            os.fsync(stream.fileno())
-        if rows == 10_000_000:  # pandas would need about 15 GB for the larger file
-            taken = []
-            for work in ("TrafficStudy(types.SimpleNamespace(**given))", "pandas.read_csv('ais.csv')") * 2:
-                call([sys.executable, "-c", _STUDY % work], folder)  # watching would take a share of a core
-                taken.append(float((folder / "seconds").read_text()))
-            ours, peer = min(taken[::2]), min(taken[1::2])
-            yield (
-                f"{rows:,} rows: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at "
-                "most 1)"
-            )
-        yield _run(
-            folder, f"{rows:,} rows", "measure_traffic", ais="ais.csv", route="route.geojson", most_mb=600
-        )
+    _write_ais(folder, 10_000_000)
+    yield _beside_pandas(folder, "10 million rows, a route", _ROUTE)
+    yield _beside_pandas(folder, "10 million rows, a gate", _GATE)
+    yield _run(folder, "10 million rows", "measure_traffic", ais="ais.csv", **_ROUTE, most_mb=600)
+    _write_ais(folder, 50_000_000)  # pandas would need about 15 GB
+    yield _run(folder, "50 million rows", "measure_traffic", ais="ais.csv", **_ROUTE, most_mb=600)
+    _write_ais(folder, 5_000_000, near=2500, swing=0.25)
+    yield _beside_pandas(folder, "5 million rows, all near a gate", _GATE)
+
+
+def _write_ais(folder, rows, near=20, swing=1):
+    with contextlib.chdir(folder), duckdb.connect() as engine:
+        engine.execute("SET enable_progress_bar = false")
+        engine.execute(_AIS, {"rows": rows, "near": near, "swing": swing})
+    with (folder / "ais.csv").open("ab") as stream:  # or the timed runs would wait for this writing
+        os.fsync(stream.fileno())
+
+
+def _beside_pandas(folder, label, place):
+    taken = []
+    for work in ("TrafficStudy(types.SimpleNamespace(**given))", "pandas.read_csv('ais.csv')") * 2:
+        call([sys.executable, "-c", _STUDY % (place, work)], folder)  # watching would take a share of a core
+        taken.append(float((folder / "seconds").read_text()))
+    ours, peer = min(taken[::2]), min(taken[1::2])
+    return f"{label}: {ours:.1f} s; pandas {peer:.1f} s; ratio {ours / peer:.2f} (target: at most 0.8)"
 
 
 def outages(folder):

@@ -1,9 +1,13 @@
 """Made-up tracks, laid out in metres east and north, through a gate and along a route."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from hypothesis import given
+from hypothesis import strategies as st
 from pyproj import Geod
 from pytest import approx
 
@@ -386,3 +390,18 @@ def test_among_few_ships_a_gap_holds_a_whole_day_and_is_four_times_the_usual_pau
     assert (silences(*twice_a_day, 229 + 48), silences(*twice_a_day, 229 + 49)) == ([], [[240, 264]])
     in_bursts = [hour + minute / 60 for hour in twice_a_day for minute in range(30)]
     assert silences(*in_bursts, 229.5 + 40) == []
+
+
+@given(st.integers(0, 10**6), st.floats(-85, 85), st.floats(-180, 180), st.sampled_from([1e-3, 0.02, 0.5]))
+def test_projecting_only_near_the_gate_changes_no_crossing(seed, lat, lon, step):
+    """Against the projection of every position."""
+    moves = np.random.default_rng(seed).normal(0, step, (2, 40, 12)).cumsum(axis=2).reshape(2, -1)
+    ships, seconds = np.repeat(np.arange(1, 41), 12), np.tile(7200 * np.arange(12), 40)
+    points = Positions.pack(
+        ships, seconds, (lon + moves[0] + 180) % 360 - 180, (lat + moves[1]).clip(-89, 89)
+    )
+    gate = Gate(lon, lat - 0.01, lon, lat + 0.01)
+    found = find_crossings(points, gate, 200)
+    with mock.patch.object(Gate, "_frame_near", Gate._frame):
+        exact = find_crossings(points, gate, 200)
+    pd.testing.assert_frame_equal(found.crossings, exact.crossings)

@@ -95,11 +95,25 @@ def test_a_signal_ends_a_stuck_kernel_and_its_children(folder, words, stop):
         assert "Traceback" not in process.stderr.read()
 
 
-def test_ctrl_c_ends_kernels_that_are_only_starting(tmp_path):
-    def kernels():
-        with contextlib.suppress(psutil.Error):
-            return [child for child in process.children() if "ipykernel_launcher" in child.cmdline()]
+@pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere every kernel is cold.")
+def test_a_killed_sweep_leaves_no_stuck_kernel(folder):
+    with command("sweep", "own.ipynb", "cases.csv", "--jobs", 1, cwd=folder) as process:
+        stuck = stuck_processes(folder)
+        family = process.children(recursive=True)
+        process.kill()
+        assert_all_end(family + stuck)
 
+
+@pytest.mark.parametrize("cold", ["", "1"])
+def test_ctrl_c_ends_kernels_that_are_only_starting(tmp_path, monkeypatch, cold):
+    def kernels():
+        """A cold kernel is the command's child. A warm one is forked from its child."""
+        with contextlib.suppress(psutil.Error):
+            family = process.children(recursive=True)
+            if any("ipykernel_launcher" in each.cmdline() or each.ppid() != process.pid for each in family):
+                return family
+
+    monkeypatch.setenv("NAVRISK_COLD_KERNELS", cold)
     with command("reproduce", "--jobs", 2, cwd=tmp_path) as process:
         seen = until(kernels)
         process.send_signal(signal.SIGINT)

@@ -149,7 +149,7 @@ def test_a_case_from_other_code_is_redone_with_the_reason(tmp_path, file, monkey
     elif change == "module":
         file("RATE = 2", name="helper.py")
     _publishing.publish(tmp_path / "out", {"case.json": to_json(stored), "provenance.json": to_json(record)})
-    said = _stamps.why_to_redo(tmp_path / "out", stamp(), notebook)
+    said = _stamps.why_to_redo(tmp_path / "out", stamp(), notebook, results_only=True)
     assert (said.startswith(reason), bool(said)) == (True, bool(reason))
 
 

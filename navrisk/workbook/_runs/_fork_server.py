@@ -50,6 +50,8 @@ def _serve(owner: Connection) -> Request | None:
     for process in psutil.Process().children(recursive=True):
         with contextlib.suppress(psutil.Error):
             process.kill()
+        with contextlib.suppress(OSError):  # a kernel's process group holds those whose parent has gone
+            os.killpg(process.pid, signal.SIGKILL)
     return None
 
 

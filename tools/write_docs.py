@@ -5,6 +5,7 @@ import importlib
 import inspect
 import json
 import pkgutil
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from navrisk.papers import inputs
 from navrisk.readers import formats
 from navrisk.workbook import claims
 from navrisk.workbook._notebook import _catalog
+from navrisk.workbook.book import Book
 
 ROOT = Path(__file__).resolve().parent.parent
 # Where a template with every column would mislead.
@@ -57,6 +59,12 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     )
 
 
+def _briefly(allowed: str) -> str:
+    return re.sub(r"^(a number( from)?|one of|the path of) ", "", allowed).replace(
+        "a whole number from", "whole,"
+    )
+
+
 def _parameters() -> Iterator[str]:
     yield "# Parameters"
     yield (
@@ -65,11 +73,12 @@ def _parameters() -> Iterator[str]:
         "that a ship sweeps."
     )
     entries = _catalog.catalog().values()
-    common = ("title", "seed", "columns", "decimal", "encoding", "sheet", "date_order", "timezone", "out_dir")
+    common = ("title", "seed", "keep", "columns", "bad_rows", "decimal", "encoding", "sheet")
+    common += ("date_order", "timezone", "out_dir")
 
     def listed(parameters: Iterable[Any]) -> str:
         rows = [
-            (f"`{p.name}`", p.label, p.allowed, "empty" if p.default in (None, "") else p.default)
+            (f"`{p.name}`", p.label, _briefly(p.allowed), "empty" if p.default in (None, "") else p.default)
             for p in parameters
         ]
         return _table(("parameter", "meaning", "allowed", "default"), rows)
@@ -87,9 +96,12 @@ def _parameters() -> Iterator[str]:
 def _column(column: Any, needed: str) -> tuple[str, ...]:
     meaning = f"{column.meaning}; may be a range" if column.ranged else column.meaning
     headers = [*column.aliases, *column.fallbacks]
+    if column.kind == "clock" and len(headers) > 100:
+        return f"`{column.name}`", needed, meaning, f"as for {column.name.removesuffix('_clock')}, or time"
     if len(headers) > 100:  # each word for a moment comes in many forms
-        words = [header for header in headers if not {"date", "time"} & set(header.split())]
-        headers = [*words, "each also with date or time"]
+        words = [header for header in headers if f"{header} date time" in headers]
+        others = [header for header in headers if not any(word in header for word in words)]
+        headers = [*words, "each also with date or time", *others]
     may_add = f". A header may add: {', '.join(column.may_add)}" if column.may_add else ""
     return f"`{column.name}`", needed, meaning, ", ".join(headers) + may_add
 
@@ -137,38 +149,33 @@ def _errata(ledger: pd.DataFrame) -> Iterator[str]:
             yield _table(("where", "our reading"), inputs(paper, "readings").reset_index().to_numpy())
 
 
-def _described(name: str, thing: Any, depth: int = 0) -> Iterator[str]:
-    if not (inspect.isfunction(thing) or inspect.isclass(thing) or hasattr(thing, "__get__")):
-        yield f"- `{name}`"
-        return
-    text = " ".join((thing.__doc__ or "").split("\n\n")[0].split())
-    if inspect.isfunction(thing) or (inspect.isclass(thing) and not issubclass(thing, Exception)):
-        name += f"({', '.join(key for key in inspect.signature(thing).parameters if key != 'self')})"
-    yield f"{'  ' * depth}- `{name}`{': ' * bool(text)}{text}"
-    for key, member in vars(thing).items() if inspect.isclass(thing) else ():
-        if not key.startswith("_") and (inspect.isfunction(member) or isinstance(member, property)):
-            yield from _described(key, member, 1)
+def _methods(owner: type) -> Iterator[tuple[str, str]]:
+    for name, member in vars(owner).items():
+        if not name.startswith("_") and inspect.isfunction(member):
+            arguments = ", ".join(list(inspect.signature(member).parameters)[1:])
+            yield f"`{name}({arguments})`", (member.__doc__ or "").splitlines()[0]
 
 
 def _reference() -> Iterator[str]:
     yield "# Public functions and classes"
     yield (
-        "These keep working in later releases. A name or module "
-        "that starts with an underscore may change. `help()` gives the rest of each docstring, and "
-        "[From Python](python.md) has examples. Released names that no notebook uses now are in "
-        "`navrisk/legacy`, and are still imported as before."
+        "These keep working in later releases. A name or module that starts with an underscore may change. "
+        "`help()` describes each, and [From Python](python.md) has examples. Released names that no notebook "
+        "uses now are in `navrisk/legacy`, and are still imported as before."
     )
     yield "## The few that most people use"
     yield _table(("name", "for"), _MOST_USED)
-    names = [module.name for module in pkgutil.walk_packages(navrisk.__path__, "navrisk.")]
-    for module in (
-        importlib.import_module(name)
-        for name in ["navrisk", *names]
-        if "._" not in name and ".legacy" not in name
-    ):
-        if public := getattr(module, "__all__", ()):
-            yield f"## {module.__name__}"
-            yield "\n".join(line for name in public for line in _described(name, getattr(module, name)))
+    yield "## A notebook's book"
+    yield _table(("method", "does"), _methods(Book))
+    yield "## All names"
+    names = ["navrisk", *(module.name for module in pkgutil.walk_packages(navrisk.__path__, "navrisk."))]
+    modules = [importlib.import_module(name) for name in names if "._" not in name and ".legacy" not in name]
+    rows = [
+        (f"`{module.__name__}`", ", ".join(f"`{name}`" for name in module.__all__))
+        for module in modules
+        if getattr(module, "__all__", ())
+    ]
+    yield _table(("module", "names"), rows)
 
 
 def pages(ledger: pd.DataFrame) -> dict[str, str]:

@@ -102,13 +102,11 @@ def best_header(rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -
 
 def _is_a_record(header: Header, form: Format) -> bool:
     """A row with a value in it, one of whose words happens to be a header of ours."""
-    found = [column for column in form.columns if column.name in header.places and not column.optional]
-    unfit = [
-        each for each in found if not _matching.could_hold(each, header.sample(header.places[each.name]))
-    ]
-    return bool(header.missing(form.columns) or unfit) and any(
-        map(_matching.is_value, filter(None, header.cells))
-    )
+    if not any(map(_matching.is_value, filter(None, header.cells))):
+        return False
+    needed = [column for column in form.columns if column.name in header.places and not column.optional]
+    fits = all(_matching.could_hold(each, header.sample(header.places[each.name])) for each in needed)
+    return not fits or bool(header.missing(form.columns))
 
 
 def named_header(titles: list[str], rows: Sequence[Sequence[Any]], form: Format, renames: Renames) -> Header:

@@ -98,10 +98,9 @@ def _harmless(remark: str, header: str, column: Column) -> bool:
     if _CURRENCY.fullmatch(remark):
         return True
     if column.timed:
-        names_a_factor = _names.factor_in(f"({remark})") != 1  # which is weighed when the unit is read
-        return names_a_factor or bool(
-            _names.time_unit(header) and (remark.isdigit() or _names.time_unit(remark))
-        )
+        if _names.factor_in(f"({remark})") != 1:  # a factor is weighed when the unit is read
+            return True
+        return bool(_names.time_unit(header)) and (remark.isdigit() or bool(_names.time_unit(remark)))
     if _names.is_percent(remark):
         return column.kind == "fraction" or column.percent
     if column.kind == "number":

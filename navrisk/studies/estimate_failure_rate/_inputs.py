@@ -29,7 +29,7 @@ from navrisk.studies.estimate_failure_rate._events import (
     read_events,
     which_failed,
 )
-from navrisk.studies.estimate_failure_rate._kinds import only_rise, unit_in
+from navrisk.studies.estimate_failure_rate._kinds import PARTS, only_rise, unit_in
 
 _INTERVAL_HEADERS = re.compile(
     r"(time)?(left|right|lower|upper)(bound|limit|time|end)?|interval(start|end|from|to)|time[12]"
@@ -307,9 +307,7 @@ FAILURE_RECORDS = Format(
             aliases=listed("quantity, qty, frequency, freq, number in state, number of units"),
         ),
         *unit_columns(
-            "the machine's name",
-            "component, item, bearing, belt, battery, compressor, crane, impeller, injector, lamp, lantern, "
-            "magnetron, motor, radar, seal, transmitter, valve, vessel, ship, tug, ferry, boat",
+            "the machine's name", f"{PARTS}, compressor, crane, radar, vessel, ship, tug, ferry, boat"
         ),
         Column(
             "entry",

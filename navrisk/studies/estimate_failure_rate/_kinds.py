@@ -11,12 +11,14 @@ from navrisk._questions import Choice
 from navrisk._wording import rows_named
 from navrisk.readers import _dates, _matching, _names
 from navrisk.readers._cells import text_of
+from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import factor_of
 from navrisk.readers.columns import Table
 
 ENDS = ["end", "running"]
 NOT_TIME = ("miles", "kilometres", "cycles")
+PARTS = "bearing, belt, battery, impeller, injector, lamp, lantern, magnetron, motor, seal, valve"
 _LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
 _MOSTLY = 0.75  # the share of steps in one direction that suggests a meter
 _LIVES = Choice("Each row's own", {"kind": "lifetimes"})
@@ -39,9 +41,18 @@ def only_rise(values: pd.Series, units: pd.Series) -> bool:
 def _may_be_a_meter(rows: pd.DataFrame, draft: Draft) -> bool:
     """A meter's rows may be out of order, and it may have been replaced once."""
     steps = rows.time.groupby(_names_filled_down(rows)).diff().dropna()
-    is_called_so = any(word in _names.key(draft.headers["time"]) for word in ("meter", "counter"))
     mostly_one_way = max((steps >= 0).mean(), (steps <= 0).mean()) >= _MOSTLY
-    return bool(steps.any() and (is_called_so or mostly_one_way))
+    return bool(steps.any() and (_is_called_a_meter(draft) or mostly_one_way))
+
+
+def _is_called_a_meter(draft: Draft) -> bool:
+    return any(word in _names.key(draft.headers["time"]) for word in ("meter", "counter"))
+
+
+def _may_name_parts(draft: Draft) -> bool:
+    """Whether the names may be those of one machine's parts, and not of machines."""
+    said = set(_names.words(draft.headers.get("unit", "")))
+    return bool(said) and (bool(said & set(listed(PARTS))) or _is_called_a_meter(draft))
 
 
 def _names_filled_down(rows: pd.DataFrame) -> pd.Series:
@@ -136,9 +147,11 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
         _ask_if_a_meter(draft, _METER, _LIVES)
         return "cumulative"
     is_dated = any(_matching.mostly(list(cells[:50]), _dates.is_moment) for cells in draft.free().values())
-    is_one_machine = (
-        (rows.unit == "").all() and in_order and (ends_last or is_dated) and rows.time.nunique() > 2
-    )
+    all_in_order = only_rise(rows.time, pd.Series("", rows.index)) and rows.time.nunique() > 2
+    is_one_machine = (rows.unit == "").all() and all_in_order and (ends_last or is_dated)
+    if all_in_order and not repeats and not is_called_a_life and _may_name_parts(draft):
+        shared = draft.choice("One machine's meter", unused=draft.headers["unit"], kind="cumulative")
+        _ask_if_a_meter(draft, _LIVES, shared)
     names = _names_filled_down(rows)
     may_repeat = ((names != "") & names.duplicated()).any()
     if is_one_machine or could_be_histories or (may_repeat and _may_be_a_meter(rows, draft)):

@@ -30,7 +30,7 @@ dependencies:
   - salib>=1.5.1
   - scipy>=1.13
   - seaborn>=0.13.2
-  - shapely>=2.0.6
+  - shapely>=2.1
   - statsmodels>=0.14.2
   - tqdm>=4.66
   - python-tzdata>=2024.1

@@ -29,7 +29,7 @@ def test_generated_pages_are_current(ledger):
     assert [name for name, page in pages.items() if page != text(name)] == [], "Run make refresh."
 
 
-@pytest.mark.parametrize("page", ["commands.md", "inputs.md", "ais.md"])
+@pytest.mark.parametrize("page", ["commands.md", "inputs.md", "ais.md", "sensors.md"])
 def test_console_examples_run(page, tmp_path):
     lines = re.findall(r"^\$ (.*)", text(f"docs/{page}"), re.MULTILINE)
     assert lines
@@ -39,7 +39,7 @@ def test_console_examples_run(page, tmp_path):
         else:
             done = call(Path(sys.executable).with_name(program), *words, cwd=tmp_path)
             assert done.returncode == 0, done.stderr
-    if page != "commands.md":  # the others end with a study that reads the tables of an example's run
+    if page in ("inputs.md", "ais.md"):  # these end with a study that reads the tables of an example's run
         assert "are made up" in done.stdout.splitlines()[0]
         assert "comes from a run on a made-up example" in done.stdout
 

@@ -31,8 +31,11 @@ def overview(summary: pd.DataFrame, parameters: Sequence[str], results: Sequence
         parts = done.groupby(groups[0], dropna=False, sort=False) if groups else [("", done)]
         for i, (value, part) in enumerate(parts):
             style = {"marker": _MARKERS[i % 8], "color": theme.COLOURS[i % 8], "linestyle": ""}
-            axes.plot(places[part.index], part[name], label=_label(value), **style)
+            style["fillstyle"] = "none" if i else "full"  # so that equal results do not hide each other
+            axes.plot(places[part.index], part[name], label=_label(value), markersize=8 if i else 5, **style)
         axes.set(ylabel=name)
+        if lacking := done[name].isna().sum():
+            axes.set_title(f"no value in {lacking} of {len(done)} cases", loc="right", fontsize="small")
         _whole_ticks(axes.yaxis, done[name])
     top, bottom = grid[0, 0], grid[-1, 0]
     top.set(title=f"{title}: {len(done)} of {len(summary)} cases succeeded")

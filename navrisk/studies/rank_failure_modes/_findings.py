@@ -21,7 +21,7 @@ def severe(modes: pd.DataFrame, least: int) -> str:
     if modes.empty:
         return f"No mode has a severity of {least} or more."
     names = some(map(name_of, modes.itertuples()), 2)
-    return f"Whatever the rank, check the backup for each severity of {least} or more: {names}."
+    return f"Whatever the rank, check the safeguards for each severity of {least} or more: {names}."
 
 
 def sureness(highest: int, lowered: int, others: int, rivals: int) -> str:
@@ -31,7 +31,7 @@ def sureness(highest: int, lowered: int, others: int, rivals: int) -> str:
         return "Scores are judgements, and here all are the lowest possible, so they set no order."
     text = f"Scores are judgements. With each of its scores one lower, the first mode has {lowered}"
     if rivals:
-        return f"{text}, so {counted(rivals, 'other mode')} could come first."
+        return f"{text}, so {counted(rivals, 'other mode')} could equal or pass it."
     return f"{text}, which is still above every other mode."
 
 

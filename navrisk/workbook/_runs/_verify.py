@@ -58,6 +58,10 @@ def _verify(top: Path, cell_timeout: int, workers: int | None) -> tuple[list[str
         _compare(run, records[run], fresh, outcome.files, findings[run])
         findings[run].notes += _read_elsewhere(fresh, top)
         findings[run].edited = findings[run].edited or _edits.notice(fresh)
+        if records[run].get("edited"):
+            findings[run].notes.append(
+                "the changed lines are under edits in provenance.json, and close any report"
+            )
     lines = []
     for folder, finding in findings.items():
         lines.append(f"{folder}: {_headline(finding, folder in records)}")

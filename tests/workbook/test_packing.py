@@ -72,7 +72,8 @@ def test_an_archive_is_alike_each_time_and_verifies_elsewhere(study, tmp_path):
     finally:
         away.rename(home)
     assert said[0].endswith("results: no number moved, but its code or data are not those that navrisk ships")
-    assert (said[0].startswith("a.zip"), "was edited" in said[1], len(said)) == (True, True, 2)
+    assert (said[0].startswith("a.zip"), "was edited" in said[1], len(said)) == (True, True, 3)
+    assert "the changed lines are under edits in provenance.json" in said[2]
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,13 @@ import contextlib
 import json
 import logging
 import os
+import queue
 import signal
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -211,15 +213,20 @@ def side_by_side(
     """Each job's place and result, as it finishes. Threads suffice: the work is done by the kernels."""
     pool = ThreadPoolExecutor(workers or cores())
     futures: dict[Future, int] = {}
+    # Not `wait`: it locks every future, and a Ctrl-C in its midst would leave some locked for good.
+    finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
     with _terminate_as_ctrl_c():
         try:
             for place, job in enumerate(jobs):
-                futures[pool.submit(work, job)] = place
+                future = pool.submit(work, job)
+                futures[future] = place
+                future.add_done_callback(finished.put)
             while futures:
-                # An endless wait would sleep through a Ctrl-C that the system hands to another thread.
-                finished, _ = wait(futures, timeout=0.2, return_when=FIRST_COMPLETED)
-                for future in sorted(finished, key=futures.__getitem__):
-                    yield futures.pop(future), future.result()
+                try:  # an endless wait would sleep through a Ctrl-C that the system hands to another thread
+                    future = finished.get(timeout=0.2)
+                except queue.Empty:
+                    continue
+                yield futures.pop(future), future.result()
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
             _stop([future for future in futures if future.running()])
@@ -246,4 +253,4 @@ def _stop(running: list[Future]) -> None:
     while not all(future.done() for future in running):
         with contextlib.suppress(KeyboardInterrupt):  # a second Ctrl-C must not save a kernel
             _kernels.kill_all()
-            wait(running, timeout=0.1)
+            time.sleep(0.1)

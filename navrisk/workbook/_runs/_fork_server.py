@@ -70,6 +70,8 @@ def _become_a_kernel(arguments: list[str], folder: str, environment: dict[str, s
 
 
 def _main() -> None:
+    if not sys.flags.safe_path:  # that flag would also keep a kernel from importing from its own folder
+        del sys.path[0]  # this script's folder
     with Connection(int(sys.argv[1])) as owner:
         _import_libraries()
         # A fork keeps only one thread, and any lock that another one held would stay held.

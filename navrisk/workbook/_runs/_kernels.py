@@ -39,10 +39,11 @@ class _WarmIfSafe(LocalProvisioner):
 
 
 class _Client(AsyncKernelClient):
-    def start_channels(self, *channels: Any, **named: Any) -> None:
+    def start_channels(self, *_channels: Any, **_named: Any) -> None:
         self.context.rcvhwm = 0  # with a limit on its queue, ZeroMQ drops outputs that come too fast
         self.context.reconnect_ivl = 10  # ms; a warm kernel listens long before the usual 100 are over
-        super().start_channels(*channels, **named)
+        # The manager sees whether the kernel lives. A heartbeat's thread could block on a dead one's port.
+        super().start_channels(hb=False)
 
     async def wait_for_ready(self, timeout: float | None = None) -> None:  # type: ignore[override]
         """Until an output arrives. The usual wait for silence after it is needless: each names its cell."""

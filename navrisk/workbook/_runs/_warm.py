@@ -48,7 +48,7 @@ class _Server:
         script = Path(__file__).with_name("_fork_server.py")
         with theirs:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", script, str(theirs.fileno())],
+                [sys.executable, script, str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
                 cwd="/",
                 env={**os.environ, **SETTINGS, "MPLBACKEND": os.environ.get("MPLBACKEND") or _INLINE},

@@ -125,7 +125,10 @@ def _parser() -> argparse.ArgumentParser:
         )
     for sub in (reproduce, sweep, verify):
         sub.add_argument(
-            "--jobs", type=_positive, metavar="N", help="notebooks at a time (default: one a core)"
+            "--jobs",
+            type=_positive,
+            metavar="N",
+            help="notebooks at a time (default: one a core; three for papers)",
         )
     command("list", "list the notebooks, or one's parameters").add_argument(
         "notebook", nargs="?", metavar="NOTEBOOK"

@@ -7,7 +7,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from navrisk._paths import data_file
-from navrisk._showing import _display, _figures
 from navrisk.papers._printed import printed_results
 
 __all__ = ["Bounded", "Case", "inputs", "printed"]
@@ -36,6 +35,8 @@ class Case:
     warnings: list[str] = field(default_factory=list)
 
     def _ipython_display_(self) -> None:
+        from navrisk._showing import _display, _figures  # slow to import, and a ledger needs neither
+
         figure = _figures.detached(self.figure)
         _figures.show_image(_figures.png(figure), figure.get_figwidth(), self.verdict)
         _display.show_box("warning", "Take care", self.warnings)

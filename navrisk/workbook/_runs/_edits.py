@@ -5,6 +5,7 @@ Code is compared statement by statement. So text, comments, layout and the value
 
 import ast
 import difflib
+import functools
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -106,6 +107,7 @@ def _statements(cells: Iterable[str], entry: _catalog.Entry) -> list[_Statement]
     return found
 
 
+@functools.lru_cache(maxsize=1024)  # nearly every cell is parsed twice: as it ran, and as it is shipped
 def _parsed(source: str) -> list[_Statement]:
     try:
         nodes = ast.parse(source).body

@@ -114,10 +114,10 @@ def reproduce(names: list[str], out: Path, cell_timeout: int, workers: int | Non
 
 def _reproduce(chosen: list[str], out: Path, cell_timeout: int, workers: int | None) -> int:
     from navrisk.workbook._runs import _report
-    from navrisk.workbook._runs._execute import Job, execute, side_by_side
+    from navrisk.workbook._runs._execute import Job, cores, execute, side_by_side
 
     jobs = [Job(_catalog.load(name), {}, cell_timeout) for name in chosen]
-    failed = []
+    failed, workers = [], workers or min(len(jobs), 3 * cores())  # so that no core waits for the last paper
     for place, outcome in progress(side_by_side(execute, jobs, workers), len(jobs), "paper"):
         message = store(outcome, out / chosen[place])
         tqdm.write(

@@ -53,9 +53,9 @@ def ask_of_unused(draft: Draft, form: Format) -> None:
 def is_harmless(title: str, cells: pd.Series, layout: Layout, further: Sequence[str] = ()) -> bool:
     """Each word of its header is on a list. A column of yes and no is never harmless."""
     allowed = {*_HARMLESS.split(), *layout.harmless, *further}
-    if _are_serials(cells):
-        allowed |= set(_SERIALS.split())
     said = {word for word in words(title) if not word.isdigit()}
+    if said & set(_SERIALS.split()) and _are_serials(cells):
+        allowed |= set(_SERIALS.split())
     if (said & allowed) - {"of", "the", "and"}:
         allowed |= set(_BESIDE.split())
     return said <= allowed and not {key(cell) for cell in cells.unique()[:9]} <= _FLAGS

@@ -30,7 +30,7 @@ INTERVALS = (
     "interval-censored records, in which a failure is known only to lie between two ages, are not supported"
 )
 _EVENT_OF = {key(word): event for event, others in EVENTS.items() for word in (event, *others)}
-_MARKS = ("start", "end")
+MARKS = ("start", "end")
 _YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false"}
 _INTERVAL_EVENTS = {"interval", "intervalcensored", "left", "leftcensored", "i", "l", "ic", "lc"}
 
@@ -107,7 +107,7 @@ def _by_own_words(draft: Draft, name: str, own: dict[str, str]) -> pd.Series:
     if missed := [written[code] for code in others if _EVENT_OF.get(code) in FAILURES]:
         draft.warn(f"{some(map(repr, missed))} did not count as a failure, since failed does not name it.")
     meanings = {code: "repair" if _EVENT_OF.get(code) == "repair" else "failed" for code in own}
-    meanings |= {code: _EVENT_OF[code] if _EVENT_OF.get(code) in _MARKS else "running" for code in others}
+    meanings |= {code: _EVENT_OF[code] if _EVENT_OF.get(code) in MARKS else "running" for code in others}
     if not others:
         meanings[""] = "running"  # only the failures are marked
     rest = some(repr(written[code]) for code in others) or "nothing"

@@ -25,11 +25,12 @@ from navrisk.readers.table import read_moment
 from navrisk.studies.estimate_failure_rate._events import (
     EVENTS,
     INTERVALS,
+    MARKS,
     names_a_failure,
     read_events,
     which_failed,
 )
-from navrisk.studies.estimate_failure_rate._kinds import PARTS, only_rise, unit_in
+from navrisk.studies.estimate_failure_rate._kinds import PART_WORDS, only_rise, unit_in
 
 _INTERVAL_HEADERS = re.compile(
     r"(time)?(left|right|lower|upper)(bound|limit|time|end)?|interval(start|end|from|to)|time[12]"
@@ -115,7 +116,7 @@ class FailureRecords(Layout):
         draft.report()
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-        uncounted = rows["count"].isna() & ~rows.event.isin(["start", "end"])
+        uncounted = rows["count"].isna() & ~rows.event.isin(MARKS)
         if "count" in draft.cells and uncounted.any():
             draft.warn(f"an empty count was taken for 1 ({rows_named(rows.index[uncounted])}). Fill it in.")
         is_counted = (rows["count"] > 1) & (rows.unit != "") & ("failures" not in draft.cells)
@@ -268,13 +269,13 @@ FAILURE_RECORDS = Format(
             "time",
             "running time or age; the header may give its unit, such as hours, days, miles or cycles",
             aliases=listed(
-                "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating "
-                "hours, run hours, engine hours, hours run, hours to failure, time to failure, failure "
-                "time, running time, operating time, runtime, life, ttf, at end, at removal, at failure, "
-                "state end time, hour meter, miles, mileage, km, cycles, miles to failure, cycles to "
-                "failure, kilometres, kilometers, in service, at replacement, since new, since overhaul, "
-                "hours since new, hours since overhaul, meter reading, hours counter, service life, life to "
-                "failure, between failures, time between failures"
+                "hours, kilohours, minutes, days, years, running_hours, lifetime, age, hrs, operating hours, "
+                "run hours, engine hours, hours run, hours to failure, time to failure, failure time, "
+                "running time, operating time, runtime, life, ttf, at end, at removal, at failure, "
+                "state end time, hour meter, miles, mileage, km, cycles, miles to failure, "
+                "cycles to failure, kilometres, kilometers, in service, at replacement, since new, "
+                "since overhaul, hours since new, hours since overhaul, meter reading, hours counter, "
+                "service life, life to failure, between failures, time between failures"
             ),
             may_add=listed(
                 "in, year, total, running, run, operating, operated, operation, working, worked, burning, "
@@ -307,7 +308,7 @@ FAILURE_RECORDS = Format(
             aliases=listed("quantity, qty, frequency, freq, number in state, number of units"),
         ),
         *unit_columns(
-            "the machine's name", f"{PARTS}, compressor, crane, radar, vessel, ship, tug, ferry, boat"
+            "the machine's name", f"{PART_WORDS}, compressor, crane, radar, vessel, ship, tug, ferry, boat"
         ),
         Column(
             "entry",

@@ -15,10 +15,11 @@ from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import factor_of
 from navrisk.readers.columns import Table
+from navrisk.studies.estimate_failure_rate._events import MARKS
 
 ENDS = ["end", "running"]
 NOT_TIME = ("miles", "kilometres", "cycles")
-PARTS = "bearing, belt, battery, impeller, injector, lamp, lantern, magnetron, motor, seal, valve"
+PART_WORDS = "bearing, belt, battery, impeller, injector, lamp, lantern, magnetron, motor, seal, valve"
 _LATE = 5  # a wait for the first failure of this many later gaps suggests a meter that was not at 0
 _MOSTLY = 0.75  # the share of steps in one direction that suggests a meter
 _LIVES = Choice("Each row's own", {"kind": "lifetimes"})
@@ -52,7 +53,7 @@ def _is_called_a_meter(draft: Draft) -> bool:
 def _may_name_parts(draft: Draft) -> bool:
     """Whether the names may be those of one machine's parts, and not of machines."""
     said = set(_names.words(draft.headers.get("unit", "")))
-    return bool(said) and (bool(said & set(listed(PARTS))) or _is_called_a_meter(draft))
+    return bool(said) and (bool(said & set(listed(PART_WORDS))) or _is_called_a_meter(draft))
 
 
 def _names_filled_down(rows: pd.DataFrame) -> pd.Series:
@@ -67,7 +68,7 @@ def records_of(table: Table, draft: Draft) -> pd.DataFrame:
     rows = _in_one_unit(table.rows.rename(columns={"kind": "kind (yours)"}), draft)
     if "failures" in draft.headers:
         return _as_totals(rows, draft, kind).assign(kind="totals")
-    nothing = (rows["count"] == 0) & ~rows.event.isin(["start", "end"])
+    nothing = (rows["count"] == 0) & ~rows.event.isin(MARKS)
     draft.account.drop(rows.index[nothing], "with a count of 0")
     rows = rows[~nothing].drop(columns="failures")
     if rows.empty:
@@ -160,7 +161,7 @@ def _kind(rows: pd.DataFrame, draft: Draft) -> str:
 
 
 def _as_lifetimes(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-    if (marks := rows.event.isin(["start", "end"])).any():
+    if (marks := rows.event.isin(MARKS)).any():
         draft.refuse(
             "event", marks, "belongs to a machine's history, not to a lifetime. Write failed or running"
         )

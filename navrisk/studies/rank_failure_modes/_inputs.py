@@ -148,8 +148,8 @@ WORKSHEET = Format(
                 "mode, failure modes, failure mode of the focus element, failure mode of the process step"
             ),
             fallbacks=listed(
-                "failure, functional failure, fault, how it fails, what can go wrong, hazard, hazardous "
-                "event, risk description, risk event, scenario"
+                "failure, functional failure, fault, how it fails, what can go wrong, hazard, "
+                "hazardous event, risk description, risk event, scenario"
             ),
             may_add=listed("description, of, failure, identified"),
         ),

@@ -117,7 +117,8 @@ def _reproduce(chosen: list[str], out: Path, cell_timeout: int, workers: int | N
     from navrisk.workbook._runs._execute import Job, cores, execute, side_by_side
 
     jobs = [Job(_catalog.load(name), {}, cell_timeout) for name in chosen]
-    failed, workers = [], workers or min(len(jobs), 3 * cores())  # so that no core waits for the last paper
+    workers = workers or 3 * cores()  # so that no core waits for the last paper
+    failed = []
     for place, outcome in progress(side_by_side(execute, jobs, workers), len(jobs), "paper"):
         message = store(outcome, out / chosen[place])
         tqdm.write(

@@ -14,6 +14,8 @@ from pathlib import Path
 
 import psutil
 
+from navrisk._processes import _is_alive
+
 # Notebooks run side by side, so each keeps to one core. That also fixes the order of sums.
 SETTINGS = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 SETTINGS["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # older kernels warn of their debugger at each start
@@ -86,10 +88,7 @@ class Kernel:
         self.pid, self._process = pid, psutil.Process(pid)
 
     def poll(self) -> int | None:
-        with contextlib.suppress(psutil.Error):
-            if self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE:
-                return None
-        return 1
+        return None if _is_alive(self._process) else 1
 
     def wait(self) -> int:
         while self.poll() is None:

@@ -92,10 +92,10 @@ def _are_parts_of_one(parts: pd.DataFrame, units: dict[str, float]) -> bool:
 
 def hours_under(draft: Draft, name: str, strict: bool) -> pd.Series:
     header, unit, cells = draft.headers[name], unit_of_part(draft, name), draft.cells[name]
-    hours, faults = {}, {}
+    hours, faults, factor = {}, {}, factor_of(draft, name)
     for cell in cells.unique():
         try:
-            hours[cell] = hours_of(cell, unit, draft.mark, _format_in(header))
+            hours[cell] = hours_of(cell, unit, draft.mark, _format_in(header), factor)
         except ValueError as error:
             faults[cell] = str(error)
     if strict:
@@ -108,7 +108,7 @@ def hours_under(draft: Draft, name: str, strict: bool) -> pd.Series:
                 draft.problems.add(row, header, faults[cell], cell)
         if unit:
             draft.note(f"{header!r} was read as {unit}.")
-    return draft.each(name, lambda cell: hours.get(cell, math.nan)).astype(float) * factor_of(draft, name)
+    return draft.each(name, lambda cell: hours.get(cell, math.nan)).astype(float)
 
 
 def _format_in(header: str) -> str:
@@ -117,7 +117,7 @@ def _format_in(header: str) -> str:
     return match[0] if match else ""
 
 
-def hours_of(cell: Any, unit: str, mark: str, form: str = "") -> float:
+def hours_of(cell: Any, unit: str, mark: str, form: str = "", factor: float = 1) -> float:
     if _numbers.is_blank(cell):
         return math.nan
     text = str(cell).casefold()
@@ -134,6 +134,7 @@ def hours_of(cell: Any, unit: str, mark: str, form: str = "") -> float:
         hours = sum(_amount(number, word, mark) for number, word in _AMOUNT.findall(text))
     else:
         raise ValueError(f"is not a duration. Write it like {form or '1:30 or 90 min'}")
+    hours *= factor
     if not 0 <= hours <= _LONGEST_H:
         raise ValueError("must be from 0 to 200 years")
     return hours

@@ -428,6 +428,11 @@ def test_a_year_is_neither_a_life_nor_the_whole_of_one(file):
         rate(file("Light,In service (year),Failures", "Ness,2012,2", "Bar,1998,1"))
 
 
+def test_the_longest_duration_holds_after_its_factor(file):
+    with pytest.raises(InputError, match="must be from 0 to 200 years"):
+        down(file("Start,Duration (x1000 h)", "2025-01-14 08:00,9000"))
+
+
 def test_a_unit_for_each_duration_is_read(file):
     path = file("Light,Start,Duration,UoM", "A,2025-01-14 08:00,30,min", "A,2025-03-14 08:00,2,days")
     assert settled(down, path) == approx((48.5, 1))

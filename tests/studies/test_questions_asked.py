@@ -174,6 +174,7 @@ DOUBTFUL = {
         "Date,Hours down|2025-01-14,2|2025-02-14,5|2025-03-14,9|2025-04-14,16|2025-05-14,20"),
     "units of time beside the station": (down, (2.5, 2),
         "Station,Date,Downtime,Unit|A,2025-01-14,30,minutes|B,2025-03-14,2,hours"),
+    "one light's systems": (down, (7, 1), f"System,Start,End|Power,{spell(1, 4)}|Optic,{spell(2, 3)}"),
     "a flag under a harmless word": (down, (4, 1), f"Start,End,Fault|{spell(1, 4)},Y|{spell(2, 3)},N"),
     "words under a serial's header": (down, (4, 1),
         f"Start,End,Notice|{spell(1, 4)},Issued|{spell(2, 3)},Withdrawn"),

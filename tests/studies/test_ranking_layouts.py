@@ -184,3 +184,8 @@ def test_a_list_of_hazards_needs_no_items(file):
 def test_a_rate_is_not_taken_for_a_score(file):
     with pytest.raises(InputError, match="has no column probability"):
         read_worksheet(file("Item,Failure mode,Severity,Frequency (per year)", "Steering,Pump seizes,10,1"))
+
+
+def test_an_impact_does_not_displace_the_severity(file):
+    lines = "Failure mode,Impact,Severity,Occurrence,Detection,RPN", "Leak,2,9,3,4,108"
+    assert read_worksheet(file(*lines)).severity.tolist() == [9]

@@ -339,7 +339,7 @@ OUTAGE_LOG = Format(
             "which station, light or satellite",
             "aid to navigation, navaid, lighthouse, racon, radar, fog signal, reference station, "
             "base station, transmitter, sensor, crane, compressor, plant, plant item, installation, "
-            "facility, system, service affected, service name, vessel, ship, boat, tug, ferry",
+            "facility, service affected, service name, vessel, ship, boat, tug, ferry",
         ),
         Column(
             "start_clock",

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -153,10 +154,13 @@ WORKSHEET = Format(
             ),
             may_add=listed("description, of, failure, identified"),
         ),
-        _score(
-            "severity",
-            "1 (no effect) to 10 (loss of ship or life)",
-            "s, sev, severity of FE, consequence, impact",
+        replace(
+            _score(
+                "severity",
+                "1 (no effect) to 10 (loss of ship or life)",
+                "s, sev, severity of FE, consequence",
+            ),
+            fallbacks=("impact",),
         ),
         _score(
             "probability",

@@ -8,6 +8,7 @@ dependencies:
   - contourpy>=1.2.1
   - python-duckdb>=2.0
   - filelock>=3.25
+  - fonttools>=4.22
   - ipykernel>=6.29
   - ipython>=8.20
   - ipywidgets>=8.1

@@ -1,8 +1,10 @@
 """A figure as a notebook shows it, and as its folder keeps it."""
 
 import base64
+import contextlib
 import html
 import io
+from collections.abc import Iterator
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -17,6 +19,7 @@ from navrisk._showing._display import show_html
 from navrisk.plots import _theme  # noqa: F401  (it styles a notebook's own figures too)
 
 _DPI = 110
+_SHAPING_TABLES = ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
 
 
 def detached(drawn: Any) -> Figure:
@@ -45,8 +48,27 @@ def png(figure: Figure, dpi: int = _DPI) -> bytes:
 
 def pdf(figure: Figure) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format="pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
+    with _without_shaping_tables():
+        figure.savefig(stream, format="pdf", dpi=2 * _DPI, metadata={"CreationDate": None})
     return stream.getvalue()
+
+
+@contextlib.contextmanager
+def _without_shaping_tables() -> Iterator[None]:
+    """A PDF places each glyph itself, so its fonts need no rules for kerning, ligatures or formulas.
+
+    Trimming those rules is half the work of saving it. matplotlib has no setting for this, so the defaults of
+    fontTools are changed for the while. A version that keeps them elsewhere is only slower.
+    """
+    from fontTools.subset import Options
+
+    dropped = getattr(Options, "_drop_tables_default", [])
+    usual = list(dropped)
+    dropped.extend(_SHAPING_TABLES)
+    try:
+        yield
+    finally:
+        dropped[:] = usual
 
 
 def show_image(image: bytes, width_in: float, alt: str) -> None:

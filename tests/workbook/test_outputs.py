@@ -1,9 +1,11 @@
 import io
+import re
 import warnings
 
 import matplotlib
 import openpyxl
 import pandas as pd
+from fontTools.ttLib import TTFont
 from matplotlib.figure import Figure
 
 from navrisk._showing import _figures, _glyphs, _tables
@@ -46,3 +48,27 @@ def test_a_pdf_keeps_the_pictures_layout_whatever_the_users_matplotlib_settings(
         figure.canvas.mpl_connect("draw_event", drawings.append)
         _figures.pdf(figure)
     assert (axes.get_position().bounds, len(drawings)) == (place, 1)
+
+
+def _embedded_fonts(pdf):
+    found = re.finditer(rb"/Length1 (\d+).*?stream\n", pdf, re.DOTALL)
+    return [TTFont(io.BytesIO(pdf[each.end() :][: int(each[1])])) for each in found]
+
+
+def test_a_pdf_embeds_the_letters_that_matplotlib_would_without_the_rules_for_shaping_them():
+    figure = Figure()
+    figure.text(0.1, 0.5, "AVAST: traffic off Ålesund, λ")
+    plain = io.BytesIO()
+    with matplotlib.rc_context({"pdf.compression": 0}):
+        ours = _figures.pdf(figure)
+        figure.savefig(plain, format="pdf")
+    fonts, usual = _embedded_fonts(ours), _embedded_fonts(plain.getvalue())
+    assert "GPOS" in usual[0], "the user's own PDFs are saved as before"
+    for font, other in zip(fonts, usual, strict=True):
+        assert not {"GPOS", "GSUB"} & set(font.keys())
+        for name in font.getGlyphOrder():
+            assert font["glyf"][name].getCoordinates(font["glyf"]) == (
+                other["glyf"][name].getCoordinates(other["glyf"])
+            )
+    placed = [re.search(rb"\bBT\b.*\bET\b", pdf, re.DOTALL)[0] for pdf in (ours, plain.getvalue())]
+    assert placed[0].partition(b"endstream")[0] == placed[1].partition(b"endstream")[0]

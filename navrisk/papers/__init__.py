@@ -1,13 +1,15 @@
 """What a paper's notebook needs beside its book: its inputs, a bound on rounding, and "your case"."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from navrisk._paths import data_file
 from navrisk.papers._printed import printed_results
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Bounded", "Case", "inputs", "printed"]
 
@@ -29,7 +31,7 @@ Computed = float | Bounded
 class Case:
     """A model's outcome for one set of parameters: a figure, a one-line verdict, results and warnings."""
 
-    figure: Figure
+    figure: "Figure"
     verdict: str
     results: dict[str, Any]
     warnings: list[str] = field(default_factory=list)

@@ -32,7 +32,7 @@ class _Statement:
 def in_notebook(notebook: _catalog.Notebook) -> list[str]:
     """The lines that a copy has lost (-) and gained (+). A user's wholly own notebook has none."""
     entry = notebook.entry
-    if not entry.folder:
+    if not entry.folder or not notebook.copy:
         return []
     return _in_code(entry, _statements(_sources(notebook.text), entry), _shipped(entry))
 

@@ -1,6 +1,6 @@
 """A sweep's main results against what was varied."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePath
 
 import pandas as pd
@@ -14,7 +14,13 @@ _MOST_PANELS, _MOST_LABELS = 4, 30
 _MARKERS = "os^Dv<>P"
 
 
-def overview(summary: pd.DataFrame, parameters: Sequence[str], results: Sequence[str], title: str) -> Figure:
+def overview(
+    summary: pd.DataFrame,
+    parameters: Sequence[str],
+    results: Sequence[str],
+    title: str,
+    labels: Mapping[str, str],
+) -> Figure:
     done = summary[summary.status == "ok"].infer_objects()
     shown = [name for name in results if name in done and done[name].dtype.kind in "iuf"][:_MOST_PANELS]
     varied = sorted((p for p in parameters if done[p].nunique() > 1), key=lambda p: -done[p].nunique())
@@ -39,11 +45,11 @@ def overview(summary: pd.DataFrame, parameters: Sequence[str], results: Sequence
         _whole_ticks(axes.yaxis, done[name])
     top, bottom = grid[0, 0], grid[-1, 0]
     top.set(title=f"{title}: {len(done)} of {len(summary)} cases succeeded")
-    bottom.set(xlabel=across or "Case")
+    bottom.set(xlabel=labels.get(across, across or "Case"))
     _whole_ticks(bottom.xaxis, places)
     if not across and varied and len(done) <= _MOST_LABELS:
         bottom.set_xticks(places, map(_label, done[varied[0]]), rotation=30, ha="right")
-        bottom.set(xlabel=varied[0])
+        bottom.set(xlabel=labels.get(varied[0], varied[0]))
     if groups and shown:
         theme.legend_beside(top, title=groups[0])
     return figure

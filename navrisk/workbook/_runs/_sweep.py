@@ -17,6 +17,7 @@ from navrisk._errors import first_lines
 from navrisk._paths import BUNDLE, workbook_root
 from navrisk._showing import _tables
 from navrisk.workbook._notebook import _catalog
+from navrisk.workbook._notebook._parameters import Parameter
 from navrisk.workbook._runs import _cluster, _edits, _folder, _publishing, _stamps, _stored
 from navrisk.workbook._runs._cases import Case, read_cases
 from navrisk.workbook._runs._copying import data_files
@@ -120,9 +121,16 @@ def _summarise(
         from navrisk.plots._overview import overview
 
         recorded = [name for name in table if name not in taken]
-        figure = overview(table, list(cases[0].shown), draw.results or recorded, draw.name)
+        labels = {name: _axis_label(each) for name, each in draw.parameters.items()}
+        figure = overview(table, list(cases[0].shown), draw.results or recorded, draw.name, labels)
         files |= {"overview.png": _figures.png(figure), "overview.pdf": _figures.pdf(figure)}
     publish(out, files)
+
+
+def _axis_label(parameter: Parameter) -> str:
+    """Its name in the table of cases, with its meaning and unit."""
+    label = ": ".join(filter(None, [parameter.name, parameter.label.split(";")[0]]))
+    return f"{label} ({parameter.unit})" if parameter.unit else label
 
 
 def flat(results: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:

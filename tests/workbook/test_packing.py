@@ -29,7 +29,7 @@ def study(tmp_path_factory):
     table = home / "data" / "papers" / "watch_queue" / "printed.csv"
     table.parent.mkdir(parents=True)
     table.write_bytes((ROOT / table.relative_to(home)).read_bytes() + b"mine,1\n")
-    shutil.copy(ROOT / "data" / "examples" / "outages.csv", home / "my log.csv")
+    (home / "my log.csv").write_bytes((ROOT / "data" / "examples" / "outages.csv").read_bytes() + b"\n")
     cell = (
         "from navrisk._paths import data_file\nlog = log[log.index < 9]\n"
         "book.record(last=data_file('papers/watch_queue/printed.csv').read_text('utf-8')[-7:], path=p.log)"
@@ -72,8 +72,8 @@ def test_an_archive_is_alike_each_time_and_verifies_elsewhere(study, tmp_path):
     finally:
         away.rename(home)
     assert said[0].endswith("results: no number moved, but its code or data are not those that navrisk ships")
-    assert (said[0].startswith("a.zip"), "was edited" in said[1], len(said)) == (True, True, 3)
-    assert "the changed lines are under edits in provenance.json" in said[2]
+    assert (said[0].startswith("a.zip"), "was edited" in said[1], len(said)) == (True, True, 7)
+    assert {"    + log = log[log.index < 9]", "    + mine,1"} <= set(said[3:])
 
 
 @pytest.mark.parametrize(

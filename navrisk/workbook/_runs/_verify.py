@@ -17,7 +17,7 @@ from navrisk.workbook._runs._rerun import rerun
 from navrisk.workbook._runs._running import progress
 from navrisk.workbook._runs._sweep import flat
 
-_MOST_LINES, _MOST_A_TABLE, _MOST_FOR_A_CHANGED_INPUT = 60, 8, 12
+_MOST_LINES, _MOST_A_TABLE, _MOST_FOR_A_CHANGED_INPUT, _MOST_EDITS = 60, 8, 12, 12
 # These tables list the columns that an input file may have. They are help, not results.
 _HELP = re.compile(r"tables/(columns(_\w+)?|\w+_columns)\.csv")
 
@@ -58,10 +58,10 @@ def _verify(top: Path, cell_timeout: int, workers: int | None) -> tuple[list[str
         _compare(run, records[run], fresh, outcome.files, findings[run])
         findings[run].notes += _read_elsewhere(fresh, top)
         findings[run].edited = findings[run].edited or _edits.notice(fresh)
-        if records[run].get("edited"):
-            findings[run].notes.append(
-                "the changed lines are under edits in provenance.json, and close any report"
-            )
+        if edits := records[run].get("edits") or fresh.get("edits"):
+            changes = [line for lines in edits.values() for line in lines]
+            shown = "\n    ".join(first_lines(changes, _MOST_EDITS))
+            findings[run].notes.append(f"these lines were lost (-) or gained (+):\n    {shown}")
     lines = []
     for folder, finding in findings.items():
         lines.append(f"{folder}: {_headline(finding, folder in records)}")

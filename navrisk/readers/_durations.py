@@ -49,7 +49,7 @@ def factor_of(draft: Draft, name: str) -> float:
 def durations(draft: Draft, strict: bool) -> pd.Series:
     """Hours, or NaN where there is none. If `strict`, a cell that cannot be read is refused."""
     names = [name for name in PARTS if name in draft.cells]
-    parts = pd.DataFrame({name: hours_under(draft, name, strict) for name in names})
+    parts = pd.DataFrame({name: _hours_under(draft, name, strict) for name in names})
     if len(names) == 1:
         return parts.duration
     units = {name: _names.hours_in(unit) for name in names if (unit := unit_of_part(draft, name))}
@@ -90,7 +90,7 @@ def _are_parts_of_one(parts: pd.DataFrame, units: dict[str, float]) -> bool:
     return True
 
 
-def hours_under(draft: Draft, name: str, strict: bool) -> pd.Series:
+def _hours_under(draft: Draft, name: str, strict: bool) -> pd.Series:
     header, unit, cells = draft.headers[name], unit_of_part(draft, name), draft.cells[name]
     hours, faults, factor = {}, {}, factor_of(draft, name)
     for cell in cells.unique():

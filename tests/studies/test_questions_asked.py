@@ -448,3 +448,17 @@ def test_a_dated_meter_with_services_among_its_breakdowns(file):
     jobs = ["Oil change", "Breakdown", "Oil change", "Breakdown"]
     path = file("Date,Engine hours,Job", *(f"2024-0{n}-01,{n}000,{job}" for n, job in enumerate(jobs, 1)))
     assert (2, 4000) in offered(rate, path, failed="Breakdown")
+
+
+@pytest.mark.parametrize(
+    "name, header, columns",
+    [
+        ("down time that only rises", "Hours down", "duration: Tally (h)"),
+        ("a total by another name", "Failures", "failures: Trips"),
+    ],
+)
+def test_to_name_a_column_does_not_say_whether_its_rows_add_up(table, name, header, columns):
+    study, right, text = DOUBTFUL[name]
+    assert approx(right) in offered(
+        study, table(text.replace(header, columns.partition(": ")[2])), columns=columns
+    )

@@ -11,7 +11,7 @@ from navrisk.readers import _dates, _matching, _names, _numbers
 from navrisk.readers._cells import EMPTY, text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
-from navrisk.readers._durations import PARTS, durations, hours_under, unit_of_part
+from navrisk.readers._durations import PARTS, durations, unit_of_part
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
 from navrisk.readers._unit_names import COSTS, PLACES, as_unit, prepare_unit_names, unit_columns
@@ -27,7 +27,7 @@ _BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
 class OutageLog(Layout):
     harmless = (*COSTS, "raised", "issued")
     places = PLACES
-    settings = ("bad_rows", "swapped_dates", "units", "window_start", "window_end")
+    settings = ("bad_rows", "durations", "swapped_dates", "units", "window_start", "window_end")
 
     def readings_of(self, draft: Draft, title: str, cells: pd.Series) -> list[Choice]:
         sample, found = list(cells[:200]), draft.cells
@@ -67,8 +67,6 @@ class OutageLog(Layout):
         for name in ("end", "end_clock", "duration"):
             if name in draft.cells:
                 draft.cells[name] = draft.each(name, lambda cell: "" if _still_down(cell) else cell)
-        if {"end", "end_clock", "duration"} & set(draft.cells):
-            draft.give_up("running_total")
         _join_duration_units(draft)
         _unswap_dates(draft)
         _refuse_open_half_days(draft)
@@ -83,34 +81,30 @@ class OutageLog(Layout):
         if "duration" in draft.cells and "end" in draft.cells:
             rows["end"] = _checked_ends(rows, draft)
         elif "duration" in draft.cells:
-            hours = durations(draft, strict=True)
-            _ask_if_a_running_total(rows, hours, draft)
-            rows["end"] = _after(rows.start, hours)
-        elif "running_total" in draft.cells:
-            totals = hours_under(draft, "running_total", strict=True)
-            hours = _steps(rows, totals).fillna(totals)
-            draft.refuse("running_total", hours < 0, "is less than the unit's total before it. Correct it")
-            draft.note("Each outage is the rise of its unit's running total, which starts from 0.")
-            rows["end"] = _after(rows.start, hours.clip(lower=0))
+            rows["end"] = _after(rows.start, _own_hours(rows, durations(draft, strict=True), draft))
         _check_empty_starts(rows, draft)
-        return rows.drop(columns=[*PARTS, "running_total", "unit_2"])
+        return rows.drop(columns=[*PARTS, "unit_2"])
 
 
-def _steps(rows: pd.DataFrame, hours: pd.Series) -> pd.Series:
-    """How much each row's hours exceed those of its unit's outage before."""
+def _own_hours(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> pd.Series:
+    """Each outage's own hours, where the column may hold its unit's down time so far."""
     in_order = rows.start[hours.notna()].sort_values(kind="stable").index
-    return hours[in_order].groupby(rows.unit).diff().reindex(rows.index)
-
-
-def _ask_if_a_running_total(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> None:
-    steps, title = _steps(rows, hours).dropna(), draft.headers["duration"]
+    steps = hours[in_order].groupby(rows.unit).diff().dropna()
+    answer, title = draft.options.own.get("durations"), draft.headers["duration"]
+    if answer == "running_total":
+        draft.refuse("duration", steps < 0, "is less than the unit's total before it. Correct it")
+        draft.note("Each outage is the rise of its unit's running total, which starts from 0.")
+        return steps.clip(lower=0).reindex(rows.index).fillna(hours)
     enough = _RISES_IF_VAGUE if key(title) in _DURATION["fallbacks"] else _RISES
-    if len(steps) >= enough and (steps > 0).all() and not draft.is_named("duration"):
+    if draft.is_named("duration"):  # a header that we do not know gives no hint
+        enough = 1
+    if not answer and len(steps) >= enough and (steps > 0).all():
         draft.ask(
             f"{title!r} only rises. Is it each outage's own, or a running total?",
-            draft.choice("Each outage's own", {"duration": title}),
-            draft.choice("A running total", {"running_total": title}),
+            Choice("Each outage's own", {"durations": "each_row"}),
+            Choice("A running total", {"durations": "running_total"}),
         )
+    return hours
 
 
 def _check_empty_starts(rows: pd.DataFrame, draft: Draft) -> None:
@@ -333,7 +327,7 @@ OUTAGE_LOG = Format(
             blank=True,
             **_ENDS,
             fallbacks=(*_VAGUER_ENDS, "repair date", "up time"),
-            unless=("end_clock", "duration", "running_total"),
+            unless=("end_clock", "duration"),
         ),
         *unit_columns(
             "which station, light or satellite",
@@ -365,13 +359,6 @@ OUTAGE_LOG = Format(
         ),
         Column("duration_2", "", "raw", **_DURATION),  # where days, hours and minutes have a column each
         Column("duration_3", "", "raw", **_DURATION),
-        Column(
-            "running_total",
-            "in place of a duration: the unit's down time so far, with this outage",
-            "raw",
-            optional=True,
-            timed=True,
-        ),
     ],
     [
         Rule("end", "is before the start. Correct one of them", lambda t: t.end < t.start),

@@ -255,14 +255,14 @@ def _as_totals(rows: pd.DataFrame, draft: Draft, kind: str) -> pd.DataFrame:
 
 def _ask_of_sums(rows: pd.DataFrame, draft: Draft) -> None:
     """A row of totals may go by any name, but it adds up both the time and the failures of others."""
-    if draft.is_named("failures") or not (sums := _sums(rows)):
+    if draft.options.own.get("failure_counts") == "each_row" or not (sums := _sums(rows)):
         return
     name = "unit" if (rows.unit[sums] != "").all() else "time"
     cells = ", ".join(map(text_of, draft.cells[name][sums]))
     rules = [draft.options.keep, f"{draft.headers[name]}: not {cells}"]
     draft.ask(
         f"the numbers in {rows_named(sums, 5)} are the sums of other rows. Are they totals?",
-        draft.choice("Records of their own", {"failures": draft.headers["failures"]}),
+        Choice("Records of their own", {"failure_counts": "each_row"}),
         Choice("Totals", {"keep": "; ".join(filter(None, rules))}),
     )
 

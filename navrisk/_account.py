@@ -33,7 +33,7 @@ class Account:
     first_rows: pd.DataFrame = field(default_factory=pd.DataFrame)
     made_up: bool = False
     main: bool = False  # the study's main file
-    from_made_up: bool = False  # a table that a run on made-up data wrote
+    from_made_up: bool = False  # a copy of an example, or a table that a run on one wrote
     dates_only: list[str] = field(default_factory=list)  # our columns of moments that have no time of day
     unsure: list[str] = field(default_factory=list)  # why the rows may understate what they record
     questions: list[Question] = field(default_factory=list)

@@ -41,7 +41,7 @@ def test_console_examples_run(page, tmp_path):
             assert done.returncode == 0, done.stderr
     if page in ("inputs.md", "ais.md"):  # these end with a study that reads the tables of an example's run
         assert "are made up" in done.stdout.splitlines()[0]
-        assert "comes from a run on a made-up example" in done.stdout
+        assert "comes from a run on one" in done.stdout
 
 
 def test_the_readme_has_the_ledgers_tally_and_this_version(ledger):

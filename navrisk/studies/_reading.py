@@ -68,6 +68,7 @@ def read(
     if isinstance(source, pd.DataFrame):
         table.account.made_up = is_example(source)
     elif source:
+        table.account.from_made_up = is_shipped(source)
         _take_over_doubts(table, Path(source).expanduser())
     account, rows = table.account, table.rows.rename_axis("row")
     account.handed_on = rows.index
@@ -88,10 +89,8 @@ def tell(
     if account.made_up and main:
         doubts = [f"This ran on a made-up example. Set {parameter} to your own file.", *doubts]
     if account.from_made_up:
-        doubts = [
-            f"{account.file} comes from a run on a made-up example. Do not quote what rests on it.",
-            *doubts,
-        ]
+        origin = f"{account.file} is a made-up example, or comes from a run on one."
+        doubts = [f"{origin} Do not quote what rests on it.", *doubts]
     if options and options.book:
         options.book._heard(parameter, account, doubts)
         return
@@ -103,13 +102,14 @@ def is_given(source: Source | None) -> bool:
     return isinstance(source, pd.DataFrame) or bool(source)
 
 
-def is_shipped(path: str | Path, example: str) -> bool:
+def is_shipped(path: str | Path) -> bool:
     """Whether a path names one of the made-up examples, or a copy of it."""
-    path = Path(path)
-    if not (path.is_file() and filecmp.cmp(path, BUNDLE / "data" / "examples" / example, shallow=False)):
-        return False
-    data_file(f"examples/{example}")  # so that the run's provenance lists it
-    return True
+    path = Path(path).expanduser()
+    for example in (BUNDLE / "data" / "examples").iterdir() if path.is_file() else ():
+        if filecmp.cmp(path, example, shallow=False):
+            data_file(f"examples/{example.name}")  # so that the run's provenance lists it
+            return True
+    return False
 
 
 def _take_over_doubts(table: Table, path: Path) -> None:
@@ -119,7 +119,7 @@ def _take_over_doubts(table: Table, path: Path) -> None:
         return
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         data = json.loads(tables.with_name("provenance.json").read_bytes())["data"]
-        table.account.from_made_up = any(name.startswith("data/examples/") for name in data)
+        table.account.from_made_up |= any(name.startswith("data/examples/") for name in data)
         if json.loads(tables.with_name("results.json").read_bytes())["questions"]:
             text = (
                 f"{table.name} comes from a run with an open question. Answer that first, and run both again."

@@ -39,7 +39,7 @@ def read_positions(
             if source
             else read_ais(data_file("examples/ais.csv"), Options(keep=options.keep))
         )
-        ais.account.made_up = not source or _reading.is_shipped(source, "route_ais.csv")
+        ais.account.made_up = not source or _reading.is_shipped(source)
     _reading.tell(options, "ais", ais.account, ais.warnings)
     return ais
 
@@ -53,7 +53,7 @@ def place_of(
             raise InputError("ais needs route, a GeoJSON file of the fairway; or gate, as lon,lat,lon,lat.")
         return gate_of(gate, example)
     drawn = read_route(route, options.own if options else None)
-    drawn.account.made_up = _reading.is_shipped(route, "route.geojson")
+    drawn.account.made_up = _reading.is_shipped(route)
     if gate:
         drawn.warnings.append("gate was not used: with a route, traffic is counted at each section's middle.")
     _reading.tell(options, "route", drawn.account, drawn.warnings, main=False)

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from support import navrisk, parameters, results, with_own_cell
+from support import ROOT, navrisk, parameters, results, with_own_cell
 
 from navrisk import InputError
 from navrisk.studies import analyse_outages as steps
@@ -211,3 +211,33 @@ def test_a_cell_of_the_users_own_filters_the_log(file, tmp_path):
 def test_a_measure_that_is_not_required_has_a_null_verdict():
     found = OutageStudy(parameters("analyse_outages", required_availability=0.9)).results
     assert (found["availability_verdict"], found["continuity_verdict"]) == ("met", None)
+
+
+@pytest.mark.parametrize(
+    "required, opening",
+    [
+        ({"required_availability": 0.9}, "Yes, if each unit serves alone:"),
+        ({"required_availability": 0.8}, "Yes:"),
+        ({"required_continuity": 0.98}, "Yes, if each unit serves alone:"),
+        ({"required_continuity": 0.95}, "Yes:"),
+    ],
+)
+def test_a_mean_that_is_met_does_not_pass_for_a_service_that_needs_every_unit(file, required, opening):
+    """Each of three is down an hour a day: 23/24 alone and 21/24 together. Over 15 minutes, continuity is
+    exp(-0.25/23) = 0.989 alone and exp(-0.75/21) = 0.965 together."""
+    starts = pd.date_range("2025-01-01 02:00", periods=300, freq="8h")
+    lines = [f"{start},{start + pd.Timedelta(hours=1)},{'abc'[n % 3]}" for n, start in enumerate(starts)]
+    given = {"window_start": "2025-01-01", "window_end": "2025-04-11"} | required
+    found = study(file, *lines, **given)
+    assert found.answer[0].startswith(opening)
+    assert ("needs them all fell short" in found.answer[3]) == (opening != "Yes:")
+    as_one = study(file, *lines, columns="unused: unit", **given)
+    assert as_one.results["availability"] == found.results["all_units_up_share"] == approx(21 / 24)
+    assert as_one.answer[0].startswith("Yes") == (opening == "Yes:")
+
+
+def test_a_copy_of_the_example_is_still_called_made_up(tmp_path):
+    copy = tmp_path / "our lights.csv"
+    copy.write_bytes((ROOT / "data" / "examples" / "outages.csv").read_bytes())
+    with pytest.warns(UserWarning, match="our lights.csv is a made-up example"):
+        steps.read_log(copy)

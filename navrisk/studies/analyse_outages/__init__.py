@@ -362,7 +362,9 @@ def findings(
     pooled = measured(periods, window, task_min, confidence, pooled=True).iloc[0]
     by_imo = bool((verdicts.requirement == _IMO.source).all())
     verdicts = _results.with_budgets(verdicts, pooled.mean_uptime_h)
-    results = _results.results_of(records, periods, window, verdicts, pooled)
+    as_one = _results.as_one_service(periods, window, task_min)
+    verdicts["as_one"] = as_one[verdicts.quantity].to_numpy()
+    results = _results.results_of(records, window, verdicts, pooled, as_one)
     units, change = _results.units_alone(by_unit), _results.change_of(before_after)
     if change is not None:
         results |= {"availability_before": change.before, "availability_after": change.after}

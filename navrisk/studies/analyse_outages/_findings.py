@@ -25,7 +25,8 @@ def headline(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distrust
     if (verdicts.verdict == "not met").any():
         return f"No: {who} does not meet {what}."
     if (verdicts.verdict == "met").all():
-        return f"{'Only on average' if units.fails.any() else 'Yes'}: {who} meets {what}."
+        yes = "Yes, if each unit serves alone" if (verdicts.as_one < verdicts.required).any() else "Yes"
+        return f"{'Only on average' if units.fails.any() else yes}: {who} meets {what}."
     if distrusted:
         return f"This log may hide down time, so it cannot show whether {who} meets {what}."
     text = f"This log has too little data to show whether {who} meets {what}."
@@ -66,6 +67,8 @@ def next_steps(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distru
         steps.append("Mend the log as the warnings say.")
     elif (verdicts.verdict == "too little data").any():
         steps.append("Run this again on a longer period.")
+    if ((verdicts.verdict == "met") & (verdicts.as_one < verdicts.required)).any():
+        steps.append("A service that needs them all fell short. To judge it, leave the units' column unused.")
     if len(failing := units.unit[units.fails]):
         worst = first_words(failing.iloc[0], 5)
         steps.append(f"Alone, {counted(len(failing), 'unit')} fell short: start with {worst}.")

@@ -32,14 +32,19 @@ def reasons_to_distrust(records: pd.DataFrame, periods: pd.DataFrame, window: Wi
     return reasons
 
 
-def results_of(
-    records: pd.DataFrame, periods: pd.DataFrame, window: Window, verdicts: pd.DataFrame, pooled: pd.Series
-) -> dict[str, Any]:
-    results = dict(pooled) | {name: int(pooled[name]) for name in ("outages", "failures", "repairs")}
+def as_one_service(periods: pd.DataFrame, window: Window, task_min: float) -> pd.Series:
+    """The measures of a service that is down whenever any of the `units` is."""
     each, names = as_arrays(periods, window)
     any_unit = outages.merge(np.zeros_like(each.unit), each.start, each.end, 1)
-    results["units"] = len(names)
-    results["all_units_up_share"] = outages.measure(any_unit, 0, window.hours, 0, 0.5).availability.iloc[0]
+    return outages.measure(any_unit, 0, window.hours, task_min / 60, 0.5).assign(units=len(names)).iloc[0]
+
+
+def results_of(
+    records: pd.DataFrame, window: Window, verdicts: pd.DataFrame, pooled: pd.Series, as_one: pd.Series
+) -> dict[str, Any]:
+    results = dict(pooled) | {name: int(pooled[name]) for name in ("outages", "failures", "repairs")}
+    results["units"] = int(as_one.units)
+    results["all_units_up_share"] = as_one.availability
     results["window_hours"] = window.hours
     results["implausible_records"] = int(flag(records, "implausible").sum())
     results |= dict.fromkeys(["availability_verdict", "continuity_verdict"])

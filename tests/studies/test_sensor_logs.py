@@ -175,3 +175,15 @@ def test_logs_do_not_join_a_folder_of_other_data(tmp_path):
         assert [path.name for path in members(tmp_path)] == expected
     with pytest.raises(InputError, match=r"both tables and logs such as a\.log.*the pattern"):
         steps.read_readings(tmp_path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_nmea_that_windows_saved_as_utf_16(tmp_path, encoding):
+    lines = [
+        f"2025-03-01T10:00:0{second}Z {sentence(f'{talker}HDT,{heading + second},T')}"
+        for second in range(5)
+        for talker, heading in (("HE", 100), ("GP", 110))
+    ]
+    (tmp_path / "bridge.log").write_bytes(("\ufeff" + "\r\n".join(lines)).encode(encoding))
+    log = steps.read_readings(tmp_path / "bridge.log")
+    assert (log.HEHDT.mean(), log.GPHDT.mean(), log.time.max()) == (102, 112, 4)

@@ -1,5 +1,7 @@
 """One quantity from NMEA 0183, timed by a stamp on each line or by the time sentences among the others."""
 
+import codecs
+import contextlib
 import io
 import re
 from array import array
@@ -63,9 +65,18 @@ class DBK(pynmea2.TalkerSentence):
 
 
 def first_sentences(path: Path) -> list[re.Match]:
-    with open_bytes(path) as (stream, _):
-        lines = stream.read(1 << 17).decode("latin-1").splitlines()
+    with _as_text(path) as text:
+        lines = text.read(1 << 17).splitlines()
     return [found for line in lines if (found := _SENTENCE.search(line))]
+
+
+@contextlib.contextmanager
+def _as_text(path: Path) -> Iterator[io.TextIOWrapper]:
+    """Sentences are ASCII, but Windows may have saved them as UTF-16."""
+    with open_bytes(path) as (stream, _):
+        is_wide = stream.read(2) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    with open_bytes(path) as (stream, _):
+        yield io.TextIOWrapper(stream, "utf-16" if is_wide else "latin-1", errors="replace")
 
 
 def read(path: Path, quantity: str, options: Options, account: Account) -> dict[tuple[str, str], pd.Series]:
@@ -123,7 +134,7 @@ def read(path: Path, quantity: str, options: Options, account: Account) -> dict[
 
 
 def _lines(path: Path, account: Account) -> Iterator[tuple[int, re.Match | None]]:
-    with open_bytes(path) as (stream, _), io.TextIOWrapper(stream, "latin-1") as lines:
+    with _as_text(path) as lines:
         for line in lines:
             account.rows += 1
             yield account.rows, _SENTENCE.search(line)

@@ -1,6 +1,7 @@
 import io
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
@@ -262,7 +263,7 @@ def test_causes_without_their_inputs_are_not_assessed_and_not_zero():
     _, found = assessed(REACH | {"blackout_exceedance": 0}, LANE)
     assert pd.isna(found.results["engine_per_year"])
     assert found.results["blackout_per_year"] == 0
-    assert "leaving out bad weather, collisions" in found.answer[2]
+    assert "leaving out bad weather, collisions" in found.answer[1]
     most = 1000 * steps.setting_of().engine_rate
     assert found.results["engine_at_most_per_year"] == approx(most)
     assert f"Engine failure, where not assessed, could add {most:.2g} a year" in found.answer[0]
@@ -317,8 +318,9 @@ def test_at_an_untested_speed_the_simulation_and_the_bound_lead():
     fast = REACH | {"length_m": 13.5 * 1852, "speed_kn": 13.5, "port_m": 5000, "starboard_m": 750}
     _, found = assessed(fast, TANKER)
     ship, constants = simulate_jam.Ship(249.9, 43.8, 13.46, 0.82, 15), simulate_jam.constants_of()
-    runs = simulate_jam.vary(ship, simulate_jam.Jam(13.5, 5, 10, 3), constants, 100)
-    share = (runs.starboard_m + 125 > 750).mean()
+    jams = [simulate_jam.Jam(13.5, 5, wind_ms, 3) for wind_ms in (10, 0, -10)]
+    reach = np.max([simulate_jam.vary(ship, jam, constants, 100).starboard_m for jam in jams], axis=0)
+    share = (reach + 125 > 750).mean()
     assert found.results["rudder_per_year"] < 1e-9
     assert found.results["rudder_at_most_per_year"] == approx(0.01)
     assert found.results["rudder_simulated_per_year"] == approx(0.01 * share, abs=2e-4)
@@ -326,7 +328,23 @@ def test_at_an_untested_speed_the_simulation_and_the_bound_lead():
         r"No forecast .* speeds lie outside .* rough deep-water simulation, and 0.01 if every",
         found.answer[0],
     )
-    assert found.answer[1].startswith("As simulated, jams strike most in Reach")
+    two = assessed(fast | {"section": ["Reach", "Roads"], "starboard_m": [750, 5000]}, TANKER)[1]
+    assert two.answer[1].startswith("As simulated, jams strike most in Reach")
+
+
+def test_the_simulated_risk_is_the_same_from_either_end_of_the_fairway():
+    one_way, other_way = (
+        assessed(REACH | {"port_m": port, "starboard_m": starboard}, LANE)[1].results
+        for port, starboard in ((260, 200), (200, 260))
+    )
+    assert one_way["rudder_simulated_per_year"] == approx(other_way["rudder_simulated_per_year"])
+    assert 0.01 < one_way["rudder_simulated_per_year"] / one_way["rudder_at_most_per_year"] < 0.99
+
+
+def test_a_slight_curve_and_a_wind_that_never_blows_are_named():
+    found = assessed(REACH | {"radius_m": 40_000}, LANE, sternwind_probability=0)[1]
+    assert "sternwind_probability at 0 switches engine failures off" in found.answer[0]
+    assert any("The curve in Reach is slight" in line for line in found.warnings)
 
 
 def test_many_speeds_are_interpolated_closely():

@@ -18,6 +18,7 @@ from navrisk.studies.assess_fairway._simulated import DRAWS
 _MOST_WORDS = 130
 _MOST_DOUBTS = 10  # lines; the rest share the last one
 _METHOD = "Gucma et al.'s 2021 method"  # as an answer first names it
+_SLIGHT_BEND_M = 10_000  # of radius; our judgement
 _LONGEST_NAME = 32  # letters, in the answer
 _CAUSES = {
     "weather": "bad weather",
@@ -79,7 +80,8 @@ def _answer(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
         causes = " and ".join(_CAUSES[cause] for cause in found.unassessed.index).capitalize()
         more = found.unassessed.sum()
         adds = f"{_yearly(more)} a year" if more >= FLOOR_PER_YEAR else "more"
-        verdict.append(f"{causes}, where not assessed, could add {adds}.")
+        when = " in strong wind alone" if min(setting.crosswind, setting.sternwind) < 1 else ""
+        verdict.append(f"{causes}, where not assessed, could add {adds}{when}.")
     room, ranking, advice = _room(found, pairs), _ranking(found), f"Next, check {_to_check(found)}."
     bullets = [verdict, [room, _all_strike(found), ranking], [*trust, wind], [advice]]
     for spare in (advice, room, ranking, wind):
@@ -92,6 +94,8 @@ def _why_no_forecast(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> l
     reasons = []
     if off := _switched_off(setting):
         reasons.append(f"{off} at 0 switches jams off")
+    if setting.sternwind == 0:
+        reasons.append("sternwind_probability at 0 switches engine failures off")
     if left_out := _left_out(pairs):
         reasons.append(f"no ship is given for {_short(left_out)}")
     if found.outside:
@@ -126,7 +130,7 @@ def _jams(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> str:
     simulated, most = found.simulated.sum(), found.results["rudder_at_most_per_year"]
     # The runs cannot show a chance smaller than that of one of them.
     rate = f"under {figures(most / DRAWS, 2)}" if simulated < most / DRAWS else _yearly(simulated)
-    at_most = "or" if rate == _yearly(most) else f"and {_yearly(most)}"
+    at_most = "and the same" if rate == _yearly(most) else f"and {_yearly(most)}"
     return (
         f"Jammed rudders give {rate} accidents a year by our rough deep-water simulation, "
         f"{at_most} if every jam towards a danger strikes."
@@ -181,7 +185,8 @@ def _ranking(found: Outcome) -> str:
     if found.all_strike and by_jams and len(simulated) > 1 and shares.idxmax() == found.busiest:
         return f"{worst} leads only because ships spend longest there."
     if by_simulation:
-        return f"As simulated, jams strike most in {worst}."
+        stands_out = len(shares) > 1 and (shares > 0.9 * shares.max()).sum() == 1
+        return f"As simulated, jams strike most in {worst}." if stands_out else ""
     if found.interpolated:
         return f"The sections cannot be ranked: {worst} leads on a spread of tracks that is interpolated."
     text = f"{_where(found)} {_best_change(found)}"
@@ -223,7 +228,8 @@ def _then(shift: Shift) -> str:
         f"the best change is '{shift.alternative}'": shift.alternative,
         f"ships counted as anchoring safely in {some(shift.overrun_in, 4)} may strike": shift.overrun_in,
     }
-    return "; ".join([f"accidents come {_how_often(shift.total)}", *(text for text in parts if parts[text])])
+    rate = f"the paper's method gives accidents {_how_often(shift.total)}"
+    return "; ".join([rate, *(text for text in parts if parts[text])])
 
 
 def _shifts(found: Outcome, setting: Setting) -> list[str]:
@@ -303,13 +309,9 @@ def _gaps(pairs: pd.DataFrame, setting: Setting) -> list[str]:
     if np.isnan(setting.severe_per_year):
         lines.append("Bad weather is left out of every total. To count it, set severe_weather_per_year.")
     if setting.crosswind == 1:
-        lines.append(
-            "With crosswind_probability at 1, jams and blackouts are upper bounds. Set the local value."
-        )
+        lines.append("Every jam and blackout counts as in strong wind. Set the local crosswind_probability.")
     if setting.sternwind == 1 and pairs.engine.notna().any():
-        lines.append(
-            "With sternwind_probability at 1, engine failures are an upper bound. Set the local value."
-        )
+        lines.append("Every engine failure counts as in strong wind. Set the local sternwind_probability.")
     if pairs.accident_cost.notna().any() and (where := _in(pairs, pairs.accident_cost.isna())):
         lines.append(f"Accidents have no yearly cost here, since the cost of one is not given for {where}.")
     if pairs.blocking_cost.notna().any() and (where := _in(pairs, pairs.blocking_cost.isna())):
@@ -343,6 +345,11 @@ def _doubts(found: Outcome, pairs: pd.DataFrame, setting: Setting) -> list[str]:
         )
     if where := _in(pairs, outside.bend):
         lines.append(f"The bend in {where} is too tight for the paper's formula.")
+    if where := _in(pairs, pairs.radius_m > _SLIGHT_BEND_M):
+        lines.append(
+            f"The curve in {where} is slight, but in any bend the paper takes a jam of 10°, which needs far "
+            "more room than the 5° of a straight. Compare with radius_m left empty."
+        )
     if setting.bend_form == "paper" and pairs.radius_m.notna().any():
         lines.append(
             "Inside a bend, the paper's formula understates the room needed. Compare with bend_form arc."

@@ -41,7 +41,7 @@ def simulated_exceedance(pairs: pd.DataFrame, setting: Setting) -> np.ndarray:
         length, lane = ships.ship_length_m.to_numpy(), ships.mean_offset_m.fillna(0).to_numpy()
         port, starboard = np.maximum([section.port_m + lane, section.starboard_m - lane], 1e-3)
         for jam in rudder.jams(length, port, starboard, _radius(section), section.turn, setting.bend_form):
-            nodes = np.array([_reach(each, speeds, jam.rudder_deg)[jam.side] for each in lengths])
+            nodes = np.array([_reach(each, speeds, jam.rudder_deg) for each in lengths])
             reach = _weights(length, lengths) @ (_weights(section.speed_kn, speeds) @ nodes)
             bend = jam.stop_m - rudder.rule_distance(length, jam.rudder_deg)
             # As in the paper, she runs half a length more while the anchor takes hold.
@@ -66,9 +66,10 @@ def _weights(values: np.ndarray | float, nodes: tuple[float, ...]) -> np.ndarray
 
 
 @lru_cache(maxsize=256)
-def _reach(length_m: float, speeds_kn: tuple[float, ...], rudder_deg: int) -> dict[str, np.ndarray]:
-    """The hull's furthest to each side until she can anchor, by speed and draw, under the worse jam.
+def _reach(length_m: float, speeds_kn: tuple[float, ...], rudder_deg: int) -> np.ndarray:
+    """The hull's furthest aside until she can anchor, by speed and draw, under the worst jam and wind.
 
+    Her propeller favours one side, but ships go both ways, so the worse side counts for both.
     She is a loaded tanker, with the proportions that the paper's ships have at her length.
     """
     tested = inputs("fairway_risk", "simulated_ships")
@@ -78,6 +79,6 @@ def _reach(length_m: float, speeds_kn: tuple[float, ...], rudder_deg: int) -> di
     anchor_kn = np.minimum(hers.pop("anchor_kn"), 0.9 * speeds)[..., None]
     values = jam_trials.draw_unknowns(inputs("fairway_risk", "manoeuvring"), DRAWS, _SEED)
     both_ways = np.reshape([rudder_deg, -rudder_deg], (2, 1, 1))
-    runs = jam_trials.run(tanker(**hers, constants=values), speeds, both_ways, _WIND_MS, anchor_kn, _STEP_S)
-    sides = {"port": runs.port_m, "starboard": runs.starboard_m}
-    return {side: np.where(runs.slowed, metres, _NEVER_STOPS_M).max(axis=0) for side, metres in sides.items()}
+    winds = np.reshape([_WIND_MS, 0, -_WIND_MS], (3, 1, 1, 1))
+    runs = jam_trials.run(tanker(**hers, constants=values), speeds, both_ways, winds, anchor_kn, _STEP_S)
+    return np.where(runs.slowed, np.maximum(runs.port_m, runs.starboard_m), _NEVER_STOPS_M).max(axis=(0, 1))

@@ -61,7 +61,8 @@ def _side(signed: float) -> str:
 def _verdict(jam: Jam, results: dict[str, Any]) -> str:
     offset = results["offset_at_anchor_m"]
     rudder = f"{abs(jam.rudder_deg):g}° to {_side(jam.rudder_deg)}" if jam.rudder_deg else "amidships"
-    wind = f"a {abs(jam.wind_ms):g} m/s cross wind" if jam.wind_ms else "calm air"
+    upwind = _side(jam.wind_ms if jam.rudder_deg < 0 else -jam.wind_ms)
+    wind = f"a {abs(jam.wind_ms):g} m/s wind from {upwind}" if jam.wind_ms else "calm air"
     away = ", away from the jam," if jam.rudder_deg * offset < 0 else ""
     return (
         f"With the rudder jammed {rudder} at {jam.speed_kn:g} knots in {wind}, her bow is about "
@@ -132,10 +133,8 @@ def _outside_range(ship: Ship, jam: Jam, track: pd.DataFrame) -> list[str]:
             "A container ship, ferry or ship in ballast can have several times that, and drift much further "
             "in a wind. Set side_area_m2."
         )
-    if track.drift_deg.max() > 20:
-        lines.append(
-            f"She drifts at up to {track.drift_deg.max():.0f}° to her heading; the model holds to 20°."
-        )
+    if (drift := np.ceil(track.drift_deg.max())) > 20:
+        lines.append(f"She drifts at up to {drift:.0f}° to her heading; the model holds to 20°.")
     if track.turn.max() > 0.8:
         lines.append(
             f"She turns on a radius as tight as {figures(1 / track.turn.max(), 2)} ship lengths; "

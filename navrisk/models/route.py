@@ -190,9 +190,8 @@ def _density(route: Route, legs: FloatArray, reach_m: FloatArray) -> pd.DataFram
     _, station, along, across = _passed(route, legs[:, 0], legs[:, 1], stations)
     offset = across[0] + (stations[station] - along[0]) / (along[1] - along[0]) * (across[1] - across[0])
     section = np.searchsorted(route.ends, stations[station])
-    passes = pd.DataFrame(
-        {"section": section, "along": stations[station], "across": cell * np.rint(offset / cell)}
-    )
+    middle = cell * (np.floor(offset / cell) + 0.5)  # so that no cell joins the lanes on either side
+    passes = pd.DataFrame({"section": section, "along": stations[station], "across": middle})
     cells = passes[(offset >= -reach_m[section, 0]) & (offset <= reach_m[section, 1])].value_counts(
         sort=False
     )

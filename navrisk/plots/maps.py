@@ -21,7 +21,7 @@ __all__ = ["route_map"]
 _MOST_NAMED, _BAND_PT = 30, 18
 # Light enough for tracks to show on it.
 _COLOURS = ListedColormap(colormaps["YlOrRd"](np.linspace(0.08, 0.7, 256))).with_extremes(bad="0.9")
-_NEUTRAL = ("#a9cce3", "#d4e6f1")
+_NEUTRAL = "#c5ddec"
 
 
 def route_map(
@@ -91,7 +91,7 @@ def _coloured(figure: Figure, axes: Any, values: np.ndarray, label: str, from_ze
     known = values[np.isfinite(values)]
     if not len(known) or np.ptp(known) <= 0.005 * known.max():
         axes.set_title(f"{label}: {'alike wherever known' if len(known) else 'not known'}")
-        return [_NEUTRAL[place % 2] for place in range(len(values))]
+        return [_NEUTRAL] * len(values)
     low, high = 0 if from_zero else known.min(), known.max()
     norm = LogNorm(max(low, high / 1e6), high, clip=True) if high > 30 * low > 0 else Normalize(low, high)
     scale = ScalarMappable(norm, _COLOURS)

@@ -243,7 +243,7 @@ def test_the_density_follows_a_slanting_leg():
     cell = np.sqrt(1000 * 300 / 700)
     density = passed((1, 0, -50, 200), (1, 100, 150, 800)).density
     along = cell * (np.arange(10, 39) + 0.5)
-    expected = degrees(cell * np.rint((-50 + (along - 200) / 3) / cell), along)
+    expected = degrees(cell * ((-50 + (along - 200) / 3) // cell + 0.5), along)
     assert density[["lon", "lat"]].to_numpy() == approx(expected, abs=1e-6)
 
 
@@ -332,7 +332,7 @@ def test_the_density_counts_each_moving_ship_once_a_cell():
     cell = np.sqrt(1000 * 300 / 700)
     assert (density.section.tolist(), density.tracks.tolist()) == ([0] * 48, [2] * 48)
     assert density[["lon", "lat"]].to_numpy() == approx(
-        degrees(3 * cell, cell * (np.arange(48) + 0.5)), abs=1e-6
+        degrees(2.5 * cell, cell * (np.arange(48) + 0.5)), abs=1e-6
     )
 
 

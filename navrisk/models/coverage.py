@@ -39,16 +39,16 @@ def gaps(heard: pd.DataFrame, daily: bool = False) -> pd.DataFrame:
     return pd.DataFrame({"start": start[found], "end": end[found]})
 
 
-def _stoppages(passed: np.ndarray, first: int, last: int, missing: pd.DataFrame) -> pd.DataFrame:
+def _pauses(passed: np.ndarray, first: int, last: int, missing: pd.DataFrame) -> pd.DataFrame:
     """When nothing passed though the record ran: each `start`, and its `days` less the `missing` time.
 
-    A stoppage lasts over 12 hours, would have held 15 passages, and is twice the third longest pause.
-    So nights, convoys and the weekends of a month are none.
+    Each lasts over 12 hours, and would have held 15 passages. It is a `stoppage` if it is also twice the
+    third longest pause. So nights, convoys and the weekends of a month are none.
     """
     times = np.concatenate([[first], np.sort(passed), [last]])
     lost = np.clip(times[:, None] - missing.start.to_numpy(), 0, (missing.end - missing.start).to_numpy())
     pauses = np.diff(times - lost.sum(axis=1))
-    stopped = pauses > max(_SHORTEST_STOP_S, _TIMES_THE_THIRD * np.sort(pauses)[-3:][0])
-    stopped &= len(passed) * pauses >= _FEWEST_MISSED * (pauses.sum() - pauses)
-    stopped &= len(passed) >= _FEWEST_MISSED
-    return pd.DataFrame({"start": times[:-1][stopped], "days": pauses[stopped] / _DAY_S})
+    is_long = (pauses > _SHORTEST_STOP_S) & (len(passed) >= _FEWEST_MISSED)
+    is_long &= len(passed) * pauses >= _FEWEST_MISSED * (pauses.sum() - pauses)
+    stoppage = pauses > _TIMES_THE_THIRD * np.sort(pauses)[-3:][0]
+    return pd.DataFrame({"start": times[:-1], "days": pauses / _DAY_S, "stoppage": stoppage})[is_long]

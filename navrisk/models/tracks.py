@@ -151,6 +151,7 @@ class Passages:
     across_gaps: int  # tracks that pass the gate while unheard for too long
     nearest_m: float
     density: pd.DataFrame | None = None
+    _beside: int = 0  # tracks that pass beyond a gate's ends, by up to its length
 
 
 def _whole_ships(points: Positions) -> Iterator[Positions]:
@@ -239,7 +240,7 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
     offset.
     """
     tracks, found, drawn = _Tracks(points, max_speed_kn), [], [np.empty((0, 2, 2))]
-    nearest, half = np.inf, gate.length_m / 2
+    nearest, half, beside = np.inf, gate.length_m / 2, 0
     for track, sailed in tracks:
         aside, ahead = gate._frame_near(track)
         distance = np.hypot(aside, ahead)
@@ -250,6 +251,7 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
         crossings = _crossings(track, legs, (ahead[legs], ahead[legs + 1]), (aside[legs], aside[legs + 1]))
         crossings["turn"] = _turns(np.arctan2(np.diff(aside), np.diff(ahead)), followed, legs)
         found.append(crossings[crossings.offset_m.abs() <= half])
+        beside += int((crossings.offset_m.abs().between(half, 3 * half, "right") & followed[legs]).sum())
         near = followed & (np.minimum(distance[:-1], distance[1:]) < 4 * half + 500)
         shown = np.flatnonzero(near)[: max(_MOST_LEGS_DRAWN - sum(map(len, drawn)), 0)]
         drawn.append(
@@ -262,7 +264,13 @@ def find_crossings(points: Positions, gate: Gate, max_gap_min: float, max_speed_
     turn = crossings.pop("turn").fillna(askew) if found else askew
     crossings["cut_m"] = crossings.pop("leg_m") * turn / 8
     return Passages(
-        crossings, np.concatenate(drawn), tracks.duplicates, tracks.jumps, unheard, float(nearest)
+        crossings,
+        np.concatenate(drawn),
+        tracks.duplicates,
+        tracks.jumps,
+        unheard,
+        float(nearest),
+        _beside=beside,
     )
 
 

@@ -27,6 +27,7 @@ class Drawing:
     lines: list[np.ndarray] = field(default_factory=list)
     properties: list[dict[str, Any]] = field(default_factory=list)
     areas: list[shapely.Geometry] = field(default_factory=list)
+    points: list[shapely.Geometry] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -50,7 +51,9 @@ def read_drawing(path: Path, box: str = "") -> Drawing:
                 geometry = shapely.segmentize(geometry, _LONGEST_PROJECTED_PIECE)
             geometry = shapely.transform(geometry, transformer.transform, interleaved=False)
         _check_degrees(path.name, geometry)
-        parts = [part for part in shapely.get_parts(shapely.get_parts(geometry)) if part.length]
+        parts = shapely.get_parts(shapely.get_parts(geometry))
+        drawing.points += [part for part in parts if part.geom_type == "Point"]
+        parts = [part for part in parts if part.length]
         others += not parts
         drawing.areas += [part for part in parts if part.geom_type == "Polygon"]
         lines = _lines([part for part in parts if part.geom_type == "LineString"], box)

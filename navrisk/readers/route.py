@@ -31,7 +31,7 @@ __all__ = ["DrawnRoute", "read_route"]
 _LONGEST_M = 1e6
 _MOST_LINES, _MOST_OFFERED = 2000, 12
 _CORNER_DEG = 10
-_GAP_M = 100
+_GAP_M, _ON_THE_LINE_M = 100, 5
 _RADIUS_UNTIL_TOLD_M = 500
 _NUMBER = "line of the drawing"
 _PROPERTIES = Format(
@@ -143,6 +143,7 @@ def _along(drawing: Drawing, way: list[tuple[int, bool]], settings: Mapping[str,
     sections = sections.fillna(
         dict.fromkeys(["port_m", "starboard_m"], settings.get("half_width_m") or np.nan)
     )
+    doubts += _points_within(route, sections, drawing.points)
     account.unused.remove(_NUMBER)
     account.first_rows = (
         sections.replace("", None).dropna(axis=1, how="all").round({"length_m": 0, "radius_m": 0})
@@ -263,6 +264,19 @@ def _joints(route: Route, names: pd.Series) -> list[str]:
     return doubts
 
 
+def _points_within(route: Route, sections: pd.DataFrame, points: list[shapely.Geometry]) -> list[str]:
+    """One on the line is a waypoint, but any other may be a pier or a wreck."""
+    along, across = route.frame(route.project(*shapely.get_coordinates(points).T))
+    beside = sections.reindex(np.searchsorted(route.ends, along))
+    is_within = (along > 0) & (-beside.port_m < across) & (across < beside.starboard_m)
+    if not len(names := beside.section[is_within & (np.abs(across) > _ON_THE_LINE_M)]):
+        return []
+    return [
+        f"a point is not taken as a danger, and the limits of {some(names.unique(), 4)} hold "
+        f"{counted(len(names), 'point')}. Draw a pier or a shoal as a polygon, or narrow the limits."
+    ]
+
+
 def _water(file: str, route: Route, areas: list[shapely.Geometry]) -> tuple[shapely.Geometry, list[str]]:
     """Polygons that the line runs through are water, and the others dangers. Each doubt takes less room."""
     if not shapely.is_valid(areas).all():
@@ -273,6 +287,11 @@ def _water(file: str, route: Route, areas: list[shapely.Geometry]) -> tuple[shap
     polygons = shapely.transform(polygons, lambda points: route.project(*points.T))
     polygons = shapely.make_valid(polygons, method="structure")
     share = shapely.length(shapely.intersection(polygons, route.line)) / route.line.length
+    if not share.any():
+        raise InputError(
+            f"{file}: the line runs through no polygon. Draw one of the navigable water around it. "
+            "The others then count as dangers."
+        )
     holding, doubts = polygons[share > 0.99], []
     water = shapely.union_all(shapely.buffer(polygons[share > 0], 0.01, join_style="mitre"))  # with no seams
     if len(holding) > 1:

@@ -76,6 +76,27 @@ def test_ships_far_outside_the_limits_are_told_of(drawing, traffic):
     assert any("Not counted: 6 passages far outside the limits" in line for line in found.warnings)
 
 
+@pytest.mark.parametrize("speed_kn, is_doubted", [(4, True), (8, False), (14, True)])
+def test_a_drawn_speed_is_checked_against_the_ships(drawing, traffic, speed_kn, is_doubted):
+    """They make 8.5 knots."""
+    route = drawing(feature(arc(-90, 90), port_m=150, starboard_m=150, speed_kn=speed_kn))
+    doubt = study(traffic, route=route).sections.doubt[0]
+    assert (f"is taken as {speed_kn} knots, but ships made 8.5" in doubt) == is_doubted
+
+
+@pytest.mark.parametrize("aside_m, is_doubted", [(0, False), (90, True), (-90, True), (200, False)])
+def test_a_point_within_the_limits_is_not_passed_over_in_silence(drawing, aside_m, is_doubted):
+    line = feature(arc(-90, 90), port_m=150, starboard_m=150)
+    warnings = read_route(drawing(line, feature(around(0, RADIUS - aside_m), "Point"))).warnings
+    assert any("a point is not taken as a danger" in each for each in warnings) == is_doubted
+
+
+def test_a_danger_without_the_water_around_it_is_refused_with_the_mend(drawing):
+    pier = [around(0, 1400), around(1, 1400), around(1, 1380), around(0, 1400)]
+    with pytest.raises(InputError, match="Draw one of the navigable water"):
+        read_route(drawing(feature(arc(-90, 90), port_m=150, starboard_m=150), feature([pier], "Polygon")))
+
+
 def test_the_answer_is_short_whatever_the_sections_are_called(drawing, traffic):
     name = "The long reach from the old light to the new pier " * 4
     route = drawing(feature(arc(-90, -30)), feature(arc(-30, 90), name=name, port_m=20))

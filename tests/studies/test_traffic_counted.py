@@ -20,8 +20,8 @@ def ships(hours):
     return [row for ship, hour in enumerate(hours) for row in track(ship, hour * HOUR)]
 
 
-def study(path):
-    return TrafficStudy(parameters("measure_traffic", ais=path, gate="3,55.99,3,56.01"))
+def study(path, **given):
+    return TrafficStudy(parameters("measure_traffic", ais=path, gate="3,55.99,3,56.01", **given))
 
 
 @pytest.mark.parametrize("step", [2, 180])
@@ -44,6 +44,26 @@ def test_a_stoppage_is_told_left_out_and_travels(file):
 def test_nights_are_no_stoppage(file):
     by_day = ships(hour for hour in range(96) if 8 <= hour % 24 < 18)
     assert study(file(HEADER, *by_day, *track(99, 0, [3.1] * 97, step=HOUR))).days == approx(4)
+
+
+def test_days_without_a_passage_are_a_doubt_even_if_they_recur(file):
+    """Ships pass hourly for two days in four, and another is heard throughout."""
+    lines = *ships(hour for hour in range(336) if hour % 96 < 48), *track(999, 0, [3.1] * 336, step=HOUR)
+    assert "For 6.12 days in all, no ship passed" in study(file(HEADER, *lines)).ships.doubt[0]
+    assert "no ship passed" not in study(file(HEADER, *lines), observed_days=14).ships.doubt[0]
+
+
+@pytest.mark.parametrize("days, is_doubted", [(0.1, True), (1.5, False), (365, True)])
+def test_observed_days_far_from_what_the_messages_cover_are_a_doubt(file, days, is_doubted):
+    doubt = study(file(HEADER, *ships(range(25))), observed_days=days).ships.doubt[0]
+    assert ("but the messages cover 1 day." in doubt) == is_doubted
+
+
+def test_ships_that_pass_beside_the_gate_are_told_of(file):
+    beside = [row for ship in range(50, 55) for row in track(ship, ship * 60, lat=56.012)]
+    found = study(file(HEADER, *ships(range(5)), *beside, *track(60, 0, lat=56.04)))
+    assert found.results["crossings"] == 5
+    assert "Not counted: 5 passages within a gate's length" in found.ships.doubt[0]
 
 
 def test_a_stray_time_within_a_day_adds_nothing(file):

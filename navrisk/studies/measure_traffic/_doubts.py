@@ -14,10 +14,19 @@ from navrisk.readers.ais import Ais
 from navrisk.readers.route import DrawnRoute
 from navrisk.studies import Findings
 from navrisk.studies.measure_traffic._inputs import busiest_of
-from navrisk.studies.measure_traffic._tracks import ACROSS_DEG, UNSEEN_M, WIDE, days_observed, gaps, stoppages
+from navrisk.studies.measure_traffic._tracks import (
+    ACROSS_DEG,
+    UNSEEN_M,
+    WIDE,
+    days_observed,
+    gaps,
+    pauses,
+    stoppages,
+)
 
 _SMALL_SAMPLE, FEWEST_DAYS = 30, 28
 _NOTABLE_CUT_M, _FEWEST_SEEN = 20, 5
+_SMALL_CRAFT_M, _NOTABLE_SPEED = 50, 0.25  # the latter is a share of the ships' own
 
 
 @dataclass(frozen=True)
@@ -134,8 +143,13 @@ def of_the_uncounted(tracks: Passages, crossings: pd.DataFrame, apart: pd.DataFr
         )
 
 
-def of_silences(ais: Ais) -> Iterator[Doubt]:
+def of_the_period(ais: Ais, crossings: pd.DataFrame, observed_days: float | None) -> Iterator[Doubt]:
     missing, days = gaps(ais), days_observed(ais)
+    if observed_days:
+        if not 0.5 < observed_days / days < 2:
+            text = f"The count is scaled by {span(observed_days)}, but the messages cover {span(days)}."
+            yield Doubt(text, "Check observed_days.")
+        return
     if len(missing):
         yield Doubt(
             f"Nothing was heard for {span(missing.days.sum())}, in {counted(len(missing), 'gap')}. "
@@ -150,6 +164,14 @@ def of_silences(ais: Ais) -> Iterator[Doubt]:
             "If they were not recorded, the yearly figure is too low.",
             "Then set observed_days.",
         )
+    elif (
+        idle := pauses(ais, busiest_of(crossings)).query("days > 1 and not stoppage")
+    ).days.sum() > 0.1 * days:
+        yield Doubt(
+            f"For {span(idle.days.sum())} in all, no ship passed for over a day at a time. "
+            "If the record missed them, the yearly figure is too low.",
+            f"Set observed_days: to {figures(days)} if such pauses are usual, as at weekends.",
+        )
 
 
 def at_a_gate(gate: Gate, tracks: Passages, crossings: pd.DataFrame) -> Iterator[Doubt]:
@@ -158,6 +180,11 @@ def at_a_gate(gate: Gate, tracks: Passages, crossings: pd.DataFrame) -> Iterator
             f"Crossings reach the ends of the gate ({edge:,} in its outer tenth). Ships beyond them are "
             "missed, and the spread is too small.",
             "Draw a longer gate.",
+        )
+    if tracks._beside > 0.1 * len(crossings):
+        yield Doubt(
+            f"Not counted: {counted(tracks._beside, 'passage')} within a gate's length of its ends.",
+            "If those ships use this fairway, draw a longer gate.",
         )
     along = tracks.crossings[tracks.crossings.angle_deg <= ACROSS_DEG]
     if (cut := along.cut_m.quantile(0.75)) > _NOTABLE_CUT_M:
@@ -168,7 +195,28 @@ def at_a_gate(gate: Gate, tracks: Passages, crossings: pd.DataFrame) -> Iterator
         )
 
 
+def speeds_of(sections: pd.DataFrame, crossings: pd.DataFrame) -> pd.Series:
+    """Each section's speed: as it is given, or else the median seen."""
+    seen = sections.section.map(crossings.groupby("section").speed_kn.median())
+    return sections.speed_kn.fillna(seen.fillna(crossings.speed_kn.median()).round(1).clip(0.1, 60))
+
+
+def _of_speeds(sections: pd.DataFrame, crossings: pd.DataFrame) -> Iterator[Doubt]:
+    """One speed serves all of a section's ships, and the large ones carry the risk."""
+    large = crossings[~(crossings.length_m < _SMALL_CRAFT_M)]
+    seen = sections.section.map((large if len(large) else crossings).groupby("section").speed_kn.median())
+    used = speeds_of(sections, crossings)
+    for row in sections.index[(used - seen).abs() > _NOTABLE_SPEED * seen]:
+        yield Doubt(
+            f"The speed in {sections.section[row]} is taken as {used[row]:g} knots, but ships made "
+            f"{figures(seen[row], 2)}.",
+            "Check speed_kn in the drawing, or keep small craft apart with min_length_m.",
+            [sections.section[row]],
+        )
+
+
 def on_a_route(drawn: DrawnRoute, tracks: Passages, crossings: pd.DataFrame) -> Iterator[Doubt]:
+    yield from _of_speeds(drawn.sections, crossings)
     sections = drawn.sections.set_index("section")
     if len(empty := sections.index.difference(crossings.section, sort=False)):
         yield Doubt(

@@ -84,8 +84,7 @@ def coverage(
             found.accounts["route"] = place.account
             found.warnings += place.warnings
         found.warnings += map(str, _doubts.on_a_route(place, tracks, crossings))  # the sections carry these
-    if not observed_days:
-        doubts += _doubts.of_silences(ais)
+    doubts += _doubts.of_the_period(ais, crossings, observed_days)
     doubts += _doubts.of_the_uncounted(tracks, crossings, apart)
     found.warnings += map(str, doubts)
     found.doubts = [*doubts, *map(Doubt, ais.warnings)]

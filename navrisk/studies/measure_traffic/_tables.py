@@ -168,8 +168,7 @@ def sections(place: Place, tracks: Passages, crossings: pd.DataFrame, days: floa
     _check(crossings, days)
     unused = [name for name in _SELDOM_GIVEN if place.sections[name].replace("", None).isna().all()]
     table, by_section = place.sections.drop(columns=unused), crossings.groupby("section")
-    seen = table.section.map(by_section.speed_kn.median()).fillna(crossings.speed_kn.median())
-    table["speed_kn"] = table.speed_kn.fillna(seen.round(1).clip(0.1, 60))
+    table["speed_kn"] = _doubts.speeds_of(table, crossings)
     table["passages_per_year"] = table.section.map(by_section.size()).fillna(0) * 365 / days
     table["geometry"] = [shapely.to_wkt(shapely.LineString(line), 6) for line in place.route.sections]
     cells = [tracks.density[tracks.density.section == i].nlargest(_MOST_CELLS, "tracks") for i in table.index]

@@ -134,11 +134,17 @@ def gaps(ais: Ais) -> pd.DataFrame:
     return pd.DataFrame(times).assign(days=(found.end - found.start) / 86400)
 
 
-def stoppages(ais: Ais, crossings: pd.DataFrame) -> pd.DataFrame:
-    """The `start` and the `days` of each unusual time when none of these crossings came."""
+def pauses(ais: Ais, crossings: pd.DataFrame) -> pd.DataFrame:
+    """The `start` and the `days` of each long time when none of these crossings came."""
     passed = crossings.time.dropna().to_numpy("datetime64[s]").astype(int)
     missing = _coverage.gaps(ais.heard, ais.daily)
-    return _coverage._stoppages(passed, ais.heard["first"].min(), ais.heard["last"].max(), missing)
+    return _coverage._pauses(passed, ais.heard["first"].min(), ais.heard["last"].max(), missing)
+
+
+def stoppages(ais: Ais, crossings: pd.DataFrame) -> pd.DataFrame:
+    """The pauses that are unusual."""
+    found = pauses(ais, crossings)
+    return found[found.stoppage]
 
 
 def days_observed(

@@ -270,7 +270,8 @@ class Comparison:
         level = _median(differences[:3])
         jump = abs(level - _median(before[-self.window :]))
         is_step = jump > max(abs(level - _median(before)) * 2 / 3, 5 * _roughness(before))
-        return "step" if is_step else "drift"
+        runs_on = abs(_median(differences[self.window : 2 * self.window]) - level) > jump
+        return "step" if is_step and not runs_on else "drift"
 
 
 def _explains(known: Episode, other: Episode) -> bool:

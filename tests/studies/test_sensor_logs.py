@@ -187,3 +187,84 @@ def test_nmea_that_windows_saved_as_utf_16(tmp_path, encoding):
     (tmp_path / "bridge.log").write_bytes(("\ufeff" + "\r\n".join(lines)).encode(encoding))
     log = steps.read_readings(tmp_path / "bridge.log")
     assert (log.HEHDT.mean(), log.GPHDT.mean(), log.time.max()) == (102, 112, 4)
+
+
+def answer_to(source, **settings):
+    """At a tolerance of 1, with the doubts about the log."""
+    found, doubts = judged(source, **settings)
+    said = steps.findings(None, judged=found)
+    return " ".join([*said.answer, *said.warnings, doubts])
+
+
+def steady(seconds):
+    """Three made-up sensors that agree within 0.3."""
+    noise = np.random.default_rng(5).uniform(-0.15, 0.15, (seconds, 3))
+    return pd.DataFrame(50 + noise, columns=list("abc")).assign(time=np.arange(seconds, dtype=float))
+
+
+@pytest.mark.parametrize(
+    "hidden",
+    [
+        lambda log: log.assign(time=log.time // 60 * 60),
+        lambda log: log.assign(c=log.c.where(log.time % 60 == 0)),
+        lambda log: log.assign(time=log.time.where(log.time < 600, log.time - 200)),
+    ],
+    ids=["times cut to the minute", "a slow third sensor", "a clock set back"],
+)
+def test_a_fault_in_readings_that_are_passed_over_gets_no_all_clear(hidden):
+    log = steady(1200)
+    assert "within the tolerance" in answer_to(hidden(log))
+    log.loc[610:650, "a"] += 20
+    said = answer_to(hidden(log))
+    assert "no all clear" in said and "not compared are up to 20" in said
+
+
+def test_a_sensor_that_writes_a_word_for_most_of_the_log_is_silent():
+    log = steady(600).astype({"c": object})
+    log.loc[100:, "c"] = "FAIL"
+    said = answer_to(log)
+    assert "c is silent from 100 s on" in said and "'FAIL' leaves a gap of 500 readings" in said
+
+
+def test_a_difference_that_runs_on_is_a_drift_however_fast():
+    log = steady(600)
+    log["a"] += np.clip(log.time - 300, 0, None) / 4
+    assert judged(log)[0].episodes.kind.tolist() == ["drift"]
+
+
+def bridge(file, each_second):
+    """Five minutes of a clock, each second with what `each_second` gives for it."""
+    lines = []
+    for second in range(300):
+        lines.append(sentence(f"GPZDA,10{second // 60:02}{second % 60:02},14,03,2025,00,00"))
+        lines += each_second(second, 100 + second % 7)
+    return file(*lines, name="bridge.log")
+
+
+def test_tag_blocks_tell_two_instruments_of_one_talker_apart(file):
+    def gyros(second, heading):
+        offs = {"HE0001": 0, "HE0002": 5 * (second >= 150), "HE0003": 0}
+        noise = {name: (second * int(name[-1]) % 5) / 100 for name in offs}
+        return [
+            f"\\s:{name}*00\\" + sentence(f"HEHDT,{heading + second / 99 + off + noise[name]:.2f},T")
+            for name, off in offs.items()
+        ]
+
+    assert the_step(judged(bridge(file, gyros))[0])[0] == "HEHDT HE0002"
+
+
+def test_nmea_names_what_it_does_not_compare_and_a_silence_of_all(file):
+    def mixed(second, heading):
+        bodies = [f"IIHDT,{heading},T", f"IIHDG,{heading},0,E,3,E", f"GPHDT,{heading}.2,T", "HNTHS,,V"]
+        return [sentence(body) for body in bodies if second < 200]
+
+    said = answer_to(bridge(file, mixed))
+    assert "all the sensors are silent from 10:03:20 on" in said
+    assert "never gives a reading: bridge HNTHS" in said and "each talker: bridge IIHDG" in said
+
+
+def test_sounders_are_compared_with_their_offsets(file):
+    path = bridge(
+        file, lambda _, depth: [sentence(f"SDDPT,{depth - 8},8"), sentence(f"IIDPT,{depth - 10},10")]
+    )
+    assert judged(path, quantity="depth")[0].greatest.size == 0

@@ -8,7 +8,7 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk.models._types import require
 from navrisk.models.sensor_episodes import Comparison, Episode
-from navrisk.studies.detect_sensor_faults._log import holds_angles, resolutions_of, step_of
+from navrisk.studies.detect_sensor_faults._log import holds_angles, resolutions_of, step_of, widest_as_logged
 from navrisk.studies.detect_sensor_faults._stamps import CLOCK, clock_text
 
 
@@ -23,6 +23,7 @@ class Judged:
     spans: list[Episode]
     episodes: pd.DataFrame
     origin: pd.Timestamp | None = None  # the clock at 0 s, if the log has one
+    passed_over: tuple[float, float] | None = None  # a wider difference that aligning hid, and its time
 
 
 def find_episodes(
@@ -31,7 +32,10 @@ def find_episodes(
     healthy_min: float = 5.0,
     log: pd.DataFrame | None = None,
 ) -> Judged:
-    """When the sensors were further apart than `tolerance`, frozen or silent. `log` gives clock times."""
+    """When the sensors were further apart than `tolerance`, frozen or silent.
+
+    `log` gives the clock times, and the readings that are not in `table`.
+    """
     if tolerance is not None:
         require("tolerance", tolerance, above=True)
     step, times = step_of(table), table.index.to_numpy(float)
@@ -52,7 +56,11 @@ def find_episodes(
         origin = timed[CLOCK].iloc[0] - pd.Timedelta(seconds=timed.time.iloc[0])
         for name in ("start", "end"):
             episodes[name] = [clock_text(origin, seconds) for seconds in episodes[f"{name}_s"]]
-    return Judged(table, comparison, tolerance, greatest, spans, episodes, origin)
+    hidden = None if log is None else widest_as_logged(log, table)
+    seen = float(np.nanmax(comparison.widest))
+    limit = tolerance if tolerance and seen <= tolerance else 2 * seen
+    hidden = hidden if hidden and hidden[0] > limit * (1 + 1e-9) else None
+    return Judged(table, comparison, tolerance, greatest, spans, episodes, origin, hidden)
 
 
 def around_the_greatest(judged: Judged) -> Episode | None:

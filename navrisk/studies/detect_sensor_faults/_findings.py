@@ -47,9 +47,16 @@ def findings(
     step, window = judged.comparison.step_s, judged.comparison.window
     found.notes.append(
         f"The sensors were compared every {figures(step)} s. A sustained disagreement is the median over "
-        f"{window} such readings, so a brief one is not counted. Single readings were up to "
+        f"{window} such readings, so a brief one is not counted. Single ones were up to "
         f"{_amount(float(np.nanmax(judged.comparison.widest)), judged)} apart."
     )
+    if judged.passed_over:
+        size, time = judged.passed_over
+        found.warnings.append(
+            f"Readings that were not compared are up to {_unlike_the_tolerance(size, judged)} apart, at "
+            f"{_when(time, judged)}. They repeat a time, or lie between the steps of {figures(step)} s. "
+            "Check the clock, log each instrument to its own file, or leave a slow one out with sensors."
+        )
     if len(still := judged.readings.columns[judged.readings.nunique() == 1]):
         found.warnings.append(f"Never changes in the whole log, and may be frozen: {some(still)}.")
     if tested is None:
@@ -95,9 +102,8 @@ def _span(episode: Episode, judged: Judged) -> str:
     return "throughout" if episode.start <= 1 else f"from {start} on"
 
 
-def _unlike_the_tolerance(size: float, judged: Judged) -> str:
+def _unlike_the_tolerance(size: float, judged: Judged, digits: int = 3) -> str:
     """With enough digits to tell the two apart."""
-    digits = 3
     while digits < 8 and judged.tolerance and figures(size, digits) == figures(judged.tolerance, digits):
         digits += 1
     return _amount(size, judged, digits)
@@ -109,6 +115,8 @@ def _greatest(judged: Judged) -> str:
         f"The greatest sustained disagreement is {_unlike_the_tolerance(greatest.size, judged)}, between "
         f"{' and '.join(names[list(greatest.sensors)])} at {_when(times[greatest.start], judged, True)}"
     )
+    if judged.tolerance is None and judged.passed_over:
+        return f"{text}. Readings that were not compared are much further apart."
     if judged.tolerance is None:
         spell = around_the_greatest(judged)
         if spell is None:
@@ -125,6 +133,10 @@ def _greatest(judged: Judged) -> str:
         return f"{text}: over {limit}. Single {singles} it."
     if _share_over(judged):
         return f"{text}. That is no all clear: single {singles} {limit}."
+    if judged.passed_over:
+        return (
+            f"{text}. That is no all clear: readings that were not compared are further apart than {limit}."
+        )
     if judged.spans:
         return f"{text}. That is no all clear, since a sensor was frozen or silent."
     share = (judged.readings.count(axis=1) > 1).mean()
@@ -144,12 +156,12 @@ def _episodes(judged: Judged, most: int = 2) -> str:
             who = "all the sensors are" if shared[each.kind, span] == len(names) else f"{first} is"
             told.append(f"{who} {'frozen' if each.kind == 'freeze' else 'silent'} {span}")
             continue
-        reach = f"up to {_amount(abs(each.size), judged, 2)}"
+        reach = f"up to {_unlike_the_tolerance(abs(each.size), judged, 2)}"
         who = f"{first} and {second[0]} are {reach} apart" if second else f"{first} is {reach} off"
         told.append(f"{who} {span}{how}")
     told = list(dict.fromkeys(told))
     if not told:
-        return _no_episode(judged) if judged.tolerance else ""
+        return _no_episode(judged) if judged.tolerance and not judged.passed_over else ""
     order = ", the worst first" if len(told) > 1 else ""
     more = "; the rest are in the table" if len(told) > most else ""
     return f"{counted(len(judged.spans), 'episode')}{order}: {'; '.join(told[:most])}{more}."
@@ -171,7 +183,7 @@ def _no_episode(judged: Judged) -> str:
 def _change(tested: Tested | None, r: dict[str, Any], judged: Judged) -> str:
     if tested is None:
         return ""
-    is_quiet = not judged.spans and not _share_over(judged)
+    is_quiet = not (judged.spans or _share_over(judged) or judged.passed_over)
     if tested.fault is None:
         if not is_quiet or judged.tolerance is None:  # it can miss what a plain look shows
             return ""
@@ -198,11 +210,15 @@ def _advice(judged: Judged) -> str:
         )
     named = dict.fromkeys(judged.readings.columns[e.sensors[0]] for e in judged.spans if len(e.sensors) == 1)
     check = f"Have {some(named, 3)} checked" if named else ""
+    if any(len(each.sensors) == 1 and each.kind not in ("freeze", "silence") for each in judged.spans):
+        check += ", unless the others share one source, as a gyro and its repeater do"
     if any(len(each.sensors) == 2 for each in judged.spans):
         both = "Where two are named, the culprit cannot be told: check them against another source."
         return f"{check}. {both}" if named else both
     if named:
-        return f"{check}, and do not rely on {'them' if len(named) > 1 else 'it'} in those spells."
+        return f"{check}."
+    if judged.passed_over:
+        return "Mend the log as the warning says, and run again."
     if _share_over(judged):
         return "Look at those readings in the figure and the log before you rely on the sensors."
     return "A fault that all the sensors share cannot be seen: check one against an outside reference."

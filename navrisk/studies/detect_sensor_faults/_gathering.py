@@ -10,12 +10,15 @@ import pandas as pd
 from navrisk._account import FIRST_ROWS, Account
 from navrisk._errors import InputError
 from navrisk._wording import counted, some
+from navrisk.models.sensor_episodes import silent_s
 from navrisk.readers._decoding import damage_reported, is_workbook
 from navrisk.readers.columns import Options
 from navrisk.readers.table import _read
 from navrisk.studies.detect_sensor_faults import _nmea, _stamps
 from navrisk.studies.detect_sensor_faults._inputs import ONE_OF_SEVERAL, length, without_codes
 from navrisk.studies.detect_sensor_faults._log import ANGLES, notes_on
+
+_CORRECTED = ("true", "below the surface", "below the keel")  # preferred, where sentences give a choice
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class _Channel:
 
     @property
     def instrument(self) -> tuple[str, str]:
-        return self.file, self.name[:2] if self.basis else self.name
+        return self.file, self.name[:2] + self.name[5:] if self.basis else self.name
 
 
 def is_nmea(path: Path) -> bool:
@@ -42,7 +45,7 @@ def gather(name: str, files: list[Path], options: Options) -> tuple[pd.DataFrame
     quantity = options.own.get("quantity") or "heading"
     if quantity not in _nmea.QUANTITIES:
         raise InputError(f"quantity must be one of {some(_nmea.QUANTITIES)}, not {quantity!r}.")
-    account, doubts, channels, clocks = Account(name), [], [], set()
+    account, doubts, channels, clocks, ends = Account(name), [], [], set(), []
     stems = Counter(path.stem for path in files)
     for path in files:
         title = path.stem if stems[path.stem] == 1 else f"{path.parent.name}/{path.name}"
@@ -50,7 +53,8 @@ def gather(name: str, files: list[Path], options: Options) -> tuple[pd.DataFrame
             if options.keep:
                 doubts.append(f"keep does not apply to {path.name}, which is NMEA. Choose with sensors.")
             with damage_reported(path):
-                found = _nmea.read(path, quantity, options, account)
+                found, end = _nmea.read(path, quantity, options, account)
+            ends += [end] if found else []
             channels += [_Channel(title, key[0], values, key[1]) for key, values in found.items()]
             doubts += [] if found else [f"{path.name} holds no {quantity}."]
             clocks |= {True}
@@ -64,6 +68,8 @@ def gather(name: str, files: list[Path], options: Options) -> tuple[pd.DataFrame
         for reason in account.dropped
         if reason in _nmea.GAPS
     ]
+    if void := [f"{each.file} {each.name}" for each in channels if each.readings.empty]:
+        doubts.append(f"Not compared, since it never gives a reading: {some(void)}.")
     channels = _comparable(_continued([each for each in channels if len(each.readings)]), doubts)
     if len(channels) < 2:
         raise InputError(
@@ -71,6 +77,8 @@ def gather(name: str, files: list[Path], options: Options) -> tuple[pd.DataFrame
             f"{quantity}: set another, or give the folder that holds every instrument's file."
         )
     log = _joined(channels, account)
+    if ends and max(ends) > log.time.max() + silent_s(0):  # so that a silence of all the sensors shows
+        log.loc[len(log), "time"] = max(ends)
     if is_from_nmea := any(each.basis for each in channels):
         account.notes.append(f"From NMEA, {quantity} was read, in {_nmea.QUANTITIES[quantity][0]}.")
     doubts += without_codes(log)
@@ -117,11 +125,16 @@ def _comparable(channels: list[_Channel], doubts: list[str]) -> list[_Channel]:
         basis: {each.instrument for each in channels if each.basis in (basis, "")}
         for basis in dict.fromkeys(each.basis for each in channels)
     }
-    basis = max(instruments, key=lambda basis: (len(instruments[basis]), basis == "true"), default="")
+    basis = max(instruments, key=lambda basis: (len(instruments[basis]), basis in _CORRECTED), default="")
     best: dict[tuple[str, str], _Channel] = {}
     for each in sorted(channels, key=lambda each: (each.basis != basis, -len(each.readings))):
         best.setdefault(each.instrument, each)
     chosen = sorted(best.values(), key=lambda each: each.instrument if each.basis else (each.file, ""))
+    if spare := {f"{e.file} {e.name}".strip() for e in channels if e.name != best[e.instrument].name}:
+        doubts.append(
+            f"Left out, since one sentence is taken from each talker: {some(sorted(spare))}. "
+            "If that is another instrument, give it a file of its own."
+        )
     unlike = some(f"{e.file} {e.name} is {e.basis}".strip() for e in chosen if e.basis not in (basis, ""))
     if unlike and len(instruments[basis]) > 1:
         doubts.append(f"Left out, since the others are {basis}: {unlike}.")

@@ -14,6 +14,7 @@ from navrisk.studies.detect_sensor_faults import _stamps
 from navrisk.studies.detect_sensor_faults._log import named_in, sensors_in
 
 _SAMPLE, _MOST_LABELS = 200, 50
+_FEWEST_NUMBERS = 0.05  # the share of a sensor's cells, if it wrote a word in the rest
 _CODES = (511, 102.3, 99.9, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 65535)
 
 
@@ -33,6 +34,25 @@ def _sample(draft: Draft, name: str) -> list:
     cells = draft.cells[name]
     cells = cells[cells != ""]
     return [cell for cell in cells[:: 1 + len(cells) // _SAMPLE] if str(cell).lower() != "nan"]
+
+
+def _is_a_word(cell: object) -> bool:
+    """Such as FAIL or ---, which an instrument may write in place of a reading."""
+    return cell != "" and not any(map(str.isdigit, str(cell)))
+
+
+def _holds_readings(sample: list) -> bool:
+    others = [cell for cell in sample if not _is_a_word(cell)]
+    return len(others) >= _FEWEST_NUMBERS * len(sample) and _matching.mostly(others, _numbers.is_number)
+
+
+def _readings(draft: Draft, name: str, mark: str) -> np.ndarray:
+    is_word = draft.each(name, lambda cell: _is_a_word(cell) and not _numbers.is_blank(cell)).astype(bool)
+    if is_word.any():
+        words = some(map(repr, draft.cells[name][is_word].unique()), 3)
+        draft.warn(f"{name}: {words} leaves a gap of {counted(is_word.sum(), 'reading')} in all.")
+        draft.cells[name] = draft.cells[name].mask(is_word, "")
+    return _as_numbers(draft, name, mark)
 
 
 def length(table: Table, _options: Options) -> str:
@@ -100,7 +120,7 @@ class _Sensors(Layout):
             for name in draft.cells
             if name not in ("time", "date") and draft.headers[name] not in draft.keep_titles
         }
-        numeric = [name for name, cells in samples.items() if _matching.mostly(cells, _numbers.is_number)]
+        numeric = [name for name, cells in samples.items() if _holds_readings(cells)]
         times = _sample(draft, "time")
         cells = [cell for each in (times, *map(samples.__getitem__, numeric)) for cell in each]
         mark = draft.options.decimal or _numbers.find_mark(filter(_numbers.is_number, cells), "")
@@ -112,7 +132,7 @@ class _Sensors(Layout):
         else:
             seconds, has_clock = _stamps.from_text(draft, times), True
         label = _label(draft, samples, numeric, seconds)
-        columns = {name: _as_numbers(draft, name, mark) for name in numeric if name != label}
+        columns = {name: _readings(draft, name, mark) for name in numeric if name != label}
         used = [*columns, *filter(None, [label])]
         if label:
             columns = _by_label(draft, columns, label, label in numeric)

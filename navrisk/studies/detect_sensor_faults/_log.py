@@ -110,6 +110,26 @@ def _refuse_copies(table: pd.DataFrame) -> None:
             )
 
 
+def widest_as_logged(log: pd.DataFrame, table: pd.DataFrame) -> tuple[float, float]:
+    """The greatest difference between single readings, and its time, with those that `align` passes over.
+
+    Those are repeats of a time, and whatever lies between two readings of the slowest sensor.
+    """
+    angles, names = holds_angles(table), [name for name in table if name in log]
+    series = {name: _own(log, name, []) for name in names}
+    usual = {name: float(np.median(np.diff(own.index))) for name, own in series.items()}
+
+    def widest(apart: pd.Series) -> tuple[float, float]:
+        sizes = ((apart + 180) % 360 - 180 if angles else apart).abs().fillna(0)
+        return float(sizes.max()), float(sizes.idxmax())
+
+    found = [widest(log[name].set_axis(log.time) - series[name].reindex(log.time)) for name in names]
+    for fast, slow in combinations(sorted(names, key=usual.__getitem__), 2):
+        times = series[slow].index.to_numpy(float)
+        found.append(widest(series[slow] - _at(times, series[fast], usual[fast], angles)))
+    return max(found, default=(0.0, 0.0))
+
+
 def _without_holding(own: pd.Series, notes: list[str]) -> pd.Series:
     """A slow sensor may be repeated in each row until its next reading."""
     changes = np.flatnonzero(np.diff(own.to_numpy())) + 1

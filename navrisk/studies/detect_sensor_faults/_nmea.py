@@ -49,6 +49,7 @@ _METRES_A_SECOND = {"M": 1, "N": 1852 / 3600, "K": 1 / 3.6, "S": 0.44704}
 _SENTENCE = re.compile(r"\$(\w\w)([A-Z]{3}),[^*$\s]*(\*\w\w)?")
 _STAMP = re.compile(r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ,]+)?\d\d?:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)?")
 _COUNT = re.compile(r"\b\d{10}(?:\d{3}|\.\d+)?\b")  # since 1970
+_SOURCE = re.compile(r"[\\,]s:(\w+)")  # in a tag block, it tells two instruments of one talker apart
 _BATCH = 50_000
 GAPS = ("with a bad checksum or cut short", "marked not available", "with no time", "with a stray time")
 BAD, EMPTY, UNTIMED, STRAY = GAPS
@@ -79,8 +80,10 @@ def _as_text(path: Path) -> Iterator[io.TextIOWrapper]:
         yield io.TextIOWrapper(stream, "utf-16" if is_wide else "latin-1", errors="replace")
 
 
-def read(path: Path, quantity: str, options: Options, account: Account) -> dict[tuple[str, str], pd.Series]:
-    """Readings by time, for each talker's sentence and what it is measured from."""
+def read(
+    path: Path, quantity: str, options: Options, account: Account
+) -> tuple[dict[tuple[str, str], pd.Series], float]:
+    """Readings by time, for each talker's sentence and what it is measured from; and the log's last time."""
     first = first_sentences(path)
     is_stamped = 2 * sum(bool(_stamp(found)) for found in first) > len(first)
     is_checked = 2 * sum(bool(found[3]) for found in first) > len(first)
@@ -94,8 +97,10 @@ def read(path: Path, quantity: str, options: Options, account: Account) -> dict[
     wanted, now, before = QUANTITIES[quantity][1], "", account.rows
     places: dict[tuple[str, str], array] = defaultdict(lambda: array("q"))
     values: dict[tuple[str, str], array] = defaultdict(lambda: array("d"))
-    stamps, batches, count = [], [], 0
+    stamps: list[str] = []
+    batches, count, last, heard = [], 0, first[0], set()
     for number, found in _lines(path, account):
+        last = found or last
         if not found or (found[2] not in wanted and found[2] not in clocks):
             account.drop([number], f"with no {quantity}")
             continue
@@ -109,28 +114,35 @@ def read(path: Path, quantity: str, options: Options, account: Account) -> dict[
         if found[2] not in wanted:
             continue
         stamp, readings = _stamp(found) if is_stamped else now, _readings(found[2], fields)
+        source = _SOURCE.search(found.string, 0, found.start())
+        name = found[1] + found[2] + (f" {source[1]}" if source else "")
+        heard.add(name)
         if not stamp or not readings:
             account.drop([number], EMPTY if stamp else UNTIMED)
             continue
         for basis, value in readings.items():
-            places[found[1] + found[2], basis].append(count)
-            values[found[1] + found[2], basis].append(value)
-        stamps.append(stamp)
-        count += 1
+            places[name, basis].append(count)
+            values[name, basis].append(value)
         if len(stamps) == _BATCH:
             batches.append(_seconds(stamps, path, options))
             stamps = []
+        stamps.append(stamp)
+        count += 1
     if not count:
-        return {}
-    seconds = np.concatenate([*batches, _seconds(stamps, path, options) if stamps else []])
+        return {}, np.nan
+    stamps.append((_stamp(last) if is_stamped else now) or stamps[-1])
+    seconds = np.concatenate([*batches, _seconds(stamps, path, options)])
     if seconds.max() < 86401:
         seconds = _stamps.over_midnight(seconds)
+    seconds, end = seconds[:-1], seconds[-1]
     stray = _stamps.strays(seconds)
     if stray.any():
         account.dropped[STRAY] = account.dropped.get(STRAY, 0) + int(stray.sum())
     if before:
         account.notes.append(f"Rows are numbered on through the files: {path.name} from row {before + 1:,}.")
-    return {key: pd.Series(values[key], seconds[rows])[~stray[rows]] for key, rows in places.items()}
+    series = {key: pd.Series(values[key], seconds[rows])[~stray[rows]] for key, rows in places.items()}
+    void = {(name, ""): pd.Series() for name in sorted(heard - {name for name, _ in series})}
+    return series | void, end
 
 
 def _lines(path: Path, account: Account) -> Iterator[tuple[int, re.Match | None]]:
@@ -167,6 +179,8 @@ def _readings(kind: str, fields: list[str]) -> dict[str, float]:
         value = float(fields[place])
         if kind == "MWV":
             return {"true" if fields[1] == "T" else basis: value * _METRES_A_SECOND[fields[3]]}
+        if kind == "DPT" and (offset := float(fields[1] or 0)):
+            return {basis: value, "below the surface" if offset > 0 else "below the keel": value + offset}
         if kind == "HDG":
             value += float(fields[1] or 0) * (-1 if fields[2] == "W" else 1)
             if fields[3]:

@@ -312,3 +312,17 @@ def test_a_critical_system_that_reads_worse_gets_no_all_clear(file, events):
     found = study(file, ship, events=events, duration_min=60, reaction_min=0)
     assert "no all-clear" in found.answer[0]
     assert "Steering gear, of high criticality, reads worse" in found.answer[0]
+
+
+def test_wear_since_a_repair_is_told_once_it_outweighs_the_advice(file):
+    ship = [row.replace("0.85,0.005", "0.85,0.05") for row in SHIP]
+    for duration_min, is_told in ((40, False), (1800, True)):
+        warnings = study(file, ship, events=GENERATORS_MENDED, duration_min=duration_min).warnings
+        assert any(line.startswith("Generators is left out of the advice") for line in warnings) == is_told
+
+
+def test_a_log_that_runs_newest_first_is_applied_from_the_bottom(file):
+    events = ["30,Steering gear,failure,", "90,Steering gear,repair,", "90,Steering gear,failure,"]
+    for rows in (events, events[::-1]):
+        found = study(file, SHIP, events=rows, duration_min=120).results
+        assert (found["still_failed"], found["act_now"]) == (["Steering gear"], True)

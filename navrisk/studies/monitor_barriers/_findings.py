@@ -11,6 +11,7 @@ from navrisk.studies.monitor_barriers._results import best_repairs, results_of, 
 from navrisk.studies.monitor_barriers._run import Outlook, Run, Trend
 
 _FLOOR = 1e-9
+_CLEARLY_LOWER = 0.9
 _YEAR_H = 8760
 _MOST_WORDS_OF_NAMES = 7
 
@@ -36,6 +37,7 @@ def findings(
         warnings.append(f"This run is large, so the bands use {bands.draws.iloc[0]} draws, not {draws}.")
     if urgent and best and urgent[0] not in best:
         warnings.append(f"The index alone would put {some(best, 3)} first for repair, not {urgent[0]}.")
+    warnings += _worn_since_repair(run, best)
     opening = f"What-if model. {_opening(run, events, results)}"
     answer = [opening, _margin(run, results), _advice(run, urgent[:1] or best), _sureness(bands, run)]
     found = Findings(answer, warnings, results)
@@ -169,6 +171,19 @@ def _action_doubts(run: Run, results: dict[str, Any]) -> list[str]:
             f"repaired. {_outcome(run, run.after_repair(*run.faulty))}"
         )
     return doubts
+
+
+def _worn_since_repair(run: Run, best: list[str]) -> list[str]:
+    """What is repaired is not advised again, though in a long run its wear may come to matter most."""
+    after = {name: run.after_repair(name).index for name, each in run.conditions.items() if each.is_repaired}
+    otherwise = run.after_repair(*best[:1]).index
+    if not after or min(after.values()) > _CLEARLY_LOWER * otherwise:
+        return []
+    name = min(after, key=after.__getitem__)
+    return [
+        f"{name} is left out of the advice, as already repaired, but has worn since. An overhaul would take "
+        f"the index to {_level(after[name], run.policy.threshold)}, against {figures(otherwise)} as advised."
+    ]
 
 
 def _forecast_doubts(run: Run, trend: Trend) -> list[str]:

@@ -144,3 +144,15 @@ def test_each_name_of_table_1_points_to_its_own_level():
 )
 def test_only_a_plain_name_counts(name, level):
     assert level_named(name) == level
+
+
+def test_two_close_quotes_do_not_hide_that_either_beats_staying(file):
+    found = choose(file, [("Yard A", 4, 100_000, 50_000), ("Yard B", 4, 102_000, 50_000)])
+    assert found.results["too_close_to_call"] and "Each beats staying" in found.answer[0]
+    assert "Each beats" not in choose(file, [("Yard A", 4, 100_000, 12_000)]).answer[0]
+
+
+def test_equal_baselines_and_the_limit_in_dollars_are_warned_of(file):
+    usual, changed = choose(file, QUOTES), choose(file, QUOTES, baselines="equal", criterion=3e7)
+    for words, where in (("meant in US dollars", [True, False]), ("all of the ship's fatal", [False, True])):
+        assert [words in " ".join(each.warnings) for each in (usual, changed)] == where

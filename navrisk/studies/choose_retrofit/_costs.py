@@ -95,6 +95,7 @@ class CloseCall:
     share_best: float
     lead: float
     cost: float
+    rivals_worth: float
 
 
 @dataclass(frozen=True)
@@ -141,4 +142,4 @@ def _close_call(table: pd.DataFrame, shares: FloatArray, names: list[str]) -> Cl
     lead, cost = worth[best] - worth[second], max(costs[best], costs[second])
     if shares[best] >= CLEAR_SHARE and lead > CLEAR_LEAD * cost:
         return None
-    return CloseCall(names[second], shares[second], lead, cost)
+    return CloseCall(names[second], shares[second], lead, cost, worth[second])

@@ -9,7 +9,7 @@ from navrisk.studies.choose_retrofit._levels import level_named, meanings
 from navrisk.studies.choose_retrofit._model import CALIBRATED, EQUAL, PRINTED, Model
 
 _NAME_WORDS = 7
-_FLOOR = 1e-9
+_FLOOR, _USUAL_CRITERION = 1e-9, 3e6
 _BASES = {
     PRINTED: "The risk removed is taken from the paper's printed results for this type of ship.",
     CALIBRATED: (
@@ -65,9 +65,12 @@ def answer(verdict: Verdict, from_level: int, criterion: float) -> list[str]:
 
 def _too_close(verdict: Verdict, call: CloseCall) -> list[str]:
     first, second = shortened(verdict.name, _NAME_WORDS), shortened(call.rival, _NAME_WORDS)
+    both = (
+        f" Each beats staying, by {figures(call.rivals_worth, 2)} or more." if call.rivals_worth > 0 else ""
+    )
     return [
         f'It is too close to call. In worth, "{first}" leads "{second}" by {figures(call.lead, 2)}, on a '
-        f"cost of {figures(call.cost)}.",
+        f"cost of {figures(call.cost)}.{both}",
         f'"{first}" wins {percent(verdict.share_best)} of random draws, and "{second}" '
         f"{percent(call.share_best)}. The draws hold costs and savings fixed.",
         f"By our own rule, a call needs {percent(CLEAR_SHARE)} of the draws and a lead of over "
@@ -96,6 +99,8 @@ def _margins(row: pd.Series, cost_moves: str, savings_move: str) -> str:
 
 def about_the_choice(verdict: Verdict, criterion: float) -> list[str]:
     doubts, row = [], verdict.chosen
+    if criterion == _USUAL_CRITERION:
+        doubts.append("criterion is still 3 million, which is meant in US dollars. Set it for your currency.")
     if row is not None and not 0 <= row.gcaf <= criterion:
         doubts.append("The choice rests on its yearly savings: safety alone would not justify it.")
     if verdict.best_if_equal:
@@ -125,6 +130,11 @@ def about_the_inputs(offers: pd.DataFrame, model: Model, from_level: int) -> lis
         doubts.append(f"Left out, as no step up from level {from_level}: {some(lower)}.")
     if len(twice := offers.option[offers.option.duplicated()].unique()):
         doubts.append(f"More than one option is named {some(twice)}. Name each apart, to see which is meant.")
+    if model.basis == EQUAL:
+        doubts.append(
+            "These kinds of accident are taken for all of the ship's fatal risk. For tankers and bulk "
+            "carriers the paper's results imply about a third, so the risk removed may be far too high."
+        )
     if model.basis == CALIBRATED:
         doubts.append(
             "The weights of the kinds of accident are loosely fitted to the paper's results, and give "

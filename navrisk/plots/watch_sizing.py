@@ -22,7 +22,7 @@ def voyage(legs: pd.DataFrame, target: float) -> Figure:
     )
     axes.axhline(100 * target, label=f"target, {100 * target:g} %", **theme.LIMIT)
     for start, leg in zip(edges, legs.itertuples(), strict=False):
-        if leg.hours > edges[-1] / 45:
+        if leg.hours > edges[-1] / 45 or start == edges[legs.q_during.argmin()]:
             axes.text(
                 start + leg.hours / 2, 3, theme.short(leg.leg, 20), rotation=90, ha="center", fontsize=8
             )

@@ -56,9 +56,12 @@ def findings(
                 f"Legs that would miss the target if they lasted longer: {some(short.unique())}."
             )
     if service_cv != 1:
+        with_scatter = found.results["q_at_service_cv"]
+        if watch.channels == 1 and with_scatter < watch.target <= watch.share():
+            found.answer[0] += " With your scatter of service times, it misses the target."
         found.warnings.append(
             f"The answer takes service times to scatter by 1 times their mean, not {service_cv:g}. "
-            "The table by scatter shows what that changes for one channel."
+            f"With yours, one channel serves {_served(watch, with_scatter)}."
         )
     if checks is not None:
         found.warnings += [

@@ -230,14 +230,14 @@ def test_a_mean_that_is_met_does_not_pass_for_a_service_that_needs_every_unit(fi
     given = {"window_start": "2025-01-01", "window_end": "2025-04-11"} | required
     found = study(file, *lines, **given)
     assert found.answer[0].startswith(opening)
-    assert ("needs them all fell short" in found.answer[3]) == (opening != "Yes:")
-    as_one = study(file, *lines, columns="unused: unit", **given)
+    assert any("set units to 1" in line for line in found.warnings) == (opening != "Yes:")
+    as_one = study(file, *lines, units=1, **given)
     assert as_one.results["availability"] == found.results["all_units_up_share"] == approx(21 / 24)
     assert as_one.answer[0].startswith("Yes") == (opening == "Yes:")
 
 
 def test_a_copy_of_the_example_is_still_called_made_up(tmp_path):
     copy = tmp_path / "our lights.csv"
-    copy.write_bytes((ROOT / "data" / "examples" / "outages.csv").read_bytes())
+    copy.write_bytes((ROOT / "data" / "examples" / "outages.csv").read_bytes().replace(b"\n", b"\r\n"))
     with pytest.warns(UserWarning, match="our lights.csv is a made-up example"):
         steps.read_log(copy)

@@ -172,6 +172,12 @@ DOUBTFUL = {
     "down time so far": (down, (9, 1), "Start,Outage hours YTD|2025-01-14 06:00,4|2025-03-14 06:00,9"),
     "down time that only rises": (down, (20, 1),
         "Date,Hours down|2025-01-14,2|2025-02-14,5|2025-03-14,9|2025-04-14,16|2025-05-14,20"),
+    "a running total with a tie": (down, (7, 1),
+        "Date,Total downtime (h)|2025-01-14,2|2025-02-14,3|2025-03-14,3|2025-04-14,7"),
+    "a running total that starts anew": (down, (12, 1), "Date,Hours down|" + "|".join(
+        f"2025-{month:02}-14,{(month - 1) % 6 + 1}" for month in range(1, 13))),
+    "one running total for all the parts": (down, (12, 2), "Equipment,Date,Hours down|" + "|".join(
+        f"{'AB'[month % 2]},2025-{month:02}-14,{2 * month}" for month in range(1, 7))),
     "units of time beside the station": (down, (2.5, 2),
         "Station,Date,Downtime,Unit|A,2025-01-14,30,minutes|B,2025-03-14,2,hours"),
     "one light's systems": (down, (7, 1), f"System,Start,End|Power,{spell(1, 4)}|Optic,{spell(2, 3)}"),
@@ -340,8 +346,9 @@ def test_failed_takes_the_users_own_words(table):
 def test_units_counts_those_that_never_failed(table):
     path = table(f"Light,Start,End|A,{spell(1, 144)}|B,{spell(2, 1)}")
     assert settled(down, path, units=4) == (145, 4)
-    with pytest.raises(InputError, match="names 2"):
-        down(path, units=1)
+    assert settled(down, path, units=1) == (145, 1)
+    with pytest.raises(InputError, match="names 3"):
+        down(table(f"Light,Start,End|A,{spell(1, 144)}|B,{spell(2, 1)}|C,,"), units=2)
 
 
 def test_parts_that_are_still_fitted_run_until_as_of(table):

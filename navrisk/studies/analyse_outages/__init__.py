@@ -72,7 +72,10 @@ def _with_doubts(table: Table, draft: Draft) -> pd.DataFrame:
     if "end" in account.dates_only:
         account.unsure.append("the ends have no time of day, so each outage may be up to a day longer")
     units, named = int(draft.options.own.get("units") or 0), table.rows.unit.nunique()
-    if 0 < units < named:
+    if units == 1 < named:
+        draft.note(f"With units at 1, the {named} names are parts of one service, which needs them all.")
+        table = replace(table, rows=table.rows.assign(unit=""))
+    elif 0 < units < named:
         raise InputError(
             f"units is {units}, but {table.name} names {named}. Count those that never failed too."
         )
@@ -376,7 +379,8 @@ def findings(
         _findings.basis(results, window, change),
         _findings.next_steps(verdicts, units, by_imo, bool(distrust)),
     ]
-    warnings = _findings.warnings(records, window, half_empty, bunched, distrust)
+    warnings = _findings.as_parts(verdicts, results["units"])
+    warnings += _findings.warnings(records, window, half_empty, bunched, distrust)
     found = Findings(answer, warnings, results)
     if fits:
         found = Findings(answer, warnings + fits.warnings, results | fits.results, list(fits.answer))

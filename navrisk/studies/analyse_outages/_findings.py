@@ -67,19 +67,29 @@ def next_steps(verdicts: pd.DataFrame, units: pd.DataFrame, by_imo: bool, distru
         steps.append("Mend the log as the warnings say.")
     elif (verdicts.verdict == "too little data").any():
         steps.append("Run this again on a longer period.")
-    if ((verdicts.verdict == "met") & (verdicts.as_one < verdicts.required)).any():
-        steps.append("A service that needs them all fell short. To judge it, leave the units' column unused.")
     if len(failing := units.unit[units.fails]):
         worst = first_words(failing.iloc[0], 5)
         steps.append(f"Alone, {counted(len(failing), 'unit')} fell short: start with {worst}.")
     elif len(unsettled := units.unit[~units.passes]):
         steps.append(
-            f"The log does not settle it for {counted(len(unsettled), 'unit')} alone: "
+            f"Alone, {counted(len(unsettled), 'unit')} cannot be called good enough yet: "
             f"watch {first_words(unsettled.iloc[0], 5)}."
         )
     if by_imo:
         steps.append("Other services have other limits: set required_availability.")
     return " ".join(steps) or "Run this again as the log grows."
+
+
+def as_parts(verdicts: pd.DataFrame, units: int) -> list[str]:
+    """No header tells separate units from the parts of one service."""
+    short = verdicts[(verdicts.as_one < verdicts.required) & (verdicts.estimate >= verdicts.required)]
+    shares = [f"{row.quantity} {_share(row.as_one, row.required)}" for row in short.itertuples()]
+    if not shares:
+        return []
+    return [
+        f"If the {units:,} units are parts of one service that needs them all, it fell short, with "
+        f"{' and '.join(shares)}. To judge it so, set units to 1."
+    ]
 
 
 def warnings(

@@ -19,6 +19,7 @@ from navrisk.readers.columns import Column, Format, Layout, Rule
 
 _STILL_DOWN = {"ongoing", "open", "stilldown", "unresolved", "ufn", "untilfurthernotice"}
 _RISES, _RISES_IF_VAGUE = 4, 2  # fewer in a row come too often by chance
+_RISES_A_RESET = 3  # a running total may start anew, but seldom
 _HALF_DAY = re.compile(r"(?i)\d\s*[ap]\.?m\b")
 _ISO_DATE = re.compile(r"^(\d{4})-(\d\d)-(\d\d)")
 _BARE_HOUR = re.compile(r"(?:[1-9]|1[0-2])(?:[:.]\d\d){0,2}")
@@ -87,24 +88,35 @@ class OutageLog(Layout):
 
 
 def _own_hours(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> pd.Series:
-    """Each outage's own hours, where the column may hold its unit's down time so far."""
-    in_order = rows.start[hours.notna()].sort_values(kind="stable").index
-    steps = hours[in_order].groupby(rows.unit).diff().dropna()
+    """Each outage's own hours, where the column may hold the down time so far, of its unit or of all."""
+    totals = hours[rows.start[hours.notna()].sort_values(kind="stable").index]
+    is_shared = len(totals) > _RISES and totals.is_monotonic_increasing
+    steps = (totals.diff() if is_shared else totals.groupby(rows.unit).diff()).dropna()
+    spare_rises = (steps > 0).sum() - _RISES_A_RESET * (steps < 0).sum()
     answer, title = draft.options.own.get("durations"), draft.headers["duration"]
     if answer == "running_total":
-        draft.refuse("duration", steps < 0, "is less than the unit's total before it. Correct it")
-        draft.note("Each outage is the rise of its unit's running total, which starts from 0.")
-        return steps.clip(lower=0).reindex(rows.index).fillna(hours)
-    enough = _RISES_IF_VAGUE if key(title) in _DURATION["fallbacks"] else _RISES
-    if draft.is_named("duration"):  # a header that we do not know gives no hint
-        enough = 1
-    if not answer and len(steps) >= enough and (steps > 0).all():
+        whose = "the log's" if is_shared else "its unit's"
+        draft.note(f"Each outage is the rise of {whose} running total, which starts from 0.")
+        if spare_rises < 0:
+            draft.refuse("duration", steps < 0, "is less than the total before it. Correct it, or durations")
+        elif len(resets := steps.index[steps < 0]):
+            draft.warn(f"the running total falls in {rows_named(resets)}, and was taken to start anew there.")
+        return steps[steps >= 0].reindex(rows.index).fillna(hours)
+    if not answer and spare_rises >= _rises_that_raise_a_doubt(draft):
         draft.ask(
-            f"{title!r} only rises. Is it each outage's own, or a running total?",
+            f"{title!r} keeps rising. Is it each outage's own, or a running total?",
             Choice("Each outage's own", {"durations": "each_row"}),
             Choice("A running total", {"durations": "running_total"}),
         )
     return hours
+
+
+def _rises_that_raise_a_doubt(draft: Draft) -> int:
+    """The less the header tells, the fewer."""
+    if draft.is_named("duration"):
+        return 1
+    title = draft.headers["duration"]
+    return _RISES_IF_VAGUE if key(title) in _DURATION["fallbacks"] or "total" in key(title) else _RISES
 
 
 def _check_empty_starts(rows: pd.DataFrame, draft: Draft) -> None:

@@ -5,7 +5,6 @@ filter, merge or concat.
 """
 
 import contextlib
-import filecmp
 import json
 import warnings
 from collections.abc import Callable
@@ -27,6 +26,7 @@ from navrisk.readers.table import _read
 
 Source: TypeAlias = str | Path | pd.DataFrame
 ORIGIN = ["read_from", "made_up", "open_questions"]
+_LARGEST_EXAMPLE_BYTES = 200_000
 
 
 def read(
@@ -105,8 +105,11 @@ def is_given(source: Source | None) -> bool:
 def is_shipped(path: str | Path) -> bool:
     """Whether a path names one of the made-up examples, or a copy of it."""
     path = Path(path).expanduser()
-    for example in (BUNDLE / "data" / "examples").iterdir() if path.is_file() else ():
-        if filecmp.cmp(path, example, shallow=False):
+    if not path.is_file() or path.stat().st_size > _LARGEST_EXAMPLE_BYTES:
+        return False
+    lines = path.read_bytes().splitlines()  # whichever way they end
+    for example in (BUNDLE / "data" / "examples").glob("*.*"):
+        if example.read_bytes().splitlines() == lines:
             data_file(f"examples/{example.name}")  # so that the run's provenance lists it
             return True
     return False

@@ -21,7 +21,8 @@ def overview(
     title: str,
     labels: Mapping[str, str],
 ) -> Figure:
-    done = summary[summary.status == "ok"].infer_objects()
+    asks = summary.reindex(columns=["questions"]).questions.notna()
+    done = summary[(summary.status == "ok") & ~asks].infer_objects()
     shown = [name for name in results if name in done and done[name].dtype.kind in "iuf"][:_MOST_PANELS]
     varied = sorted((p for p in parameters if done[p].nunique() > 1), key=lambda p: -done[p].nunique())
     across = next(
@@ -44,7 +45,8 @@ def overview(
             axes.set_title(f"no value in {lacking} of {len(done)} cases", loc="right", fontsize="small")
         _whole_ticks(axes.yaxis, done[name])
     top, bottom = grid[0, 0], grid[-1, 0]
-    top.set(title=f"{title}: {len(done)} of {len(summary)} cases succeeded")
+    left_out = f"; {asks.sum()} with an open question, not drawn" if asks.any() else ""
+    top.set(title=f"{title}: {len(done) + asks.sum()} of {len(summary)} cases succeeded{left_out}")
     bottom.set(xlabel=labels.get(across, across or "Case"))
     _whole_ticks(bottom.xaxis, places)
     if not across and varied and len(done) <= _MOST_LABELS:

@@ -51,7 +51,9 @@ def _refuse_missing(file: str, header: Header, form: Format, renames: Renames) -
     """The choices are all the unused columns whose cells have the form of the first missing one."""
     missing = header.missing(form.columns)
     if not header.places and not missing:
-        raise InputError(f"{file} has no column {some(c.name for c in form.columns)}. {header.listed()}")
+        raise InputError(
+            f"{file} has none of the columns {some(c.name for c in form.columns)}. {header.listed()}"
+        )
     if not missing:
         return
     ways = [column for column in form.columns if column.name in (*missing[0].unless, missing[0].name)]

@@ -82,11 +82,19 @@ def test_a_sweep_of_a_shipped_notebook(tmp_path, file):
     assert (tmp_path / "out" / "overview.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_sweep_names_the_cases_with_an_open_question(tmp_path, file):
+    file("Date,Hours down", *(f"2025-0{month}-14,{month}" for month in range(1, 7)), name="log.csv")
+    file("log,durations", "log.csv,each_row", "log.csv,", name="cases.csv")
+    said = navrisk("sweep", "analyse_outages", "cases.csv", "--results-only", cwd=tmp_path).stdout
+    assert "an open question, so do not quote them: case-0002. " in said
+
+
 @pytest.mark.parametrize(
     "lines, parts",
     [
         (["channels,target", "1,0.5", "0,0.5", "2,7"], ["row 3: channels must be", "row 4: target must be"]),
         (["channels,chanels", "1,2"], ["Did you mean channels?"]),
+        (["chanels", "2"], ["has none of the columns case, request_rate, channels"]),
         (["target", "NaN"], ["row 2: target must be a number above 0"]),
         (["legs", "nowhere.csv"], ["row 2: legs"]),
         (["request_rate,channels", '"1,234",1'], ["--cases-decimal"]),

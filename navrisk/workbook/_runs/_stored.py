@@ -18,11 +18,11 @@ def find(top: Path) -> tuple[list[Path], dict[Path, dict[str, Any]]]:
     """The folders, and the records of those that are runs."""
     if not top.is_dir():
         raise InputError(
-            f"{top} {'is a file' if top.exists() else 'does not exist'}. Give the folder of results."
+            f"{top} {'is a file' if top.exists() else 'does not exist'}. Give a folder of results, or a zip."
         )
     folders = list(_output_folders(top))
     if not folders:
-        raise InputError(f"{top} has no {RECORD}. Give a folder that run, reproduce or sweep wrote.")
+        raise InputError(f"{top} has no {RECORD}. Give a folder in which run, reproduce or sweep succeeded.")
     return folders, {folder: read(folder) for folder in folders if (folder / RECORD).is_file()}
 
 

@@ -16,6 +16,7 @@ from tqdm import tqdm
 from navrisk._errors import first_lines
 from navrisk._paths import BUNDLE, workbook_root
 from navrisk._showing import _tables
+from navrisk._wording import some
 from navrisk.workbook._notebook import _catalog
 from navrisk.workbook._notebook._parameters import Parameter
 from navrisk.workbook._runs import _cluster, _edits, _folder, _publishing, _stamps, _stored
@@ -64,12 +65,17 @@ def _sweep(notebook: _catalog.Notebook, cases: list[Case], out: Path, args: argp
         except KeyboardInterrupt:
             _summarise(out, cases, states)
             raise
-    _summarise(out, cases, states, notebook.entry)
+    summary = _summarise(out, cases, states, notebook.entry)
     if left := sorted(path.name for path in out.glob("case-*") if path.name not in states):
         print(f"Not in this table, and left as they are: {', '.join(left)}.", file=sys.stderr)
     good = [name for name, (status, _) in states.items() if status == "ok"]
     for notice in sorted({_edits.notice(_stored.read(out / name)) for name in good} - {""}):
         print(notice)
+    if "questions" in summary and len(asking := summary.folder[summary.questions.notna()]):
+        print(
+            f"These cases have an open question, so do not quote them: {some(asking, 5)}. "
+            "See the summary's column questions."
+        )
     print(f"{len(good)} of {len(cases)} cases succeeded. Summary: {out / 'summary.csv'}")
     return int(len(good) < len(cases))
 
@@ -105,7 +111,7 @@ def _keep(outcome: Outcome, folder: Path, stamp: Mapping[str, Any]) -> tuple[str
 
 def _summarise(
     out: Path, cases: list[Case], states: Mapping[str, tuple[str, str]], draw: _catalog.Entry | None = None
-) -> None:
+) -> pd.DataFrame:
     """Write summary.csv, and the overview if asked. An overview of earlier results is removed."""
     rows, taken = [], {*cases[0].shown, "status", "folder", "error"}
     for case in cases:
@@ -125,6 +131,7 @@ def _summarise(
         figure = overview(table, list(cases[0].shown), draw.results or recorded, draw.name, labels)
         files |= {"overview.png": _figures.png(figure), "overview.pdf": _figures.pdf(figure)}
     publish(out, files)
+    return table
 
 
 def _axis_label(parameter: Parameter) -> str:

@@ -124,11 +124,15 @@ def _computed(printed: str, computed: float) -> str:
     return {"yes": "no", "misprint": ""}.get(printed, f"{computed:.4g}")
 
 
+_SAID_ABOVE = re.compile(r"Found by reading, not by a calculation\. | It may be the extraction's fault\.")
+
+
 def _errata(ledger: pd.DataFrame) -> Iterator[str]:
     yield "# Errata and readings"
     yield (
         "An erratum contradicts the paper's own equations or data; "
-        "every run compares it with our corrected form, unless it is a misprinted label or symbol. "
+        "every run compares it with our corrected form. "
+        "A misprint of a label or a symbol was found by reading, and is not computed. "
         "A reading is our choice where a paper is silent or unclear. "
         "The authors have confirmed neither. "
         "We had only text extracted from the papers, "
@@ -137,7 +141,7 @@ def _errata(ledger: pd.DataFrame) -> Iterator[str]:
     for paper in _catalog.papers():
         yield f"## {paper}"
         rows = [
-            (r.where, r.quantity, r.printed, _computed(r.printed, r.computed), r.note)
+            (r.where, r.quantity, r.printed, _computed(r.printed, r.computed), _SAID_ABOVE.sub("", r.note))
             for r in ledger[(ledger.paper == paper) & (ledger.verdict == "erratum")].itertuples()
         ]
         yield (

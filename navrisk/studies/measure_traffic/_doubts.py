@@ -170,7 +170,8 @@ def of_the_period(ais: Ais, crossings: pd.DataFrame, observed_days: float | None
         yield Doubt(
             f"For {span(idle.days.sum())} in all, no ship passed for over a day at a time. "
             "If the record missed them, the yearly figure is too low.",
-            f"Set observed_days: to {figures(days)} if such pauses are usual, as at weekends.",
+            f"Set observed_days to {figures(days)} if such pauses are usual, as at weekends, and to "
+            f"{figures(days - idle.days.sum())} if they were not recorded.",
         )
 
 

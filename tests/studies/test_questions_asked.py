@@ -469,3 +469,11 @@ def test_to_name_a_column_does_not_say_whether_its_rows_add_up(table, name, head
     assert approx(right) in offered(
         study, table(text.replace(header, columns.partition(": ")[2])), columns=columns
     )
+
+
+def test_keep_does_not_charge_a_running_totals_other_rows_to_those_that_stay(table):
+    lines = [f"{'AB'[month % 2]},2025-{month:02}-14,{month},{'PF'[month > 3]}" for month in range(1, 7)]
+    path = table("|".join(["Light,Date,Hours down,Type", *lines]))
+    with pytest.raises(InputError, match="Filter log in a cell"):
+        down(path, keep="Type: F", durations="running_total")
+    assert down(path, keep="Light: A", durations="running_total").value == (6, 1)

@@ -12,6 +12,7 @@ from navrisk.readers._cells import EMPTY, text_of
 from navrisk.readers._describing import listed
 from navrisk.readers._draft import Draft
 from navrisk.readers._durations import PARTS, durations, unit_of_part
+from navrisk.readers._keeping import NOT_KEPT
 from navrisk.readers._names import key
 from navrisk.readers._times import clock_of_day
 from navrisk.readers._unit_names import COSTS, PLACES, as_unit, prepare_unit_names, unit_columns
@@ -90,33 +91,33 @@ class OutageLog(Layout):
 def _own_hours(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> pd.Series:
     """Each outage's own hours, where the column may hold the down time so far, of its unit or of all."""
     totals = hours[rows.start[hours.notna()].sort_values(kind="stable").index]
-    is_shared = len(totals) > _RISES and totals.is_monotonic_increasing
-    steps = (totals.diff() if is_shared else totals.groupby(rows.unit).diff()).dropna()
-    spare_rises = (steps > 0).sum() - _RISES_A_RESET * (steps < 0).sum()
+    steps = {"running_total": totals.groupby(rows.unit).diff(), "shared_total": totals.diff()}
     answer, title = draft.options.own.get("durations"), draft.headers["duration"]
-    if answer == "running_total":
-        whose = "the log's" if is_shared else "its unit's"
-        draft.note(f"Each outage is the rise of {whose} running total, which starts from 0.")
-        if spare_rises < 0:
-            draft.refuse("duration", steps < 0, "is less than the total before it. Correct it, or durations")
-        elif len(resets := steps.index[steps < 0]):
+    if answer in steps:
+        keeps_whole_units = answer == "running_total" and draft.keep_titles == [draft.headers.get("unit")]
+        if NOT_KEPT in draft.account.dropped and not keeps_whole_units:
+            text = "keep would add the hours of the rows that it leaves out to the next running total."
+            raise draft.unsettled(f"{text} Filter log in a cell instead.", Choice("All rows", {"keep": ""}))
+        draft.note("Each outage is the rise of its running total, which starts from 0.")
+        if len(resets := totals.index[steps[answer] < 0]):
             draft.warn(f"the running total falls in {rows_named(resets)}, and was taken to start anew there.")
-        return steps[steps >= 0].reindex(rows.index).fillna(hours)
+        return steps[answer].where(steps[answer] >= 0).reindex(rows.index).fillna(hours)
+    spare_rises = max((each > 0).sum() - _RISES_A_RESET * (each < 0).sum() for each in steps.values())
     if not answer and spare_rises >= _rises_that_raise_a_doubt(draft):
-        draft.ask(
-            f"{title!r} keeps rising. Is it each outage's own, or a running total?",
-            Choice("Each outage's own", {"durations": "each_row"}),
-            Choice("A running total", {"durations": "running_total"}),
-        )
+        labels = {"each_row": "Each outage's own", "running_total": "A running total"}
+        if rows.unit.nunique() > 1:
+            labels |= {"running_total": "Each unit's running total", "shared_total": "One for all units"}
+        choices = [Choice(label, {"durations": value}) for value, label in labels.items()]
+        draft.ask(f"{title!r} keeps rising. Is it each outage's own, or a running total?", *choices)
     return hours
 
 
 def _rises_that_raise_a_doubt(draft: Draft) -> int:
     """The less the header tells, the fewer."""
+    title = key(draft.headers["duration"])
     if draft.is_named("duration"):
-        return 1
-    title = draft.headers["duration"]
-    return _RISES_IF_VAGUE if key(title) in _DURATION["fallbacks"] or "total" in key(title) else _RISES
+        return min(len(draft.cells) - 1, _RISES_IF_VAGUE) or 1
+    return _RISES_IF_VAGUE if title in _DURATION["fallbacks"] or "total" in title else _RISES
 
 
 def _check_empty_starts(rows: pd.DataFrame, draft: Draft) -> None:

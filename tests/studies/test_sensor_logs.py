@@ -221,9 +221,9 @@ def test_a_fault_in_readings_that_are_passed_over_gets_no_all_clear(hidden):
 
 def test_a_sensor_that_writes_a_word_for_most_of_the_log_is_silent():
     log = steady(600).astype({"c": object})
-    log.loc[100:, "c"] = "FAIL"
-    said = answer_to(log)
-    assert "c is silent from 100 s on" in said and "'FAIL' leaves a gap of 500 readings" in said
+    log.loc[10:, "c"] = "FAIL"
+    said = answer_to(log.assign(alarm=np.where(log.time < 100, "3", "none")))
+    assert "1 episode: c is silent from 10 s on" in said and "'FAIL' leaves a gap of 590 readings" in said
 
 
 def test_a_difference_that_runs_on_is_a_drift_however_fast():
@@ -260,11 +260,39 @@ def test_nmea_names_what_it_does_not_compare_and_a_silence_of_all(file):
 
     said = answer_to(bridge(file, mixed))
     assert "all the sensors are silent from 10:03:20 on" in said
-    assert "never gives a reading: bridge HNTHS" in said and "each talker: bridge IIHDG" in said
+    assert "void in bridge HNTHS" in said and "each talker: bridge IIHDG" in said
 
 
 def test_sounders_are_compared_with_their_offsets(file):
     path = bridge(
-        file, lambda _, depth: [sentence(f"SDDPT,{depth - 8},8"), sentence(f"IIDPT,{depth - 10},10")]
+        file,
+        lambda _, depth: [
+            sentence(f"SDDPT,{depth - 8},8"),
+            sentence(f"IIDPT,{depth - 10},10"),
+            sentence(f"YXDBT,,f,{depth - 8},M"),
+        ],
     )
     assert judged(path, quantity="depth")[0].greatest.size == 0
+
+
+@pytest.mark.parametrize("slower", [1, 10])
+def test_a_turn_under_a_coarse_clock_is_no_disagreement(file, slower):
+    """Headings come ten times a second or once, the time once, and she turns at 3° a second."""
+
+    def turning(second, _):
+        return [
+            sentence(f"{talker}HDT,{(3 * (second + tenth / 10) + (second * off) % 3 / 100) % 360:.2f},T")
+            for tenth in range(10)
+            for talker, off, every in (("HE", 0, 1), ("GP", 1, slower))
+            if tenth % every == 0
+        ]
+
+    assert "within the tolerance" in answer_to(bridge(file, turning))
+
+
+def test_a_stray_time_on_the_last_line_is_no_silence(file):
+    def stray(second, heading):
+        late = [sentence("GPZDA,230000,14,03,2025,00,00")] if second == 299 else []
+        return [sentence(f"HEHDT,{heading},T"), sentence(f"GPHDT,{heading}.2,T"), *late]
+
+    assert "within the tolerance" in answer_to(bridge(file, stray))

@@ -69,7 +69,7 @@ def gather(name: str, files: list[Path], options: Options) -> tuple[pd.DataFrame
         if reason in _nmea.GAPS
     ]
     if void := [f"{each.file} {each.name}" for each in channels if each.readings.empty]:
-        doubts.append(f"Not compared, since it never gives a reading: {some(void)}.")
+        doubts.append(f"Every sentence is void in {some(void)}, so nothing of that is compared.")
     channels = _comparable(_continued([each for each in channels if len(each.readings)]), doubts)
     if len(channels) < 2:
         raise InputError(
@@ -125,7 +125,10 @@ def _comparable(channels: list[_Channel], doubts: list[str]) -> list[_Channel]:
         basis: {each.instrument for each in channels if each.basis in (basis, "")}
         for basis in dict.fromkeys(each.basis for each in channels)
     }
-    basis = max(instruments, key=lambda basis: (len(instruments[basis]), basis in _CORRECTED), default="")
+    counts = {basis: len(found) for basis, found in instruments.items()}
+    basis = max(counts, key=lambda basis: (counts[basis] > 1, basis in _CORRECTED, counts[basis]), default="")
+    if basis == "below the transducer":
+        doubts.append("Depths are below each transducer, so those fitted at different heights disagree.")
     best: dict[tuple[str, str], _Channel] = {}
     for each in sorted(channels, key=lambda each: (each.basis != basis, -len(each.readings))):
         best.setdefault(each.instrument, each)

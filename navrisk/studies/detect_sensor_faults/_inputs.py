@@ -13,8 +13,7 @@ from navrisk.readers.columns import Column, Format, Layout, Options, Table
 from navrisk.studies.detect_sensor_faults import _stamps
 from navrisk.studies.detect_sensor_faults._log import named_in, sensors_in
 
-_SAMPLE, _MOST_LABELS = 200, 50
-_FEWEST_NUMBERS = 0.05  # the share of a sensor's cells, if it wrote a word in the rest
+_SAMPLE, _MOST_LABELS, _FEWEST_NUMBERS = 200, 50, 3
 _CODES = (511, 102.3, 99.9, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 65535)
 
 
@@ -41,9 +40,12 @@ def _is_a_word(cell: object) -> bool:
     return cell != "" and not any(map(str.isdigit, str(cell)))
 
 
-def _holds_readings(sample: list) -> bool:
-    others = [cell for cell in sample if not _is_a_word(cell)]
-    return len(others) >= _FEWEST_NUMBERS * len(sample) and _matching.mostly(others, _numbers.is_number)
+def _holds_readings(cells: pd.Series, sample: list) -> bool:
+    """Numbers, or words with more different numbers among them than a status would have."""
+    if _matching.mostly(sample, _numbers.is_number):
+        return True
+    others = [cell for cell in cells.unique()[:_SAMPLE] if cell != "" and not _is_a_word(cell)]
+    return len(others) >= _FEWEST_NUMBERS and _matching.mostly(others, _numbers.is_number)
 
 
 def _readings(draft: Draft, name: str, mark: str) -> np.ndarray:
@@ -120,7 +122,7 @@ class _Sensors(Layout):
             for name in draft.cells
             if name not in ("time", "date") and draft.headers[name] not in draft.keep_titles
         }
-        numeric = [name for name, cells in samples.items() if _holds_readings(cells)]
+        numeric = [name for name, sample in samples.items() if _holds_readings(draft.cells[name], sample)]
         times = _sample(draft, "time")
         cells = [cell for each in (times, *map(samples.__getitem__, numeric)) for cell in each]
         mark = draft.options.decimal or _numbers.find_mark(filter(_numbers.is_number, cells), "")

@@ -16,7 +16,7 @@ ANGLES = "in_degrees"  # a column of the log, where the file itself says that it
 _DEGREES = "degrees"  # the heading over an aligned table's columns
 _SHORTEST_STEP_S = 0.5
 _MOST_STEPS, _MOST_SENSORS = 3_000_000, 8
-_SPIKE_SPREADS = 6
+_SPIKE_SPREADS, _MOVES = 6, 1.5
 
 
 def align(log: pd.DataFrame, angles: bool = False, sensors: str = "") -> pd.DataFrame:
@@ -118,16 +118,34 @@ def widest_as_logged(log: pd.DataFrame, table: pd.DataFrame) -> tuple[float, flo
     angles, names = holds_angles(table), [name for name in table if name in log]
     series = {name: _own(log, name, []) for name in names}
     usual = {name: float(np.median(np.diff(own.index))) for name, own in series.items()}
-
-    def widest(apart: pd.Series) -> tuple[float, float]:
-        sizes = ((apart + 180) % 360 - 180 if angles else apart).abs().fillna(0)
-        return float(sizes.max()), float(sizes.idxmax())
-
-    found = [widest(log[name].set_axis(log.time) - series[name].reindex(log.time)) for name in names]
+    found = [(0.0, 0.0)]
     for fast, slow in combinations(sorted(names, key=usual.__getitem__), 2):
         times = series[slow].index.to_numpy(float)
-        found.append(widest(series[slow] - _at(times, series[fast], usual[fast], angles)))
-    return max(found, default=(0.0, 0.0))
+        apart = [_turned(series[slow] - _at(times, series[fast], usual[fast], angles), angles).abs()]
+        if any(log[name].count() > log.time[log[name].notna()].nunique() for name in (fast, slow)):
+            apart += _among_repeats(log, {name: series[name] for name in (fast, slow)}, angles)
+        found += [(float(sizes.max()), float(sizes.idxmax())) for sizes in apart if sizes.count()]
+    return max(found)
+
+
+def _among_repeats(log: pd.DataFrame, pair: dict[str, pd.Series], angles: bool) -> list[pd.Series]:
+    """How far apart two sensors' least readings of one time are, and their greatest.
+
+    Under a coarse clock the value itself moves within one time, so only what exceeds that move counts.
+    """
+    ends, moves = [], []
+    for name, first in pair.items():
+        later = _turned(log[name].set_axis(log.time) - first.reindex(log.time), angles)
+        ends.append(later.groupby(level=0).agg(["min", "max"]).add(first, axis=0))
+        moves.append(_turned(first.diff(-1).ffill(), angles).abs())
+    sizes = [_turned(ends[0][end] - ends[1][end], angles).abs() for end in ("min", "max")]
+    move = pd.concat(moves, axis=1).min(axis=1)
+    return [each[each > _MOVES * move.reindex(each.index)] for each in sizes]
+
+
+def _turned(apart: pd.Series, angles: bool) -> pd.Series:
+    """Angles the shorter way round."""
+    return (apart + 180) % 360 - 180 if angles else apart
 
 
 def _without_holding(own: pd.Series, notes: list[str]) -> pd.Series:

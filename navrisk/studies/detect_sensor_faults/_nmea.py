@@ -5,7 +5,7 @@ import contextlib
 import io
 import re
 from array import array
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -49,7 +49,7 @@ _METRES_A_SECOND = {"M": 1, "N": 1852 / 3600, "K": 1 / 3.6, "S": 0.44704}
 _SENTENCE = re.compile(r"\$(\w\w)([A-Z]{3}),[^*$\s]*(\*\w\w)?")
 _STAMP = re.compile(r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[T ,]+)?\d\d?:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:?\d\d)?")
 _COUNT = re.compile(r"\b\d{10}(?:\d{3}|\.\d+)?\b")  # since 1970
-_SOURCE = re.compile(r"[\\,]s:(\w+)")  # in a tag block, it tells two instruments of one talker apart
+_SOURCE = re.compile(r"[\\,]s:([^,*\\]+)")  # in a tag block, it tells two instruments of one talker apart
 _BATCH = 50_000
 GAPS = ("with a bad checksum or cut short", "marked not available", "with no time", "with a stray time")
 BAD, EMPTY, UNTIMED, STRAY = GAPS
@@ -98,9 +98,12 @@ def read(
     places: dict[tuple[str, str], array] = defaultdict(lambda: array("q"))
     values: dict[tuple[str, str], array] = defaultdict(lambda: array("d"))
     stamps: list[str] = []
-    batches, count, last, heard = [], 0, first[0], set()
+    batches, count, heard = [], 0, set()
+    last: deque[tuple[re.Match, str]] = deque(maxlen=3)  # so that one stray time does not set the log's end
+    has_sources = all(_SOURCE.search(found.string) for found in first if found[2] in wanted)
     for number, found in _lines(path, account):
-        last = found or last
+        if found:
+            last.append((found, now))
         if not found or (found[2] not in wanted and found[2] not in clocks):
             account.drop([number], f"with no {quantity}")
             continue
@@ -114,7 +117,7 @@ def read(
         if found[2] not in wanted:
             continue
         stamp, readings = _stamp(found) if is_stamped else now, _readings(found[2], fields)
-        source = _SOURCE.search(found.string, 0, found.start())
+        source = _SOURCE.search(found.string) if has_sources else None
         name = found[1] + found[2] + (f" {source[1]}" if source else "")
         heard.add(name)
         if not stamp or not readings:
@@ -130,11 +133,11 @@ def read(
         count += 1
     if not count:
         return {}, np.nan
-    stamps.append((_stamp(last) if is_stamped else now) or stamps[-1])
+    stamps += [(_stamp(found) if is_stamped else then) or stamps[-1] for found, then in last]
     seconds = np.concatenate([*batches, _seconds(stamps, path, options)])
     if seconds.max() < 86401:
         seconds = _stamps.over_midnight(seconds)
-    seconds, end = seconds[:-1], seconds[-1]
+    seconds, end = seconds[:count], float(np.median(seconds[count:]))
     stray = _stamps.strays(seconds)
     if stray.any():
         account.dropped[STRAY] = account.dropped.get(STRAY, 0) + int(stray.sum())

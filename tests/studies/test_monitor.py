@@ -321,8 +321,8 @@ def test_wear_since_a_repair_is_told_once_it_outweighs_the_advice(file):
         assert any(line.startswith("Generators is left out of the advice") for line in warnings) == is_told
 
 
-def test_a_log_that_runs_newest_first_is_applied_from_the_bottom(file):
+def test_a_log_that_runs_newest_first_with_a_tie_gets_no_all_clear(file):
     events = ["30,Steering gear,failure,", "90,Steering gear,repair,", "90,Steering gear,failure,"]
-    for rows in (events, events[::-1]):
-        found = study(file, SHIP, events=rows, duration_min=120).results
-        assert (found["still_failed"], found["act_now"]) == (["Steering gear"], True)
+    assert study(file, SHIP, events=events, duration_min=120).results["act_now"]
+    found = study(file, SHIP, events=events[::-1], duration_min=120)
+    assert "no all-clear" in found.answer[0] and "Put the rows oldest first" in " ".join(found.warnings)

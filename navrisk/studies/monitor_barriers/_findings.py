@@ -78,6 +78,8 @@ def _why_no_all_clear(run: Run, events: pd.DataFrame) -> str:
         return f"{_named(worse)}, of high criticality, reads worse than at the start"
     if (events.minute > run.minute).any():
         return "later events are left out (raise duration_min)"
+    if _is_out_of_order(events):
+        return "the order of some events is in doubt"
     if run.faulty:
         return "a fault remains"
     if any(state.failure_cleared_at is not None for state in run.conditions.values()):
@@ -85,6 +87,12 @@ def _why_no_all_clear(run: Run, events: pd.DataFrame) -> str:
     if untried_inputs(run):
         return "some inputs lie outside the paper's ranges"
     return ""
+
+
+def _is_out_of_order(events: pd.DataFrame) -> bool:
+    """In a log that runs newest first, one subsystem's rows of one minute may stand either way round."""
+    is_newest_first = events.minute.is_monotonic_decreasing and events.minute.nunique() > 1
+    return is_newest_first and bool(events.duplicated(["minute", "subsystem"]).any())
 
 
 def _margin(run: Run, results: dict[str, Any]) -> str:
@@ -143,6 +151,11 @@ def _input_doubts(run: Run, events: pd.DataFrame) -> list[str]:
             f"{_reading.file_of(events)} goes on past the end of the run. Not applied: "
             f"{counted(late, 'row')}, up to minute {_minute(events.minute.max())}; raise duration_min."
         )
+    if _is_out_of_order(events):
+        doubts.append(
+            f"{_reading.file_of(events)} runs newest first, but rows of one minute were applied from the top "
+            "down, so a failure may count as repaired. Put the rows oldest first."
+        )
     if untried := untried_inputs(run):
         doubts.append(
             f"Outside the ranges that the source paper tried: {', '.join(untried)}. "
@@ -182,7 +195,7 @@ def _worn_since_repair(run: Run, best: list[str]) -> list[str]:
     name = min(after, key=after.__getitem__)
     return [
         f"{name} is left out of the advice, as already repaired, but has worn since. An overhaul would take "
-        f"the index to {_level(after[name], run.policy.threshold)}, against {figures(otherwise)} as advised."
+        f"the index to {_level(after[name], run.policy.threshold)}, against {figures(otherwise)} otherwise."
     ]
 
 

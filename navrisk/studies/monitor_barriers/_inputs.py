@@ -175,10 +175,6 @@ class Timeline(Layout):
             draft.give_up("date", "date_clock")
 
     def finish(self, rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
-        moments = rows.minute if "minute" in draft.cells else rows.date
-        if moments.is_monotonic_decreasing and moments.nunique() > 1 and not moments.is_unique:
-            draft.warn("it runs newest first, so rows of one moment were applied from the bottom up.")
-            rows = rows[::-1]
         if "minute" in draft.cells or rows.date.isna().all():
             return rows
         start = rows.date.min()
@@ -187,7 +183,7 @@ class Timeline(Layout):
             "there. To start earlier, add a row at that time with the event load and the value 1."
         )
         if draft.account.dates_only:
-            draft.warn("it has no times of day, so each day's rows apply at midnight, one by one.")
+            draft.warn("it has no times of day, so each day's rows apply at midnight, in the file's order.")
         return rows.assign(minute=(rows.date - start) / pd.Timedelta(minutes=1))
 
 

@@ -81,7 +81,7 @@ def test_a_drawn_speed_is_checked_against_the_ships(drawing, traffic, speed_kn, 
     """They make 8.5 knots."""
     route = drawing(feature(arc(-90, 90), port_m=150, starboard_m=150, speed_kn=speed_kn))
     doubt = study(traffic, route=route).sections.doubt[0]
-    assert (f"is taken as {speed_kn} knots, but ships made 8.5" in doubt) == is_doubted
+    assert (f"is taken as {speed_kn} knots, but ships, small craft apart, made 8.5" in doubt) == is_doubted
 
 
 @pytest.mark.parametrize("aside_m, is_doubted", [(0, False), (90, True), (-90, True), (200, False)])

@@ -113,9 +113,10 @@ def of_stoppages(ais: Ais, crossings: pd.DataFrame) -> Iterator[Doubt]:
     here = busiest_of(crossings[places.isin(names)])
     found, whole = stoppages(ais, here), days_observed(ais)
     ran, overall = (figures(len(here) * 365 / days, 2) for days in (whole - found.days.sum(), whole))
+    since = "in all, first from" if len(found) > 1 else "from"
     yield Doubt(
         f"Traffic stopped: no ship passed {places[here.index].iloc[0]} for {24 * found.days.sum():,.0f} "
-        f"hours from {pd.Timestamp(found.start.iloc[0], unit='s'):%Y-%m-%d %H:%M} UTC. Ships passed {ran} "
+        f"hours {since} {pd.Timestamp(found.start.iloc[0], unit='s'):%Y-%m-%d %H:%M} UTC. Ships passed {ran} "
         f"times a year while it ran, and {overall} over the whole record.",
         f"It stopped in {some(names, 5)}. If such stops are usual, set observed_days to {figures(whole)}.",
     )
@@ -154,7 +155,7 @@ def of_the_period(ais: Ais, crossings: pd.DataFrame, observed_days: float | None
         yield Doubt(
             f"Nothing was heard for {span(missing.days.sum())}, in {counted(len(missing), 'gap')}. "
             "That time is left out of the days observed.",
-            "If it was in fact recorded, set observed_days.",
+            f"If it was in fact recorded, set observed_days to {figures(days + missing.days.sum())}.",
         )
     quiet_s = ais.heard["first"].to_numpy()[1:] - ais.heard["last"].to_numpy()[:-1]
     silent = quiet_s[quiet_s > 6 * 3600].sum() / 86400 - missing.days.sum()
@@ -209,8 +210,8 @@ def _of_speeds(sections: pd.DataFrame, crossings: pd.DataFrame) -> Iterator[Doub
     used = speeds_of(sections, crossings)
     for row in sections.index[(used - seen).abs() > _NOTABLE_SPEED * seen]:
         yield Doubt(
-            f"The speed in {sections.section[row]} is taken as {used[row]:g} knots, but ships made "
-            f"{figures(seen[row], 2)}.",
+            f"The speed in {sections.section[row]} is taken as {used[row]:g} knots, but ships, small craft "
+            f"apart, made {figures(seen[row], 2)}.",
             "Check speed_kn in the drawing, or keep small craft apart with min_length_m.",
             [sections.section[row]],
         )

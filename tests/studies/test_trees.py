@@ -156,3 +156,21 @@ def test_shares_that_mean_nothing_are_not_shown_and_the_harmful_factor_is_named(
     assert "It is lower without: fewer crew." in said
     assert not (tmp_path / "out" / "figures" / "factors.png").exists()
     assert "share of the risk removed" not in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_share_far_above_what_its_factor_can_remove_is_unsound_and_goes_no_further(file, tmp_path):
+    """Halving `steer` removes 0.0005 of 0.011, but the paper's rule credits it with two thirds."""
+    gates = ["top,or,nav steer", "nav,and,radar lookout"]
+    events = [
+        "radar,0.1,alarm_recognition,0.001",
+        "lookout,0.1,awareness,0.001",
+        "steer,0.001,diagnostics,5e-4",
+    ]
+    found = calibrate(file, gates, events)
+    assert "No sound share" in found.answer[1] and "credits diagnostics with far more" in found.warnings[0]
+    (tmp_path / "row.csv").write_bytes(to_csv(found.factors))
+    with pytest.raises(InputError, match="unsound"):
+        RetrofitStudy(parameters("choose_retrofit", factors=tmp_path / "row.csv"))
+    merged = calibrate(file, gates, [row.replace("alarm_recognition", "awareness") for row in events])
+    assert merged.results["factor_reductions"]["diagnostics"] == approx(0.0005 / 0.011, abs=1e-3)
+    assert not merged.warnings

@@ -125,6 +125,7 @@ def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | No
     """The `top probability` and the `risk` before the retrofit, with every factor, and without each.
 
     `run` is a label. What a row stands for is in `retrofitted`, and in `without`, the factor left out.
+    Such a row also has the `risk_if_alone`, with that factor as the only one.
     """
     factors = _factors_in(events, outcomes)
     cases = [("before the retrofit", False, "")]
@@ -137,6 +138,9 @@ def run_trees(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | No
         top = tree.probability(_event_chances(tree, events, acting))
         rows.append((run, top, top * _mean_consequence(outcomes, run, acting), retrofitted, without))
     runs = pd.DataFrame(rows, columns=["run", "top probability", "risk", "retrofitted", "without"])
+    runs["risk_if_alone"] = runs.without.map(
+        {name: _risk(tree, events, outcomes, [name]) for name in factors}
+    )
     return _whole_run.marked(runs, getattr(tree, "questions", []) + _reading.questions_of(events, outcomes))
 
 
@@ -145,17 +149,18 @@ def each_alone(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | N
 
     It is empty for a factor that would alone make the outcomes' probabilities add up to over 1.
     """
-
-    def risk(acting: list[str]) -> float:
-        top = tree.probability(_event_chances(tree, events, acting))
-        try:
-            return top * _mean_consequence(outcomes, "", acting)
-        except InputError:
-            return float("nan")
-
-    before = risk([])
+    before = _risk(tree, events, outcomes, [])
     factors = list(_factors_in(events, outcomes)) if before else []
-    return pd.DataFrame({"factor": factors, "share": [1 - risk([name]) / before for name in factors]})
+    shares = [1 - _risk(tree, events, outcomes, [name]) / before for name in factors]
+    return pd.DataFrame({"factor": factors, "share": shares})
+
+
+def _risk(tree: FaultTree, events: pd.DataFrame, outcomes: pd.DataFrame | None, acting: list[str]) -> float:
+    top = tree.probability(_event_chances(tree, events, acting))
+    try:
+        return top * _mean_consequence(outcomes, "", acting)
+    except InputError:
+        return float("nan")
 
 
 def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collection[str]) -> float:
@@ -172,12 +177,15 @@ def _mean_consequence(outcomes: pd.DataFrame | None, run: str, acting: Collectio
 
 def factor_shares(runs: pd.DataFrame, accident: str = "collision") -> pd.DataFrame:
     """Each factor's `reduction`, as choose_retrofit reads it. Empty if the gain cannot be shared out."""
-    parts = gain_of(runs).parts or {}
-    shares = {
+    gain = gain_of(runs)
+    parts = gain.parts or {}
+    shares: dict[str, Any] = {
         "accident": name_of(accident) or "collision",
         "factor": list(parts),
         "reduction": list(parts.values()),
     }
+    if parts and not gain.is_sound:
+        shares["unsound"] = "yes"
     return _whole_run.marked(pd.DataFrame(shares), _reading.questions_of(runs))
 
 

@@ -36,9 +36,7 @@ def answer(
         if gain.is_sound and parts.any():
             ranked = parts.sort_values(ascending=False, key=abs, kind="stable")
             shares = [f"{_short(in_words(name))} {_removed(part, gain)}" for name, part in ranked.items()]
-            lines.append(
-                f"With all fitted, each safety factor removes this much of today's risk: {some(shares, 3)}."
-            )
+            lines.append(f"Shared out by the paper's rule, the safety factors remove: {some(shares, 3)}.")
             advice = f"check the evidence for {_short(in_words(ranked.index[0]))}"
         else:
             lines.append("No sound share can be given for each safety factor.")
@@ -46,7 +44,7 @@ def answer(
         lines.append(" ".join(causes))
     return [
         *lines,
-        f"These figures are exact for the trees, and no better than their probabilities. Next, {advice}.",
+        f"The risks are exact for the trees, and no better than their probabilities. Next, {advice}.",
     ]
 
 
@@ -82,6 +80,12 @@ def flaw(gain: Gain) -> str:
         return (
             "The gain cannot be shared out: the effects of leaving out each factor add up to nothing. "
             "Merge the factors that stand in for each other or cancel."
+        )
+    if gain.overstated and all(part >= 0 for part in gain.parts.values()):
+        return (
+            f"The paper's sharing credits {some(map(in_words, gain.overstated), 3)} with far more than it "
+            "can remove, since other factors stand in for each other. Merge those into one. Do not quote the "
+            "shares or use tables/factors.csv: see what each factor removes alone."
         )
     if not gain.is_sound:
         return (

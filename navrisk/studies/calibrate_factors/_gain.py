@@ -7,15 +7,18 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk.models import retrofit
 
+_LEEWAY, _LEAST_EXCESS = 1.25, 0.02  # our judgement of "far more"
+
 
 @dataclass(frozen=True)
 class Gain:
-    """The risk `before` and `after` the retrofit, and by factor, after one that is `without` it alone."""
+    """The risk `before` and `after` the retrofit, and by factor, after one `without` it, or of it `alone`."""
 
     top_probability: float
     before: float
     after: float
     without: dict[str, float]
+    alone: dict[str, float]
 
     @property
     def parts(self) -> dict[str, float] | None:
@@ -29,9 +32,19 @@ class Gain:
         return dict(zip(self.without, (parts + 0.0).tolist(), strict=True))
 
     @property
+    def overstated(self) -> list[str]:
+        """The factors whose part is far more than they remove, whether fitted first or last."""
+        found = []
+        for name, part in (self.parts or {}).items():
+            first, last = self.before - self.alone.get(name, 0), self.without[name] - self.after
+            if part > _LEEWAY * max(first, last) / self.before + _LEAST_EXCESS:
+                found.append(name)
+        return found
+
+    @property
     def is_sound(self) -> bool:
-        """Whether every part has the sign of its factor's effect, and is no more than the whole risk."""
-        if (parts := self.parts) is None:
+        """Whether every part has the sign of its factor's effect, and a size that it can have."""
+        if (parts := self.parts) is None or self.overstated:
             return False
         return all(
             part * (self.without[name] - self.after) >= 0 and abs(part) <= 1 for name, part in parts.items()
@@ -58,4 +71,5 @@ def gain_of(runs: pd.DataFrame) -> Gain:
         )
     without = dict(zip(runs.without[left_out], runs.risk[left_out], strict=True))
     top = float(before["top probability"].iloc[0])
-    return Gain(top, float(before.risk.iloc[0]), float(after.risk.iloc[0]), without)
+    alone = runs.reindex(columns=["without", "risk_if_alone"]).dropna().itertuples(index=False)
+    return Gain(top, float(before.risk.iloc[0]), float(after.risk.iloc[0]), without, dict(alone))

@@ -13,6 +13,8 @@ from navrisk.studies._whole_run import harmless
 
 class Factors(Layout):
     def check(self, file: str, header: Header, renames: Any) -> None:
+        if "unsound" in header.cells:
+            raise InputError(f"{file} holds shares that its own run calls unsound. See that run's warning.")
         if "open_questions" in header.cells:
             raise InputError(
                 f"{file} comes from a run with an open question. Answer that first, and run both again."

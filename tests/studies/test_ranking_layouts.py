@@ -5,6 +5,7 @@ import pytest
 from support import parameters
 
 from navrisk import InputError
+from navrisk.studies import rank_failure_modes
 from navrisk.studies.rank_failure_modes import RankingStudy, read_worksheet
 
 
@@ -189,3 +190,15 @@ def test_a_rate_is_not_taken_for_a_score(file):
 def test_an_impact_does_not_displace_the_severity(file):
     lines = "Failure mode,Impact,Severity,Occurrence,Detection,RPN", "Leak,2,9,3,4,108"
     assert read_worksheet(file(*lines)).severity.tolist() == [9]
+
+
+def test_the_gravest_mode_is_named_first_even_if_none_reaches_the_limit(file):
+    path = file("hazard,severity,frequency", "Slip,1,7", "Fire,3,3", "Flood,3,2", "Capsize,4,1")
+    sheet = rank_failure_modes.read_worksheet(path)
+    scales = rank_failure_modes.scales_of(sheet)
+    for least, words in (
+        (9, "The gravest, at 4, is “Capsize”"),
+        (3, "or more: “Capsize”, “Fire” and 1 more"),
+    ):
+        ranked = rank_failure_modes.rank(sheet, scales, least)
+        assert words in rank_failure_modes.findings(ranked, scales, high_severity=least).answer[1]

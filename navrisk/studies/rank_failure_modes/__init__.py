@@ -108,7 +108,7 @@ def findings(ranked: pd.DataFrame, scales: dict[str, int], *, high_severity: int
         raise InputError("A row was added after the ranking. Add it to the worksheet, before the step rank.")
     rows = ranked.sort_values("rpn", ascending=False, kind="stable", ignore_index=True)
     modes = rows.drop_duplicates(["component", "failure_mode"])
-    severe = rows[rows.high_severity].drop_duplicates(["component", "failure_mode"])
+    gravest = rows.sort_values("severity", ascending=False, kind="stable")
     top, others = modes.iloc[0], modes.iloc[1:]
     results = {
         "modes": len(rows),
@@ -122,7 +122,7 @@ def findings(ranked: pd.DataFrame, scales: dict[str, int], *, high_severity: int
     out_of_ten = {name: float(fmeca._out_of_ten(top[name], scales[name])) for name in scales}
     answer = [
         _findings.headline(top, scales, tied=int((others.rpn == top.rpn).sum())),
-        _findings.severe(severe, fmeca._flagged_from(high_severity, scales["severity"])),
+        _findings.severe(gravest, fmeca._flagged_from(high_severity, scales["severity"])),
         _findings.sureness(top.rpn, lowered, len(others), rivals=int((others.rpn >= lowered).sum())),
         _findings.next_step(out_of_ten["probability"], out_of_ten.get("detection", 1)),
     ]

@@ -17,9 +17,12 @@ def headline(top: pd.Series, scales: dict[str, int], tied: int) -> str:
     )
 
 
-def severe(modes: pd.DataFrame, least: int) -> str:
+def severe(gravest_first: pd.DataFrame, least: int) -> str:
+    modes = gravest_first[gravest_first.high_severity].drop_duplicates(["component", "failure_mode"])
     if modes.empty:
-        return f"No mode has a severity of {least} or more."
+        worst = gravest_first.iloc[0]
+        gravest = f"The gravest, at {worst.severity}, is {name_of(worst)}."
+        return f"No mode has a severity of {least} or more. {gravest}"
     names = some(map(name_of, modes.itertuples()), 2)
     return f"Whatever the rank, check the safeguards for each severity of {least} or more: {names}."
 

@@ -210,8 +210,9 @@ def _read_scales(scores: pd.DataFrame, draft: Draft) -> dict[str, int]:
         draft.refuse(name, scores[name] > scale, mend)
     draft.report()
     draft.note(f"Scales: {', '.join(f'{name} 1 to {scale}' for name, scale in scales.items())}.")
+    if not stated and not named:
+        draft.note("No scale is stated. If it is another, set scale, or write headers like severity (1-4).")
     if not stated and not named and highest <= 5:
-        draft.note("The sheet does not state its scale. If it is another, set scale.")
         tops = dict.fromkeys([usual, 5, max(highest, 3)])
         choices = [draft.choice(f"From 1 to {top}", scale=str(top)) for top in tops]
         draft.ask(f"what scale are the scores on? None is above {highest}.", *choices)

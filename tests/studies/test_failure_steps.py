@@ -88,6 +88,7 @@ def test_a_filter_that_loses_the_ends_is_warned_of():
         rates.spells_of(records[records.unit == "C"])
 
 
+@pytest.mark.filterwarnings("ignore:.*days count as running")
 def test_a_lifetime_made_a_survivor_keeps_its_running_time():
     given = pd.DataFrame({"days": [10, 30, 20], "event": "failed", "kind": ["wear", "collision", "wear"]})
     records = read_since_new(given, kind="lifetimes", columns="unused=kind")

@@ -66,3 +66,37 @@ def test_watch_study_says_what_cannot_reach_the_target():
     found = WatchStudy(parameters("size_watch"))
     assert (found.results["channels_needed"], found.results["repair_rate_needed"]) == (2, None)
     assert any("no repair rate reaches it" in line for line in found.answer)
+
+
+def test_old_machines_that_fail_more_than_young_ones_contradict_a_constant_rate(file):
+    """Each machine's failures lie evenly about its middle. The running time has a mean age of 30,000 h, and
+    a variance of 25,000² + 10,000²/12."""
+    lines = ["engine,hours,event"]
+    for name, start, failures in (("young", 0, 2), ("old", 50_000, 16)):
+        times = start + 10_000 * (np.arange(failures) + 0.5) / failures
+        lines += [
+            f"{name},{start},start",
+            *(f"{name},{t},repair" for t in times),
+            f"{name},{start + 10_000},end",
+        ]
+    found = rate(file, *lines)
+    assert found.results["trend_statistic"] == approx(14 * 25_000 / np.sqrt(18 * (25_000**2 + 1e8 / 12)))
+    assert found.results["constant_rate_tenable"] is False and "rises with age" in found.answer[0]
+
+
+def test_lives_that_end_at_only_two_ages_are_still_tested(file):
+    found = rate(file, "hours,event,count", "8000,failed,12", "9000,failed,15", "9000,running,3")
+    assert found.results["constant_rate_tenable"] is False and "_rate_per_h" not in found.answer[-1]
+
+
+def test_repairs_at_even_intervals_are_not_called_random(file):
+    times = 1900 * np.arange(1, 21) + 200 * np.sin(np.arange(20))
+    found = rate(file, "hours,event", *(f"{t},repair" for t in times), "39000,end", watched_from="new")
+    assert "do not come at random" in found.answer[0] and "wear between repairs" in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize(
+    "header, words", [("age (years)", "years count as running"), ("hours between failures", "goes unseen")]
+)
+def test_what_a_column_of_lives_cannot_show_is_warned_of(file, header, words):
+    assert words in " ".join(rate(file, f"{header},event", "4,failed", "9,failed", "2,failed").warnings)

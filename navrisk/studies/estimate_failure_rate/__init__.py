@@ -23,6 +23,7 @@ from navrisk.studies.estimate_failure_rate._spells import (
     sample_of,
     spells_of,
     totals_by_unit,
+    trend_across_ages,
     unit_of,
 )
 
@@ -33,6 +34,7 @@ __all__ = [
 __getattr__ = old_names(__name__)
 
 _FEWEST_FOR_TREND = 4
+_STRICTER = 5  # a second test must add few false alarms to the first
 _NO_HOURS = {"running_h": "running", "rate_per_h": "rate", "rate_at_end_per_h": "rate_at_end"}
 
 
@@ -97,6 +99,7 @@ def fit_weibull(spells: pd.DataFrame, confidence: float = 0.95) -> Weibull:
 def judge_constancy(spells: pd.DataFrame, weibull: Weibull, confidence: float = 0.95) -> pd.DataFrame:
     """One row: Laplace's test for repaired machines, or else whether the Weibull shape may be 1.
 
+    If that finds nothing, several machines' failures are also compared across their ages.
     `constant_rate_tenable` is None where the records cannot tell.
     """
     machines = machines_of(spells)
@@ -109,6 +112,10 @@ def judge_constancy(spells: pd.DataFrame, weibull: Weibull, confidence: float = 
             _, latest = trend.power_law(machines)
     elif weibull.fit and not machines:
         tenable, rising = bool(weibull.shape_low <= 1 <= weibull.shape_high), weibull.fit.shape > 1
+    if tenable is None or (tenable and len(machines) > 1):
+        across = trend_across_ages(spells)
+        if (chance := 2 * stats.norm.sf(abs(across))) < (1 - confidence) / _STRICTER:
+            statistic, p_value, tenable, rising = across, chance, False, across > 0
     row = {"trend_statistic": statistic, "trend_p_value": p_value, "rate_at_end_per_h": latest}
     return pd.DataFrame([row | {"constant_rate_tenable": tenable, "rising": rising}])
 

@@ -27,6 +27,8 @@ def headline(results: dict[str, Any], rising: bool | None) -> str:
     rate, tenable = _rate(results["failure_rate"], unit), results["constant_rate_tenable"]
     if tenable is None:
         return f"The failure rate is about {rate}, but these records cannot show whether it is constant."
+    if tenable and _has_a_pattern(results):
+        return f"The failure rate is about {rate}, with no trend, but failures do not come at random."
     if tenable:
         return f"The failure rate is about {rate}, and these records do not contradict a constant rate."
     verdict = (
@@ -34,6 +36,12 @@ def headline(results: dict[str, Any], rising: bool | None) -> str:
     )
     change = "rises" if rising else "falls"
     return f"The failure rate {verdict} constant: it {change} with age, and has averaged {rate}."
+
+
+def _has_a_pattern(results: dict[str, Any]) -> bool:
+    """Whether the times between a repaired machine's failures are unlike those of a constant rate."""
+    differs = results["weibull_shape_low"] > 1 or results["weibull_shape_high"] < 1
+    return differs and results["failures"] >= _FEW_FAILURES
 
 
 def basis(results: dict[str, Any], confidence: float) -> str:
@@ -50,7 +58,7 @@ def evidence(results: dict[str, Any], confidence: float) -> str:
         return "The file gives no times of failure, so wear cannot be tested."
     if results["constant_rate_tenable"] is None:
         return "The failure times are too few or too alike to test for wear."
-    if results["kind"] == "lifetimes":
+    if np.isnan(results["trend_p_value"]):
         low, high = figures(results["weibull_shape_low"]), figures(results["weibull_shape_high"])
         text = f"The Weibull shape is {low} to {high}, where 1 is a constant rate."
     else:
@@ -103,6 +111,13 @@ def warnings(
             rate = _rate(latest, results["life_unit"])
             text += f" At the greatest age on record, a fitted trend gives roughly {rate}."
         lines.append(text)
+    if results["constant_rate_tenable"] and _has_a_pattern(results):
+        lines.append(
+            "Failures come at more even intervals than chance gives, as with wear between repairs. The rate "
+            "is then higher late in each interval."
+            if results["weibull_shape"] > 1
+            else "Failures come in clusters, as after poor repairs, so the rate's interval is too narrow."
+        )
     for row in worst[worst.stands_out].itertuples():
         lines.append(
             f"{row.unit} had {percent(row.share_of_failures)} of the failures in "

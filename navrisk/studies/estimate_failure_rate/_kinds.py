@@ -110,6 +110,8 @@ def _in_one_unit(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
         rows = rows.assign(
             time=rows.time * factor_of(draft, lives), entry=rows.entry * factor_of(draft, "entry")
         )
+    if unit in ("days", "weeks", "months", "years") and not by_date:
+        draft.warn(f"{unit} count as running all the time. With idle time, the rate while running is higher.")
     if unit not in NOT_TIME:
         rows = rows.assign(
             time=rows.time * _names.hours_in(unit), entry=rows.entry * _names.hours_in(entry_unit)
@@ -166,6 +168,11 @@ def _as_lifetimes(rows: pd.DataFrame, draft: Draft) -> pd.DataFrame:
             "event", marks, "belongs to a machine's history, not to a lifetime. Write failed or running"
         )
     draft.note("The records were read as separate lifetimes.")
+    if "between" in _names.key(draft.headers["time"]):
+        draft.warn(
+            "times between failures count as separate lives, so a trend from one to the next goes unseen. "
+            "To test for one, give the meter's reading at each failure."
+        )
     if rows.entry.any():
         draft.note("Each life counts from its entry, in the rate and in the Weibull fit.")
     if (rows.event == "").all():

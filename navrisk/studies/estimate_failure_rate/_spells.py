@@ -15,6 +15,7 @@ from navrisk.studies.estimate_failure_rate._kinds import ENDS
 
 _MOST_FAILURES = 5_000_000
 _MOST_ALIKE = 100_000
+_FEWEST_ACROSS_AGES = 10
 _COLUMNS = ["unit", "from_h", "to_h", "failed", "count"]
 
 
@@ -175,6 +176,23 @@ def totals_by_unit(spells: pd.DataFrame) -> pd.DataFrame:
         "running_h": spells["count"] * (spells.to_h - spells.from_h),
     }
     return spells.assign(**each).groupby("unit")[list(each)].sum()
+
+
+def trend_across_ages(spells: pd.DataFrame) -> float:
+    """Laplace's statistic over all machines at once: the failures' ages against those of the running time.
+
+    NaN for a few failures, or where their times are unknown.
+    """
+    kind, spells = kind_of(spells), _complete_spells(spells)
+    failures = spells["count"] * spells.failed
+    if kind == "totals" or failures.sum() < _FEWEST_ACROSS_AGES:
+        return np.nan
+    time, first, second = (
+        (spells["count"] * (spells.to_h**power - spells.from_h**power)).sum() / power for power in (1, 2, 3)
+    )
+    mean = first / time
+    variance = failures.sum() * (second / time - mean**2)
+    return float((failures * (spells.to_h - mean)).sum() / np.sqrt(variance))
 
 
 def doubts_of(spells: pd.DataFrame) -> Doubts:

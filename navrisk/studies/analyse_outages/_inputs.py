@@ -103,7 +103,7 @@ def _own_hours(rows: pd.DataFrame, hours: pd.Series, draft: Draft) -> pd.Series:
             draft.warn(f"the running total falls in {rows_named(resets)}, and was taken to start anew there.")
         return steps[answer].where(steps[answer] >= 0).reindex(rows.index).fillna(hours)
     spare_rises = max((each > 0).sum() - _RISES_A_RESET * (each < 0).sum() for each in steps.values())
-    if not answer and spare_rises >= _rises_that_raise_a_doubt(draft):
+    if answer != "each_row" and spare_rises >= _rises_that_raise_a_doubt(draft):
         labels = {"each_row": "Each outage's own", "running_total": "A running total"}
         if rows.unit.nunique() > 1:
             labels |= {"running_total": "Each unit's running total", "shared_total": "One for all units"}

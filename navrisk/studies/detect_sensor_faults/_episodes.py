@@ -56,11 +56,18 @@ def find_episodes(
         origin = timed[CLOCK].iloc[0] - pd.Timedelta(seconds=timed.time.iloc[0])
         for name in ("start", "end"):
             episodes[name] = [clock_text(origin, seconds) for seconds in episodes[f"{name}_s"]]
-    hidden = None if log is None else widest_as_logged(log, table)
+    passed_over = None if log is None else _passed_over(log, table, comparison, tolerance)
+    return Judged(table, comparison, tolerance, greatest, spans, episodes, origin, passed_over)
+
+
+def _passed_over(
+    log: pd.DataFrame, table: pd.DataFrame, comparison: Comparison, tolerance: float | None
+) -> tuple[float, float] | None:
+    """The log's widest difference, if only it exceeds the tolerance, or it is twice that of the table."""
+    size, time = widest_as_logged(log, table)
     seen = float(np.nanmax(comparison.widest))
     limit = tolerance if tolerance and seen <= tolerance else 2 * seen
-    hidden = hidden if hidden and hidden[0] > limit * (1 + 1e-9) else None
-    return Judged(table, comparison, tolerance, greatest, spans, episodes, origin, hidden)
+    return (size, time) if size > limit * (1 + 1e-9) else None
 
 
 def around_the_greatest(judged: Judged) -> Episode | None:

@@ -11,7 +11,7 @@ from navrisk._moved import old_names
 from navrisk._wording import figures, rows_named
 from navrisk.readers.columns import Format, Options
 from navrisk.studies import Findings, _reading, _whole_run
-from navrisk.studies.choose_retrofit import _findings
+from navrisk.studies.choose_retrofit import _costs, _findings
 from navrisk.studies.choose_retrofit._costs import appraise, verdict_of
 from navrisk.studies.choose_retrofit._inputs import COUNTS, FACTORS, FORMATS, LEVELS, OPTIONS, completed
 from navrisk.studies.choose_retrofit._levels import meanings
@@ -115,7 +115,7 @@ def findings(
     draws: pd.DataFrame,
     model: Model,
     from_level: int,
-    criterion: float = 3e6,
+    criterion: float = _costs.USUAL_CRITERION,
 ) -> Findings:
     """The best choice, what would change it, how sure it is, and what to do next.
 

@@ -14,6 +14,7 @@ from navrisk.models._types import FloatArray
 _NEEDED = ["cost", "savings_per_year", "remaining_life_years", "fatalities_per_year", "reduction"]
 # Our own rule: a call needs this share of the draws, and a lead of over this share of the cost.
 CLEAR_SHARE, CLEAR_LEAD = 0.75, 0.05
+USUAL_CRITERION = 3e6  # US dollars for a fatality averted
 
 
 def _best_place(worth: FloatArray) -> np.ndarray:
@@ -27,7 +28,7 @@ def _choices(rows: pd.DataFrame, from_level: int) -> list[str]:
 
 
 def appraise(
-    removed: pd.DataFrame, draws: pd.DataFrame, from_level: int, criterion: float = 3e6
+    removed: pd.DataFrame, draws: pd.DataFrame, from_level: int, criterion: float = USUAL_CRITERION
 ) -> pd.DataFrame:
     """The options with their cost of a fatality averted, `worth`, `share_best` and break-evens.
 

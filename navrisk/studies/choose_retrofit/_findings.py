@@ -4,12 +4,18 @@ import pandas as pd
 
 from navrisk._wording import counted, figures, percent, some
 from navrisk.studies._retrofit_tables import in_words, shortened
-from navrisk.studies.choose_retrofit._costs import CLEAR_LEAD, CLEAR_SHARE, CloseCall, Verdict
+from navrisk.studies.choose_retrofit._costs import (
+    CLEAR_LEAD,
+    CLEAR_SHARE,
+    USUAL_CRITERION,
+    CloseCall,
+    Verdict,
+)
 from navrisk.studies.choose_retrofit._levels import level_named, meanings
 from navrisk.studies.choose_retrofit._model import CALIBRATED, EQUAL, PRINTED, Model
 
 _NAME_WORDS = 7
-_FLOOR, _USUAL_CRITERION = 1e-9, 3e6
+_FLOOR = 1e-9
 _BASES = {
     PRINTED: "The risk removed is taken from the paper's printed results for this type of ship.",
     CALIBRATED: (
@@ -99,7 +105,7 @@ def _margins(row: pd.Series, cost_moves: str, savings_move: str) -> str:
 
 def about_the_choice(verdict: Verdict, criterion: float) -> list[str]:
     doubts, row = [], verdict.chosen
-    if criterion == _USUAL_CRITERION:
+    if criterion == USUAL_CRITERION:
         doubts.append("criterion is still 3 million, which is meant in US dollars. Set it for your currency.")
     if row is not None and not 0 <= row.gcaf <= criterion:
         doubts.append("The choice rests on its yearly savings: safety alone would not justify it.")

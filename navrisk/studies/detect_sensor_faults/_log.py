@@ -11,6 +11,7 @@ import pandas as pd
 from navrisk._errors import InputError
 from navrisk._wording import counted, percent, some
 from navrisk.models.sensor_episodes import silent_s
+from navrisk.models.tracks import _wrapped
 
 ANGLES = "in_degrees"  # a column of the log, where the file itself says that it holds angles
 _DEGREES = "degrees"  # the heading over an aligned table's columns
@@ -145,7 +146,7 @@ def _among_repeats(log: pd.DataFrame, pair: dict[str, pd.Series], angles: bool) 
 
 def _turned(apart: pd.Series, angles: bool) -> pd.Series:
     """Angles the shorter way round."""
-    return (apart + 180) % 360 - 180 if angles else apart
+    return _wrapped(apart) if angles else apart
 
 
 def _without_holding(own: pd.Series, notes: list[str]) -> pd.Series:

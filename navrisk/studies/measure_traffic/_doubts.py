@@ -159,20 +159,19 @@ def of_the_period(ais: Ais, crossings: pd.DataFrame, observed_days: float | None
         )
     quiet_s = ais.heard["first"].to_numpy()[1:] - ais.heard["last"].to_numpy()[:-1]
     silent = quiet_s[quiet_s > 6 * 3600].sum() / 86400 - missing.days.sum()
+    idle = pauses(ais, busiest_of(crossings)).query("days > 1 and not stoppage").days.sum()
     if silent > 0.2 * days:
         yield Doubt(
             f"{percent(silent / days)} of the time observed lies in silences of over 6 hours. "
             "If they were not recorded, the yearly figure is too low.",
             "Then set observed_days.",
         )
-    elif (
-        idle := pauses(ais, busiest_of(crossings)).query("days > 1 and not stoppage")
-    ).days.sum() > 0.1 * days:
+    elif idle > 0.1 * days:
         yield Doubt(
-            f"For {span(idle.days.sum())} in all, no ship passed for over a day at a time. "
+            f"For {span(idle)} in all, no ship passed for over a day at a time. "
             "If the record missed them, the yearly figure is too low.",
             f"Set observed_days to {figures(days)} if such pauses are usual, as at weekends, and to "
-            f"{figures(days - idle.days.sum())} if they were not recorded.",
+            f"{figures(days - idle)} if they were not recorded.",
         )
 
 

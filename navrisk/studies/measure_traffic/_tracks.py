@@ -7,7 +7,7 @@ from navrisk._errors import InputError
 from navrisk._wording import counted, figures
 from navrisk.models import coverage as _coverage
 from navrisk.models.route import find_passages
-from navrisk.models.tracks import Gate, Passages, _lying_still, find_crossings
+from navrisk.models.tracks import Gate, Passages, _lying_still, _wrapped, find_crossings
 from navrisk.readers._ais_store import FIXED, UNPLACED, UNUSABLE
 from navrisk.readers.ais import _REASONS, Ais
 from navrisk.readers.route import DrawnRoute
@@ -46,7 +46,7 @@ def _why_none(ais: Ais, place: Place, found: Passages, max_gap_min: float) -> st
     if isinstance(place, Gate):
         what, order = "gate", "The gate is written lon,lat,lon,lat."
     narrowing = np.cos(np.radians(area.lat))
-    degrees = np.hypot(((lon - area.lon + 180) % 360 - 180) * narrowing, lat - area.lat).min()
+    degrees = np.hypot(_wrapped(lon - area.lon) * narrowing, lat - area.lat).min()
     if np.hypot(lon - area.lat, lat - area.lon).min() < min(0.5, degrees / 10):
         return f"Latitude and longitude are swapped, in the {what} or in the file. {order}"
     nearest_km = min(found.nearest_m / 1000, 111 * degrees)

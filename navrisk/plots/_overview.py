@@ -45,7 +45,7 @@ def overview(
             axes.set_title(f"no value in {lacking} of {len(done)} cases", loc="right", fontsize="small")
         _whole_ticks(axes.yaxis, done[name])
     top, bottom = grid[0, 0], grid[-1, 0]
-    left_out = f"; {asks.sum()} with an open question, not drawn" if asks.any() else ""
+    left_out = f"\n{asks.sum()} not drawn, for an open question" if asks.any() else ""
     top.set(title=f"{title}: {len(done) + asks.sum()} of {len(summary)} cases succeeded{left_out}")
     bottom.set(xlabel=labels.get(across, across or "Case"))
     _whole_ticks(bottom.xaxis, places)

@@ -71,9 +71,9 @@ def answer(verdict: Verdict, from_level: int, criterion: float) -> list[str]:
 
 def _too_close(verdict: Verdict, call: CloseCall) -> list[str]:
     first, second = shortened(verdict.name, _NAME_WORDS), shortened(call.rival, _NAME_WORDS)
-    both = (
-        f" Each beats staying, by {figures(call.rivals_worth, 2)} or more." if call.rivals_worth > 0 else ""
-    )
+    both = ""
+    if call.rivals_worth > 0:
+        both = f" Each beats staying, the second by about {figures(call.rivals_worth, 2)}."
     return [
         f'It is too close to call. In worth, "{first}" leads "{second}" by {figures(call.lead, 2)}, on a '
         f"cost of {figures(call.cost)}.{both}",
